@@ -1,0 +1,2 @@
+export * from '@riskrail/rules/testing';
+export * from '@riskrail/storage/conformance';

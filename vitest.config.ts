@@ -1,0 +1,21 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const fromRoot = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+const paths: Record<string, [string]> = JSON.parse(readFileSync(fromRoot('tsconfig.base.json'), 'utf8'))
+  .compilerOptions.paths;
+
+export default defineConfig({
+  resolve: {
+    alias: Object.entries(paths).map(([name, [source]]) => ({
+      find: new RegExp(`^${name}$`),
+      replacement: fromRoot(source),
+    })),
+  },
+  test: {
+    include: ['packages/*/test/**/*.test.ts', 'examples/**/*.test.ts'],
+    testTimeout: 30_000,
+    hookTimeout: 60_000,
+  },
+});
