@@ -1,0 +1,82 @@
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { WebSocketServer } from 'ws';
+import type { SimulatorClock } from '../clock.js';
+import type { Venue } from '../venue/venue.js';
+import type { UserHubEvent } from '../venue/wire.js';
+import {
+  type FeedOptions,
+  frontSymbols,
+  listFeeds,
+  publishChartEvent,
+  publishMarketEvent,
+  publishUserEvent,
+} from './feeds.js';
+import { Hub, type HubName, type HubOptions } from './hub.js';
+import { MAX_MESSAGE_BYTES } from './hub-connection.js';
+
+/** Stands between the venue and the user hub. Returns false to let the event pass. */
+export type Interceptor = (event: UserHubEvent) => boolean;
+
+/** The three hubs: admits their sockets, and carries the venue's events to them. */
+export class Hubs {
+  readonly interceptors = new Set<Interceptor>();
+  readonly #byName: Record<HubName, Hub>;
+  readonly #venue: Venue;
+  readonly #server = new WebSocketServer({
+    noServer: true,
+    maxPayload: MAX_MESSAGE_BYTES,
+    clientTracking: false,
+  });
+
+  constructor(venue: Venue, clock: SimulatorClock, options: HubOptions & FeedOptions, onChange: () => void) {
+    const feeds = listFeeds(venue, options);
+    const symbols = frontSymbols(venue);
+    const open = (name: HubName): Hub => new Hub(feeds[name], clock, options, onChange);
+    const hubs = { user: open('user'), market: open('market'), chart: open('chart') };
+    this.#venue = venue;
+    this.#byName = hubs;
+
+    venue.onUserEvent((event) => {
+      if (![...this.interceptors].some((intercept) => intercept(event))) this.sendUserEvent(event);
+    });
+    venue.onMarketEvent((event) => {
+      publishMarketEvent(hubs.market, event);
+      const symbol = hubs.chart.connections.size > 0 && symbols.get(event.arguments[0]);
+      if (symbol) publishChartEvent(hubs.chart, symbol, event, options);
+    });
+  }
+
+  /** The named hub, or all of them. */
+  select(name?: HubName): Hub[] {
+    if (name === undefined) return Object.values(this.#byName);
+    if (!Object.hasOwn(this.#byName, name))
+      throw new RangeError(`No hub "${name}": use user, market or chart.`);
+    return [this.#byName[name]];
+  }
+
+  sendUserEvent(event: UserHubEvent): void {
+    publishUserEvent(this.#byName.user, event);
+  }
+
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
+    const [path = '', query] = (request.url ?? '').split('?');
+    const name = /^\/hubs\/(user|market|chart)\/?$/.exec(path)?.[1] as HubName | undefined;
+    if (!name) {
+      turnAway(socket, 404);
+      return;
+    }
+    const hub = this.#byName[name];
+    const bearer = /^Bearer (.+)$/i.exec(request.headers.authorization ?? '')?.[1];
+    const token = new URLSearchParams(query).get('access_token') ?? bearer ?? '';
+    if (hub.refusalStatus !== null) turnAway(socket, hub.refusalStatus);
+    else if (!this.#venue.acceptsToken(token)) turnAway(socket, 401);
+    else this.#server.handleUpgrade(request, socket, head, (webSocket) => hub.accept(webSocket));
+  }
+}
+
+function turnAway(socket: Duplex, status: number): void {
+  socket.on('error', () => socket.destroy());
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n`;
+  socket.end(head, () => socket.destroy());
+}

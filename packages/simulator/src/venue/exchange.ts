@@ -1,0 +1,117 @@
+import type { SimulatorClock } from '../clock.js';
+import { Account, type Booking, type IdCounters } from './account.js';
+import { BUILT_IN_CONTRACTS, type Contract, type ContractOptions, defineContract } from './contracts.js';
+import { Market } from './market.js';
+import { Outbox } from './outbox.js';
+import { type Random, seededRandom, shuffled } from './random.js';
+import type { AccountOptions, VenueOrder, VenueTrade } from './records.js';
+import { ACTION, wireOrder, wirePosition, wireTrade } from './wire.js';
+
+/** The accounts and markets of a venue, and the hub rows that report changes to them. */
+export class Exchange {
+  readonly clock: SimulatorClock;
+  readonly outbox = new Outbox();
+  readonly accounts = new Map<number, Account>();
+  // Real order and trade ids do not fit 32 bits, which catches clients that assume they do.
+  readonly ids: IdCounters = { order: 3_000_000_001, trade: 2_500_000_001, position: 800_000_001 };
+  contracts = BUILT_IN_CONTRACTS;
+  readonly #markets = new Map<string, Market>();
+  readonly #random: Random;
+  readonly #shuffleRows: boolean;
+
+  constructor(clock: SimulatorClock, seed: number, shuffleRows: boolean) {
+    this.clock = clock;
+    this.#random = seededRandom(seed);
+    this.#shuffleRows = shuffleRows;
+  }
+
+  addAccount(options: AccountOptions): Account {
+    if (!Number.isSafeInteger(options.id))
+      throw new RangeError(`Account id ${options.id} is not a whole number.`);
+    if (this.accounts.has(options.id)) throw new RangeError(`Account ${options.id} exists already.`);
+    const account = new Account(options, this.ids);
+    this.accounts.set(account.id, account);
+    return account;
+  }
+
+  addContracts(contracts: ContractOptions[]): void {
+    const added = contracts.map((options): [string, Contract] => [options.id, defineContract(options)]);
+    this.contracts = new Map([...this.contracts, ...added]);
+  }
+
+  account(accountId: number): Account {
+    const account = this.accounts.get(accountId);
+    if (!account)
+      throw new RangeError(`The venue has no account ${accountId}. List it in the "accounts" option.`);
+    return account;
+  }
+
+  contract(contractId: string): Contract {
+    const contract = this.contracts.get(contractId);
+    if (!contract)
+      throw new RangeError(`The venue has no contract ${contractId}. List it in the "contracts" option.`);
+    return contract;
+  }
+
+  market(contractId: string): Market {
+    let market = this.#markets.get(contractId);
+    if (!market) {
+      market = new Market(this.contract(contractId), this.clock.now());
+      this.#markets.set(contractId, market);
+    }
+    return market;
+  }
+
+  order(orderId: number): VenueOrder {
+    for (const account of this.accounts.values()) {
+      const order = account.orders.get(orderId);
+      if (order) return order;
+    }
+    throw new RangeError(`The venue has no order ${orderId}.`);
+  }
+
+  trade(tradeId: number): VenueTrade {
+    for (const account of this.accounts.values()) {
+      const trade = account.trades.find(({ id }) => id === tradeId);
+      if (trade) return trade;
+    }
+    throw new RangeError(`The venue has no trade ${tradeId}.`);
+  }
+
+  announceOrder(order: VenueOrder): void {
+    const record = wireOrder(order, this.contract(order.contractId));
+    this.outbox.user('GatewayUserOrder', order.accountId, ACTION.updated, record);
+  }
+
+  announceTrade(trade: VenueTrade, action: number): void {
+    this.outbox.user('GatewayUserTrade', trade.accountId, action, wireTrade(trade));
+  }
+
+  announceAccount(account: Account, balance = account.balance): void {
+    this.outbox.user('GatewayUserAccount', account.id, ACTION.updated, { ...account.toWire(), balance });
+  }
+
+  /** The gateway sends a fill's four kinds of row in no fixed order. */
+  announceFill(order: VenueOrder, booking: Booking, balanceBefore: number): void {
+    const account = this.account(order.accountId);
+    const { position } = booking;
+    const groups = [
+      (): void => this.announceOrder(order),
+      (): void => {
+        for (const trade of booking.trades) this.announceTrade(trade, ACTION.created);
+        for (const opening of booking.closedOpenings) this.announceTrade(opening, ACTION.updated);
+      },
+      (): void => {
+        const action = position.size === 0 ? ACTION.removed : ACTION.updated;
+        const record = wirePosition(position, this.contract(order.contractId));
+        this.outbox.user('GatewayUserPosition', account.id, action, record);
+      },
+      (): void => {
+        this.announceAccount(account);
+        if (this.#shuffleRows && this.#random() < 0.25) this.announceAccount(account, balanceBefore);
+        this.announceAccount(account);
+      },
+    ];
+    for (const announce of this.#shuffleRows ? shuffled(groups, this.#random) : groups) announce();
+  }
+}
