@@ -1,0 +1,13 @@
+type Log = (fields: object, message: string) => void;
+
+/** The part of pino's interface that Riskrail uses. */
+export interface Logger {
+  debug: Log;
+  info: Log;
+  warn: Log;
+  error: Log;
+}
+
+const ignore = (): void => {};
+
+export const silentLogger: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };

@@ -1,0 +1,1 @@
+export type PatternOptions = Readonly<Record<string, unknown>>;
