@@ -51,7 +51,7 @@ export class Hub {
         pingLater();
       });
     };
-    const connection = new HubConnection(socket, {
+    const connection: HubConnection = new HubConnection(socket, {
       onReady: () => {
         this.#evictEarlierConnections();
         this.connections.add(connection);

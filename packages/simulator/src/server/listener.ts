@@ -51,6 +51,17 @@ export class Listener {
     return `${tls ? 'https' : 'http'}://${HOST}:${(this.server.address() as AddressInfo).port}`;
   }
 
+  /** Gathers what `send` writes into one system call per socket. */
+  batchWrites(send: () => void): void {
+    const sockets = [...this.#sockets];
+    for (const socket of sockets) socket.cork();
+    try {
+      send();
+    } finally {
+      for (const socket of sockets) socket.uncork();
+    }
+  }
+
   resetConnections(): void {
     for (const socket of this.#sockets) socket.destroy();
   }

@@ -20,6 +20,14 @@ export interface RestOptions {
 const MAX_BODY_BYTES = 64 * 1024;
 const API_PREFIX = '/api/';
 
+// Not every SignalR client can skip negotiation. The token is checked when the socket opens.
+const NEGOTIATE_PATH = /^\/hubs\/(user|market|chart)\/negotiate$/;
+const NEGOTIATION = JSON.stringify({
+  negotiateVersion: 0,
+  connectionId: 'simulated',
+  availableTransports: [{ transport: 'WebSockets', transferFormats: ['Text'] }],
+});
+
 interface Call {
   name: CallName;
   body: WireRecord;
@@ -59,6 +67,8 @@ export class RestApi {
     const name = path.startsWith(API_PREFIX) ? path.slice(API_PREFIX.length) : '';
     if (name === 'Status/ping') {
       this.#send(response, { status: 200, text: 'pong' });
+    } else if (NEGOTIATE_PATH.test(path)) {
+      this.#send(response, { status: 200, text: NEGOTIATION });
     } else if (!isCallName(name)) {
       this.#send(response, { status: 404, text: 'No such call. Paths look like /api/Account/search.' });
     } else if (request.method !== 'POST') {
@@ -141,7 +151,7 @@ export class RestApi {
       'content-length': Buffer.byteLength(body),
       date: new Date(this.#clock.now() + this.faults.dateSkewMs).toUTCString(),
     };
-    if (retryAfterSeconds !== undefined) headers['retry-after'] = retryAfterSeconds;
+    if (retryAfterSeconds !== undefined) headers['retry-after'] = String(retryAfterSeconds);
     response.writeHead(status, headers).end(body);
   }
 }

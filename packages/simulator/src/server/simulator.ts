@@ -104,12 +104,12 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
     connectionCount: (name) => hubs.select(name).reduce((count, hub) => count + hub.connections.size, 0),
     until: (condition) => conditions.until(condition),
     async burst(contractId, prices) {
-      let sent = 0;
-      for (const price of prices) {
-        if (!listener.server.listening) return;
-        venue.setPrice(contractId, price);
-        sent += 1;
-        if (sent % QUOTES_PER_TURN === 0) await nextTurn();
+      const queue = [...prices];
+      for (let sent = 0; sent < queue.length && listener.server.listening; sent += QUOTES_PER_TURN) {
+        listener.batchWrites(() => {
+          for (const price of queue.slice(sent, sent + QUOTES_PER_TURN)) venue.setPrice(contractId, price);
+        });
+        await nextTurn();
       }
     },
     stop() {

@@ -1,5 +1,5 @@
 import { Conditions } from '../conditions.js';
-import { type MarketHubEvent, type UserHubEvent, type WireRecord, withoutNulls } from './wire.js';
+import { asHubRecord, type MarketHubEvent, type UserHubEvent, type WireRecord } from './wire.js';
 
 /**
  * Holds events back until the step that caused them is complete. A listener therefore sees a settled venue, and may
@@ -15,7 +15,7 @@ export class Outbox {
 
   user(target: UserHubEvent['target'], accountId: number, action: number, record: WireRecord): void {
     if (this.userListeners.size === 0) return;
-    this.#queue.push({ target, accountId, arguments: [{ action, data: withoutNulls(record) }] });
+    this.#queue.push({ target, accountId, arguments: [{ action, data: asHubRecord(record) }] });
   }
 
   market(event: MarketHubEvent): void {

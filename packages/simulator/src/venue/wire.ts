@@ -64,22 +64,25 @@ export const refused = (errorCode: number, errorMessage: string | null = null): 
 const MAX_CACHED_TIMESTAMPS = 1024;
 const timestamps = new Map<number, string>();
 
-/** Formats as .NET does: an offset in place of `Z`, and no trailing zeros in the fraction. */
+/** Like the gateway's: an offset in place of `Z`, and either no fraction or one finer than a millisecond. */
 export function wireTime(at: number): string {
   let text = timestamps.get(at);
   if (text === undefined) {
     if (timestamps.size >= MAX_CACHED_TIMESTAMPS) timestamps.clear();
-    text = new Date(at).toISOString().replace(/\.?0*Z$/, '+00:00');
+    text = new Date(at).toISOString().replace('.000Z', '+00:00').replace('Z', '001+00:00');
     timestamps.set(at, text);
   }
   return text;
 }
 
-/** REST spells null fields out; the hubs leave them out. */
-export function withoutNulls(record: WireRecord): WireRecord {
+/** The user hub leaves out the null fields that REST spells out, and its times have a seventh digit. */
+export function asHubRecord(record: WireRecord): WireRecord {
   const result: WireRecord = {};
   for (const key in record) {
-    if (record[key] !== null) result[key] = record[key];
+    const value = record[key];
+    if (value === null) continue;
+    const isTime = key === 'creationTimestamp' || key === 'updateTimestamp';
+    result[key] = isTime ? String(value).replace('001+', '0014+') : value;
   }
   return result;
 }
