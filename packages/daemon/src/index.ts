@@ -1,1 +1,10 @@
-export {};
+export type {
+  Check,
+  ControlFailure,
+  ControlResult,
+  Controls,
+  LockRequest,
+  UnlockRequest,
+} from './controls.js';
+export { describeDuration, describeEvent } from './describe-event.js';
+export type { DaemonInfo, DaemonStatus, Role, WaitingChange } from './status.js';

@@ -1,2 +1,6 @@
 #!/usr/bin/env node
-export {};
+import { runCli } from '@riskrail/cli';
+
+void runCli(process.argv.slice(2)).then((exitCode) => {
+  process.exitCode = exitCode;
+});

@@ -1,0 +1,29 @@
+import { Command, CommanderError } from 'commander';
+import { CommandFailure } from './failure.js';
+import { ignoreClosedOutput, printError } from './terminal.js';
+
+/**
+ * In the order of `--help`. A command's file imports only commander and this package's small modules at its top, and
+ * loads the rest with `await import()` in its action, so that every other command starts fast.
+ */
+function commands(): Command[] {
+  return [];
+}
+
+/** Runs the `riskrail` command. Resolves to its exit code: 0 fine, 1 failed, 2 bad usage or config. */
+export async function runCli(args: readonly string[]): Promise<number> {
+  ignoreClosedOutput();
+  const program = new Command('riskrail')
+    .description('Guards TopstepX accounts: closes positions and locks the account when a risk rule breaks.')
+    .exitOverride();
+  for (const command of commands()) program.addCommand(command.exitOverride());
+  try {
+    await program.parseAsync(args, { from: 'user' });
+    return 0;
+  } catch (thrown) {
+    // Commander has printed its own message.
+    if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? 0 : 2;
+    printError(thrown instanceof Error ? thrown.message : String(thrown));
+    return thrown instanceof CommandFailure ? thrown.exitCode : 1;
+  }
+}
