@@ -2,6 +2,7 @@ import type { Failure, RiskEvent, Trade } from '@riskrail/core';
 import type { AccountRef } from '@riskrail/engine';
 import type { AuditQuery } from '@riskrail/storage';
 import type { Result } from 'neverthrow';
+import type { PassphraseError } from './config/passphrase.js';
 import type { DaemonStatus } from './status.js';
 
 export type ControlFailure = Failure<
@@ -9,8 +10,7 @@ export type ControlFailure = Failure<
   | 'not_locked'
   /** This daemon is starting, or on standby. */
   | 'not_guarding'
-  | 'no_passphrase'
-  | 'wrong_passphrase'
+  | PassphraseError['code']
   | 'nothing_waiting'
   | 'not_recording'
   | 'storage_failed'

@@ -7,4 +7,4 @@ export type {
   UnlockRequest,
 } from './controls.js';
 export { describeDuration, describeEvent } from './describe-event.js';
-export type { DaemonInfo, DaemonStatus, Role, WaitingChange } from './status.js';
+export type { DaemonInfo, DaemonStatus, Role } from './status.js';
