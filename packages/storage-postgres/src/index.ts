@@ -1,1 +1,7 @@
-export {};
+export {
+  type ElectionEvent,
+  type GuardElection,
+  type GuardElectionOptions,
+  guardElection,
+} from './election.js';
+export { type PostgresStorageOptions, postgresStorage } from './postgres-storage.js';

@@ -1,1 +1,2 @@
-export {};
+export { type FileLock, lockFile } from './lock-file.js';
+export { type SqliteStorageOptions, sqliteStorage } from './sqlite-storage.js';

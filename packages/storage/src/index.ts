@@ -1,1 +1,2 @@
 export type * from './adapter.js';
+export { memoryStorage } from './memory.js';
