@@ -1,6 +1,6 @@
 /**
- * The daemon's HTTP routes, on 127.0.0.1. A POST takes a JSON body and `Authorization: Bearer TOKEN`, and answers with
- * the JSON value of the control of the same name. A refusal has a status of 400 or more and an `ErrorBody`.
+ * The daemon's HTTP routes, on 127.0.0.1. A POST takes a JSON body and `Authorization: Bearer TOKEN`, and answers
+ * `{ message }` unless it says otherwise. A refusal has a status of 400 or more and an `ErrorBody`.
  */
 export const routes = {
   /** GET: `DaemonStatus`. */
@@ -17,10 +17,12 @@ export const routes = {
   confirm: '/api/confirm',
   /** POST `{ passphrase }`. */
   apply: '/api/apply',
-  /** POST `{}`. */
+  /** POST `{}`: `Check[]`. */
   doctor: '/api/doctor',
-  /** POST `{ forMs }`. */
-  record: '/api/record',
+  /** POST `{}`. */
+  startRecording: '/api/recording/start',
+  /** POST `{}`: the recording, as JSON lines. */
+  stopRecording: '/api/recording/stop',
   health: '/healthz',
   metrics: '/metrics',
 } as const;

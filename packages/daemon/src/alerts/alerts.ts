@@ -1,0 +1,127 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Clock, Logger, RiskEvent, RiskEventType } from '@riskrail/core';
+import { rankOf } from './alert.js';
+import { withinDeadline } from './deadline.js';
+import type { AlertOptions } from './options.js';
+import { Outbox } from './outbox.js';
+import { Repeats, subjectOf } from './repeats.js';
+import { sendersFor } from './services.js';
+import { alertFor, TEST_ALERT } from './wording.js';
+
+export interface AlertsOptions {
+  readonly channels: readonly AlertOptions[];
+  readonly clock: Clock;
+  readonly logger: Logger;
+  /** Default: alerts give the account's id. */
+  readonly accountName?: (accountId: number) => string | undefined;
+}
+
+export interface Alerts {
+  /** Queues an alert on each channel whose severity the event reaches. It sends nothing before it returns. */
+  notify(event: RiskEvent): void;
+  /** Replaces the channels. Those that are unchanged keep what they have waiting. */
+  update(channels: readonly AlertOptions[]): void;
+  /** Gives waiting alerts three seconds to leave. */
+  stop(): Promise<void>;
+}
+
+export interface AlertTest {
+  /** Such as "discord", or "sms 2" when there are several. */
+  readonly channel: string;
+  /** Null when the service took the message. */
+  readonly problem: string | null;
+}
+
+interface Channel {
+  readonly options: AlertOptions;
+  notify(event: RiskEvent): void;
+  close(): Promise<unknown>;
+}
+
+/** Each repeats a `rule.violated`, or comes too often to be read. */
+const NEVER_SENT: readonly RiskEventType[] = [
+  'daily_loss.reached',
+  'drawdown.alert',
+  'quote.updated',
+  'pnl.updated',
+];
+const TROUBLES: readonly RiskEventType[] = ['connection.lost', 'enforcement.failed'];
+const RECOVERIES: readonly RiskEventType[] = ['connection.restored', 'enforcement.completed'];
+
+export function createAlerts(setup: AlertsOptions): Alerts {
+  let channels: Channel[] = [];
+  let closing: Promise<unknown> = Promise.resolve();
+  let stopped = false;
+
+  function update(wanted: readonly AlertOptions[]): void {
+    if (stopped) return;
+    const unused = [...channels];
+    channels = wanted.map((options) => {
+      const index = unused.findIndex((channel) => isDeepStrictEqual(channel.options, options));
+      const [kept] = index < 0 ? [] : unused.splice(index, 1);
+      return kept ?? openChannel(options, nameOf(options, wanted), setup);
+    });
+    closing = Promise.all([closing, ...unused.map((channel) => channel.close())]);
+  }
+
+  update(setup.channels);
+  return {
+    update,
+    notify(event) {
+      if (NEVER_SENT.includes(event.type)) return;
+      for (const channel of channels) channel.notify(event);
+    },
+    async stop() {
+      update([]);
+      stopped = true;
+      await closing;
+    },
+  };
+}
+
+/** Sends one test message to every channel, whatever its severity, without retries. */
+export function testAlerts(channels: readonly AlertOptions[], clock: Clock): Promise<AlertTest[]> {
+  return Promise.all(
+    channels.map(async (options) => {
+      const attempts = sendersFor(options).map((send) =>
+        withinDeadline((signal) => send(TEST_ALERT, signal), clock),
+      );
+      const failure = (await Promise.all(attempts)).find((each) => each !== null);
+      return { channel: nameOf(options, channels), problem: failure?.message ?? null };
+    }),
+  );
+}
+
+function nameOf(options: AlertOptions, all: readonly AlertOptions[]): string {
+  const alike = all.filter((other) => other.type === options.type);
+  return alike.length === 1 ? options.type : `${options.type} ${alike.indexOf(options) + 1}`;
+}
+
+function openChannel(
+  options: AlertOptions,
+  name: string,
+  { clock, logger, accountName }: AlertsOptions,
+): Channel {
+  const report = (problem: string): void => logger.warn({ channel: name }, `Alerts by ${name}: ${problem}`);
+  const outboxes = sendersFor(options).map((send) => new Outbox(send, clock, report));
+  const repeats = new Repeats(clock, (event, count) => {
+    const alert = alertFor(event, count, accountName);
+    for (const outbox of outboxes) outbox.add(alert);
+  });
+  // Whoever was told of a trouble is told of its end, whatever that event's severity.
+  const troubles = new Set<string>();
+
+  return {
+    options,
+    notify(event) {
+      const endsTrouble = RECOVERIES.includes(event.type) && troubles.delete(subjectOf(event));
+      if (!endsTrouble && rankOf(event.severity) < rankOf(options.minSeverity)) return;
+      if (TROUBLES.includes(event.type)) troubles.add(subjectOf(event));
+      repeats.add(event);
+    },
+    close() {
+      repeats.flush();
+      return Promise.all(outboxes.map((outbox) => outbox.close()));
+    },
+  };
+}
