@@ -3,7 +3,7 @@ import type { Trade } from './records.js';
 import { withLedger } from './reduce/ledger.js';
 import { unpriced } from './reduce/marks.js';
 import { withTrades } from './reduce/trades.js';
-import type { AccountState, Ledger } from './state.js';
+import type { AccountState, Ledger, OwnClose } from './state.js';
 
 /** What of an account survives a restart, beside its trades. An adapter stores it as one JSON value. */
 export interface SavedAccount
@@ -50,9 +50,10 @@ export function restoreAccount(saved: SavedAccount, trades: readonly Trade[]): A
     tasks: saved.tasks.map((task) => ({ ...task, metAt: null })),
     memory: saved.memory,
   };
-  // The reply to a close that was in flight will never come.
-  const closes = saved.closes.map((close) =>
-    close.outcome === 'pending' ? { ...close, outcome: 'unclear' as const, answeredAt: savedAt } : close,
-  );
+  const closes = saved.closes.map((close): OwnClose => {
+    // The reply to a close that was in flight will never come.
+    const outcome = close.outcome === 'pending' ? 'unclear' : close.outcome;
+    return { ...close, outcome, answeredRevision: 0 };
+  });
   return withTrades(withLedger(state, { closes, ownOrderIds, observed, notices, waivers }), trades);
 }

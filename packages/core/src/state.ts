@@ -90,6 +90,10 @@ export interface SizeTask extends TaskOrigin {
 export interface CancelTask extends TaskOrigin {
   readonly type: 'cancel';
   readonly orderId: number;
+  /** The position that the order protected is gone, so it need not wait for a close. */
+  readonly leftover: boolean;
+  /** The contracts that the order had opened before the task began. They may stay. */
+  readonly openedBefore: number;
 }
 
 /** Keeps a stop or a target on a position for as long as it is held. */
@@ -119,7 +123,8 @@ export interface OwnClose {
   /** Its fills have higher ids than this. */
   readonly afterTradeId: number;
   readonly outcome: 'pending' | 'accepted' | 'unclear';
-  readonly answeredAt: number | null;
+  /** The revision at which the reply came. */
+  readonly answeredRevision: number | null;
   readonly orderId: number | null;
   /** It has filled, or a read has shown what became of it. Until then no other close of the contract may go out. */
   readonly resolved: boolean;
@@ -183,7 +188,7 @@ export interface Ledger {
   readonly closedPositions: readonly string[];
   /** The latest orders to end. A late row never brings one back. */
   readonly endedOrders: readonly Order[];
-  /** The revision of the stream's last word on each working order, and on `canTrade`. */
+  /** The revision of the last word on each order, and of the stream's on `canTrade`. */
   readonly orderRevisions: Readonly<Record<number, number>>;
   readonly accountRevision: number;
   /** A balance from a read, and the realized P&L that a later full read found. */

@@ -1,0 +1,118 @@
+/** The gateway leaves a closed position's stops and targets working. They are cancelled, and what they open is closed. */
+import {
+  executionOf,
+  exitSideOf,
+  findPosition,
+  isExitOf,
+  isMatched,
+  isOwnCover,
+  isSamePosition,
+  positionIn,
+} from '../holdings.js';
+import type { Order } from '../records.js';
+import type { AccountState, SizeTask, Task } from '../state.js';
+import { type Origin, withCancelTask, withSizeTask } from './tasks.js';
+
+type Tasks = readonly Task[];
+
+/** What the tidying up after Riskrail's own orders is reported under, when no rule's task covers it. */
+const OWN_ORDERS = 'own_orders';
+
+/** Notes the position's stops and targets while it is held, and ends the task's hold on it once it is gone. */
+export function withExitsNoted(task: Task, state: AccountState): Task {
+  if (task.type !== 'size') return task;
+  const position = findPosition(state, task.position);
+  // After a reversal and another, the same id and side name a later position.
+  if (!position) return task.maxSize === null ? task : { ...task, maxSize: null };
+  if (task.maxSize === null) return task;
+  const isUnnoted = (order: Order): boolean =>
+    order.type !== 'market' &&
+    order.status !== 'suspended' &&
+    isExitOf(order, position) &&
+    !task.exitOrderIds.includes(order.id);
+  const unnoted = state.orders.filter(isUnnoted).map((order) => order.id);
+  return unnoted.length === 0 ? task : { ...task, exitOrderIds: [...task.exitOrderIds, ...unnoted] };
+}
+
+/** The exits that the stream never showed. They are older than our close, and are alive or filled after it. */
+function unseenLeftovers(state: AccountState, task: SizeTask): number[] {
+  const { position, closeSentAt } = task;
+  if (closeSentAt === null) return [];
+  const closeId =
+    state.ledger.closes.findLast((close) => isSamePosition(close.position, position))?.orderId ?? null;
+  const fill = closeId === null ? undefined : executionOf(state, closeId);
+  const isExit = (each: Pick<Order, 'contractId' | 'side'>): boolean =>
+    each.contractId === position.contractId && each.side === exitSideOf(position);
+
+  const alive = state.orders
+    .filter((order) => isExit(order) && order.type !== 'market' && order.status !== 'suspended')
+    .filter((order) => (fill ? order.id < fill.orderId : order.createdAt < closeSentAt));
+  const filled = fill
+    ? state.executions.filter(
+        (each) => isExit(each) && each.orderId < fill.orderId && each.first.tradeId > fill.first.tradeId,
+      )
+    : [];
+  return [...alive.map((order) => order.id), ...filled.map((execution) => execution.orderId)];
+}
+
+export function withLeftoverTasks(tasks: Tasks, state: AccountState): Tasks {
+  let next = tasks;
+  for (const task of tasks) {
+    if (task.type !== 'size' || findPosition(state, task.position)) continue;
+    const origin = { rule: task.rule, reason: task.reason, fromLock: false };
+    for (const orderId of [...task.exitOrderIds, ...unseenLeftovers(state, task)]) {
+      next = withCancelTask(next, state, origin, orderId, true);
+    }
+  }
+  for (const order of state.orders.filter(isOwnCover)) {
+    const position = positionIn(state, order.contractId);
+    const isTakenCareOf = next.some(
+      (task) => task.type === 'cancel' && task.orderId === order.id && task.leftover,
+    );
+    if (isTakenCareOf || (position && isExitOf(order, position) && order.createdAt >= position.openedAt))
+      continue;
+    const reason = 'The position that a stop or target of Riskrail protected is closed';
+    next = withCancelTask(next, state, { rule: OWN_ORDERS, reason, fromLock: false }, order.id, true);
+  }
+  return next;
+}
+
+/** Takes back what an order opened and is still held. Later exits count against it first. */
+function withOpeningUndone(
+  tasks: Tasks,
+  state: AccountState,
+  origin: Origin,
+  orderId: number,
+  spared: number,
+): Tasks {
+  const execution = executionOf(state, orderId);
+  if (!execution || execution.opened <= spared || !isMatched(state, execution.contractId)) return tasks;
+  const position = positionIn(state, execution.contractId);
+  if (!position || isExitOf(execution, position)) return tasks;
+
+  let held = -spared;
+  for (const trade of state.ledger.recentTrades) {
+    if (trade.contractId !== execution.contractId || trade.voided) continue;
+    if (trade.profitAndLoss === null) held += trade.orderId === orderId ? trade.size : 0;
+    else if (held > 0) held = Math.max(0, held - trade.size);
+  }
+  return held > 0
+    ? withSizeTask(tasks, state, origin, position, Math.max(0, Math.abs(position.size) - held))
+    : tasks;
+}
+
+export function withUndoTasks(tasks: Tasks, state: AccountState): Tasks {
+  let next = tasks;
+  for (const task of tasks) {
+    // A lock deals with what opens under it by itself.
+    if (task.type === 'cancel' && !task.fromLock)
+      next = withOpeningUndone(next, state, task, task.orderId, task.openedBefore);
+  }
+  if (state.positions.length === 0) return next;
+  for (const { ours, opened, orderId } of state.executions) {
+    if (!ours || opened === 0) continue;
+    const reason = 'An order of Riskrail filled after its position had closed, and opened a new one';
+    next = withOpeningUndone(next, state, { rule: OWN_ORDERS, reason, fromLock: false }, orderId, 0);
+  }
+  return next;
+}

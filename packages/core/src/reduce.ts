@@ -1,0 +1,82 @@
+import type { AccountEvent } from './account-event.js';
+import { mapped } from './lists.js';
+import { imposed } from './measures/impose.js';
+import { withUpkeep } from './measures/upkeep.js';
+import { withUnlock } from './measures/waivers.js';
+import type { Instrument } from './records.js';
+import { withAccountRow, withProbedPnl } from './reduce/balance.js';
+import { withCloseAnswered, withCloseSent, withClosesFollowed } from './reduce/closes.js';
+import { isSameDay, withDayOf } from './reduce/day.js';
+import { withTradeRows } from './reduce/fills.js';
+import { withLedger } from './reduce/ledger.js';
+import { priced, unpriced } from './reduce/marks.js';
+import { withOrderRow, withOrdersRead, withoutFilledOrders } from './reduce/orders.js';
+import { withPositionRow } from './reduce/positions.js';
+import { withRead } from './reduce/read.js';
+import { withQuote, withTotals } from './reduce/totals.js';
+import type { AccountState } from './state.js';
+
+function withInstrument(state: AccountState, instrument: Instrument): AccountState {
+  const positions = mapped(state.positions, (position) =>
+    position.contractId === instrument.contractId
+      ? priced({ ...position, instrument }, position.prices)
+      : position,
+  );
+  const instruments = { ...state.ledger.instruments, [instrument.contractId]: instrument };
+  return withLedger({ ...state, positions }, { instruments });
+}
+
+/** Returns the same state for a row that says nothing new, and a new one for every other event. */
+function withEvent(state: AccountState, event: AccountEvent): AccountState {
+  switch (event.type) {
+    case 'quote.updated':
+      return withQuote(state, event.quote, event.at);
+    case 'trade.executed':
+      return withoutFilledOrders(withTradeRows(state, [event.trade]));
+    case 'position.updated':
+      return withPositionRow(state, event.position);
+    case 'order.updated':
+      return withoutFilledOrders(withOrderRow(state, event.order));
+    case 'account.updated':
+      return withAccountRow(state, event);
+    case 'quotes.lost':
+      return { ...state, positions: state.positions.map(unpriced) };
+    case 'account.read':
+      return { ...withProbedPnl(withoutFilledOrders(withRead(state, event)), event) };
+    case 'orders.read':
+      return { ...withOrdersRead(state, event.read, event.openOrders, undefined) };
+    case 'instrument.read':
+      return withInstrument(state, event.instrument);
+    case 'history.read':
+      return { ...state, pastDays: event.days };
+    case 'schedule.changed':
+      return withDayOf({ ...state, schedule: event.schedule }, event.at);
+    case 'peers.updated':
+      return { ...state, peers: event.peers };
+    case 'close.sent':
+      return withCloseSent(state, event);
+    case 'close.answered':
+      return withCloseAnswered(state, event);
+    case 'action.requested':
+      return { ...state, ...imposed(state, state, event.action) };
+    case 'unlock.requested':
+      return withUnlock(state, event.rule);
+    case 'clock.tick':
+    case 'rules.changed':
+    case 'advisor.alert':
+    case 'order.proposed':
+      return { ...state };
+  }
+}
+
+/** The state after an event. It is pure, and returns the very same state for a repeated row or a useless quote. */
+export function reduce(state: AccountState, event: AccountEvent): AccountState {
+  const sameDay = isSameDay(state, event.at);
+  if (sameDay && event.type === 'quote.updated') return withQuote(state, event.quote, event.at);
+
+  const revision = event.type === 'clock.tick' ? state.revision : state.revision + 1;
+  const current = { ...(sameDay ? state : withDayOf(state, event.at)), now: event.at, revision };
+  const next = withEvent(current, event);
+  if (next === current && sameDay) return state;
+  return withUpkeep(withClosesFollowed(withTotals(next), event), event);
+}

@@ -1,0 +1,132 @@
+/** Follows each close that Riskrail sent until it is known what became of it. */
+import type { AccountEvent, AccountEventOf } from '../account-event.js';
+import { executionOf, exitSideOf, findOrder, findPosition, isMatched, isSamePosition } from '../holdings.js';
+import { kept, mapped } from '../lists.js';
+import type { AccountState, Execution, OwnClose } from '../state.js';
+import { withLedger } from './ledger.js';
+import { withOwnership } from './orders.js';
+
+/** A close with no sign of a fill is given this long before a read may show that it failed. */
+export const CLOSE_PATIENCE_MS = 2_000;
+/** How long a resolved close is remembered, for trade rows that come late. */
+const CLOSE_MEMORY_MS = 30_000;
+
+export function withCloseSent(state: AccountState, event: AccountEventOf<'close.sent'>): AccountState {
+  const { closeId: id, position, size } = event;
+  const close: OwnClose = {
+    id,
+    position,
+    size,
+    sizeBefore: Math.abs(findPosition(state, position)?.size ?? size),
+    sentAt: state.now,
+    afterTradeId: state.ledger.lastTradeId,
+    outcome: 'pending',
+    answeredRevision: null,
+    orderId: null,
+    resolved: false,
+  };
+  const tasks = mapped(state.tasks, (task) =>
+    task.type === 'size' && isSamePosition(task.position, position)
+      ? { ...task, closeSentAt: state.now }
+      : task,
+  );
+  return withLedger({ ...state, tasks }, { closes: [...state.ledger.closes, close] });
+}
+
+export function withCloseAnswered(
+  state: AccountState,
+  event: AccountEventOf<'close.answered'>,
+): AccountState {
+  const { closeId, outcome } = event;
+  const { closes } = state.ledger;
+  if (outcome === 'refused') {
+    const orderId = closes.find((close) => close.id === closeId)?.orderId ?? null;
+    const next = orderId === null ? state : withOwnership(state, orderId, false);
+    return withLedger(next, { closes: kept(closes, (close) => close.id !== closeId) });
+  }
+  const answered = (close: OwnClose): OwnClose =>
+    close.id === closeId ? { ...close, outcome, answeredRevision: state.revision } : close;
+  return withLedger(state, { closes: mapped(closes, answered) });
+}
+
+/** A close is an untagged market order, so its fill is known by contract, side and time. */
+function mayBeFillOf(state: AccountState, close: OwnClose, execution: Execution): boolean {
+  if (execution.contractId !== close.position.contractId || execution.side !== exitSideOf(close.position))
+    return false;
+  if (execution.first.tradeId <= close.afterTradeId) return false;
+  const order = findOrder(state, execution.orderId);
+  if (order && (order.type !== 'market' || order.tag !== null)) return false;
+  if (execution.opened === 0) return true;
+  // It can open something only if a stop beat it to the position. Taking a trader's entry for it would close that.
+  if (execution.size > close.size) return false;
+  return (
+    execution.profitAndLoss !== null ||
+    (close.outcome === 'accepted' && isMatched(state, execution.contractId))
+  );
+}
+
+function withFillClaimed(state: AccountState, close: OwnClose): AccountState {
+  const isFree = (execution: Execution): boolean => !execution.ours || execution.orderId === close.orderId;
+  const fill = state.executions.find(
+    (execution) => mayBeFillOf(state, close, execution) && isFree(execution),
+  );
+  const orderId = fill?.orderId ?? null;
+  if (orderId === close.orderId) return state;
+
+  let next = close.orderId === null ? state : withOwnership(state, close.orderId, false);
+  if (orderId !== null) next = withOwnership(next, orderId, true);
+  const closes = next.ledger.closes.map((each) => (each.id === close.id ? { ...each, orderId } : each));
+  return withLedger(next, { closes });
+}
+
+function hasFilled(state: AccountState, close: OwnClose, event: AccountEvent): boolean {
+  const fill = close.orderId === null ? undefined : executionOf(state, close.orderId);
+  if (fill && fill.size >= close.size && isMatched(state, fill.contractId)) return true;
+  if (close.outcome !== 'accepted') return false;
+  const position = findPosition(state, close.position);
+  if (!position) return true;
+  return isReadSince(close, event) && Math.abs(position.size) <= close.sizeBefore - close.size;
+}
+
+function isReadSince(close: OwnClose, event: AccountEvent): event is AccountEventOf<'account.read'> {
+  return (
+    event.type === 'account.read' &&
+    event.read.revision >= (close.answeredRevision ?? Number.POSITIVE_INFINITY)
+  );
+}
+
+/** Whether a thorough read shows that nothing more will come of the close. */
+function isSpent(state: AccountState, close: OwnClose, event: AccountEvent): boolean {
+  if (!isReadSince(close, event) || Math.abs(event.read.at - close.sentAt) < CLOSE_PATIENCE_MS) return false;
+  const { contractId } = close.position;
+  const isPending = state.orders.some(
+    (order) =>
+      order.type === 'market' && order.contractId === contractId && order.side === exitSideOf(close.position),
+  );
+  if (!event.recentOrders || isPending) return false;
+  // An order that filled while the lists were being read shows in one of them before the others.
+  const fillIsMissing = event.recentOrders.rows.some(
+    (order) =>
+      order.contractId === contractId &&
+      order.createdAt > close.sentAt - CLOSE_PATIENCE_MS &&
+      order.filledSize > (executionOf(state, order.id)?.size ?? 0),
+  );
+  return !fillIsMissing || Math.abs(event.read.at - close.sentAt) >= 2 * CLOSE_PATIENCE_MS;
+}
+
+export function withClosesFollowed(state: AccountState, event: AccountEvent): AccountState {
+  if (state.ledger.closes.length === 0 || !state.loaded) return state;
+  const claimed = state.ledger.closes.reduce(withFillClaimed, state);
+  const followed = mapped(claimed.ledger.closes, (close) => {
+    const isDone = !close.resolved && (hasFilled(claimed, close, event) || isSpent(claimed, close, event));
+    return isDone ? { ...close, resolved: true } : close;
+  });
+  const closes = kept(followed, (close) => {
+    if (!close.resolved) return true;
+    // One that came to nothing must not claim the fill of the next.
+    const cameToNothing =
+      close.orderId === null && !hasFilled(claimed, close, event) && isSpent(claimed, close, event);
+    return !cameToNothing && Math.abs(state.now - close.sentAt) < CLOSE_MEMORY_MS;
+  });
+  return withLedger(claimed, { closes });
+}

@@ -1,0 +1,33 @@
+import { executionOf } from '../holdings.js';
+import { addMoney } from '../money.js';
+import type { AccountState } from '../state.js';
+import { tradingDayAt } from '../trading-day.js';
+import { withLedger } from './ledger.js';
+import { withTrades } from './trades.js';
+
+/** After a longer silence, such as a sleep, the day that ended may have had fills that were never seen. */
+const MAX_SILENCE_MS = 60_000;
+
+export function isSameDay(state: AccountState, at: number): boolean {
+  return at >= state.day.start && at < state.day.end;
+}
+
+/** Moves to the trading day that holds `at`: the next one as a rule, an earlier one if the clock was put back. */
+export function withDayOf(state: AccountState, at: number): AccountState {
+  const day = tradingDayAt(at, state.schedule);
+  const followsOn = state.loaded && day.start === state.day.end && at - state.now < MAX_SILENCE_MS;
+  const startBalance =
+    followsOn && state.startBalance !== null ? addMoney(state.startBalance, state.realizedPnl) : null;
+  const moved = { ...state, now: at, day, startBalance, totalPnl: null, pastDays: null };
+  const next = withTrades(moved, state.ledger.recentTrades);
+
+  const { ownOrderIds, waivers, notices } = state.ledger;
+  const isInUse = (id: number): boolean =>
+    next.orders.some((order) => order.id === id) || !!executionOf(next, id);
+  return withLedger(next, {
+    balanceProbe: null,
+    ownOrderIds: ownOrderIds.filter(isInUse),
+    waivers: Object.fromEntries(Object.entries(waivers).filter(([, waiver]) => waiver.cause !== null)),
+    notices: Object.fromEntries(Object.entries(notices).filter(([, notice]) => notice.kind !== 'warning')),
+  });
+}

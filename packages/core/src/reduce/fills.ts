@@ -1,0 +1,58 @@
+import { positionIn } from '../holdings.js';
+import { mapped, withEntry } from '../lists.js';
+import { signOf, type Trade } from '../records.js';
+import type { AccountState, Lock } from '../state.js';
+import { afterFill } from './marks.js';
+import { withPosition } from './positions.js';
+import { tallyOf, withTallyChange } from './tallies.js';
+import { isBefore, mergedTrade, tradesKeptSince, withNewTrade, withTrades } from './trades.js';
+
+/** A cooldown that learns of a fill from before its start works out afresh what was held then. */
+function reconsidered(lock: Lock, trade: Trade): Lock {
+  const allowance = isBefore(trade, lock.from)
+    ? withEntry(lock.allowance, trade.contractId, undefined)
+    : lock.allowance;
+  return allowance === lock.allowance ? lock : { ...lock, allowance };
+}
+
+/** What a new trade means for its contract's position, beside its P&L. */
+function withFill(state: AccountState, trade: Trade): AccountState {
+  if (trade.voided || !state.loaded) return state;
+  const { contractId } = trade;
+  const held = positionIn(state, contractId);
+  const positions = mapped(state.positions, (each) => (each === held ? afterFill(each, trade.at) : each));
+  const locks = mapped(state.locks, (lock) => reconsidered(lock, trade));
+
+  const { doubted, traded: tradedBefore } = tallyOf(state, contractId);
+  const traded = tradedBefore + signOf(trade.side) * trade.size;
+  const next = withTallyChange({ ...state, positions, locks }, contractId, {
+    by: 'trade',
+    traded,
+    seen: [`${traded}`],
+  });
+  return doubted?.size === traded && held?.size !== traded ? withPosition(next, doubted) : next;
+}
+
+/** Takes in trade rows, new or repeated. Returns the same state when they say nothing new. */
+export function withTradeRows(state: AccountState, rows: readonly Trade[]): AccountState {
+  const since = tradesKeptSince(state.day);
+  const [only] = rows;
+  if (rows.length === 1 && only && only.id > state.ledger.lastTradeId) {
+    return only.at < since ? state : withFill(withNewTrade(state, only), only);
+  }
+
+  const known = new Map(state.ledger.recentTrades.map((trade) => [trade.id, trade]));
+  const added: Trade[] = [];
+  let changed = false;
+  for (const row of rows) {
+    if (row.at < since) continue;
+    const before = known.get(row.id);
+    const after = before ? mergedTrade(before, row) : row;
+    known.set(row.id, after);
+    changed ||= after !== before;
+    if (!before) added.push(row);
+  }
+  if (!changed) return state;
+  added.sort((a, b) => a.at - b.at || a.id - b.id);
+  return added.reduce(withFill, withTrades(state, [...known.values()]));
+}

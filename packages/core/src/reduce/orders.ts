@@ -1,0 +1,101 @@
+import type { ReadStart } from '../account-event.js';
+import type { Rows } from '../broker.js';
+import { executionOf, findOrder, isOwnCover } from '../holdings.js';
+import { mapped, sameFields } from '../lists.js';
+import type { Order, OrderStatus } from '../records.js';
+import type { AccountState } from '../state.js';
+import { withLedger } from './ledger.js';
+
+const MAX_ENDED_ORDERS = 200;
+
+const ENDED: readonly OrderStatus[] = ['filled', 'cancelled', 'expired', 'rejected'];
+
+function hasEnded(order: Order): boolean {
+  return ENDED.includes(order.status);
+}
+
+/** Marks an order, and its fills, as sent by Riskrail or not. */
+export function withOwnership(state: AccountState, orderId: number, ours: boolean): AccountState {
+  if (state.ledger.ownOrderIds.includes(orderId) === ours) return state;
+  const others = state.ledger.ownOrderIds.filter((id) => id !== orderId);
+  const executions = mapped(state.executions, (each) =>
+    each.orderId === orderId ? { ...each, ours } : each,
+  );
+  return withLedger({ ...state, executions }, { ownOrderIds: ours ? [...others, orderId] : others });
+}
+
+/** Takes a row as the truth. */
+function withOrder(state: AccountState, order: Order): AccountState {
+  const known = findOrder(state, order.id);
+  if (known && sameFields(known, order)) return state;
+
+  const isOther = (each: Order): boolean => each.id !== order.id;
+  const orders = state.orders.filter(isOther);
+  const endedOrders = state.ledger.endedOrders.filter(isOther);
+  (hasEnded(order) ? endedOrders : orders).push(order);
+  orders.sort((a, b) => a.id - b.id);
+
+  const orderRevisions = { ...state.ledger.orderRevisions, [order.id]: state.revision };
+  const forgotten = endedOrders.length > MAX_ENDED_ORDERS ? endedOrders.shift() : undefined;
+  if (forgotten) delete orderRevisions[forgotten.id];
+  const next = withLedger({ ...state, orders }, { endedOrders, orderRevisions });
+  return isOwnCover(order) ? withOwnership(next, order.id, true) : next;
+}
+
+/** Takes in a row from the stream. Returns the same state when it is a repeat, or older than what is known. */
+export function withOrderRow(state: AccountState, row: Order): AccountState {
+  const known = findOrder(state, row.id);
+  if (!known || hasEnded(row)) return withOrder(state, row);
+  const goesBack = known.status === 'open' && (row.status === 'pending' || row.status === 'suspended');
+  return hasEnded(known) || goesBack || row.filledSize < known.filledSize ? state : withOrder(state, row);
+}
+
+/** Ends the orders whose trades have all arrived, in case the row that says so never does. */
+export function withoutFilledOrders(state: AccountState): AccountState {
+  return state.orders.reduce((next, order) => {
+    const filledSize = executionOf(state, order.id)?.size ?? 0;
+    return filledSize >= order.size ? withOrder(next, { ...order, status: 'filled', filledSize }) : next;
+  }, state);
+}
+
+/** A list of open orders hides the pending and the suspended, so its silence on those proves less. */
+function isProvedGone(state: AccountState, order: Order, recent: Rows<Order> | undefined): boolean {
+  if (order.status === 'open' || order.status === 'pending_cancel') return true;
+  if (order.status !== 'suspended') return recent?.complete ?? false;
+  const parent = order.parentOrderId === null ? undefined : findOrder(state, order.parentOrderId);
+  return parent !== undefined && hasEnded(parent) && parent.status !== 'filled'
+    ? true
+    : (recent?.complete ?? false);
+}
+
+export function withOrdersRead(
+  state: AccountState,
+  read: ReadStart,
+  open: Rows<Order>,
+  recent: Rows<Order> | undefined,
+): AccountState {
+  const rows = new Map(open.rows.map((order) => [order.id, order]));
+  for (const order of recent?.rows ?? []) {
+    const isNews = hasEnded(order)
+      ? rows.has(order.id) || isOwnCover(order) || findOrder(state, order.id)
+      : !rows.has(order.id);
+    if (isNews) rows.set(order.id, order);
+  }
+  const isSettled = (id: number): boolean => (state.ledger.orderRevisions[id] ?? 0) <= read.revision;
+
+  let next = state;
+  for (const order of rows.values()) {
+    if (isSettled(order.id)) next = withOrder(next, order);
+  }
+  if (!open.complete) return next;
+  for (const order of state.orders) {
+    if (rows.has(order.id) || !isSettled(order.id) || !isProvedGone(next, order, recent)) continue;
+    const filledSize = executionOf(state, order.id)?.size ?? order.filledSize;
+    next = withOrder(next, {
+      ...order,
+      filledSize,
+      status: filledSize >= order.size ? 'filled' : 'cancelled',
+    });
+  }
+  return next;
+}

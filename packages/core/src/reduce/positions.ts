@@ -1,0 +1,104 @@
+import { positionIn } from '../holdings.js';
+import type { PositionRow } from '../records.js';
+import type { AccountState, Position } from '../state.js';
+import { builtInInstrument, symbolOf } from '../symbols.js';
+import { withLedger } from './ledger.js';
+import { afterFill, NO_PRICES } from './marks.js';
+import { tallyOf, withTally, withTallyChange } from './tallies.js';
+
+const MAX_CLOSED_POSITIONS = 100;
+
+type Identity = Pick<PositionRow, 'id' | 'openedAt'>;
+
+function keyOf({ id, openedAt }: Identity): string {
+  return `${id}@${openedAt}`;
+}
+
+/** The hub and REST round the same average price differently. */
+function fingerprintOf(row: Pick<PositionRow, 'size' | 'averagePrice'>): string {
+  return `${row.size}@${row.averagePrice.toPrecision(10)}`;
+}
+
+/** Whether the row says exactly what is held. */
+export function describes(row: PositionRow, held: Position | undefined): boolean {
+  if (!held) return row.size === 0;
+  return row.id === held.id && fingerprintOf(row) === fingerprintOf(held);
+}
+
+function positionFrom(state: AccountState, row: PositionRow, held: Position | undefined): Position {
+  const { id, contractId, size, averagePrice, openedAt } = row;
+  const continues = held?.id === id && Math.sign(held.size) === Math.sign(size);
+  const lastTradeAt = state.ledger.recentTrades.findLast((trade) => trade.contractId === contractId)?.at ?? 0;
+  const reversedInPlace = held?.id === id && held.openedAt === openedAt;
+  const instrument = state.ledger.instruments[contractId] ?? builtInInstrument(contractId);
+  const position: Position = {
+    id,
+    contractId,
+    symbol: symbolOf(contractId),
+    size,
+    averagePrice,
+    openedAt: continues ? held.openedAt : openedAt,
+    heldSince: continues ? held.heldSince : reversedInPlace ? state.now : openedAt,
+    lastFillAt: openedAt,
+    instrument,
+    // Until the fill's trade row gives its time, no earlier price is known to be later than it.
+    prices: held && size === tallyOf(state, contractId).traded ? held.prices : NO_PRICES,
+    mark: null,
+    unrealizedPnl: null,
+    bestPrice: continues ? held.bestPrice : null,
+  };
+  return afterFill(position, lastTradeAt);
+}
+
+/** Takes a row as the truth. */
+export function withPosition(state: AccountState, row: PositionRow): AccountState {
+  const { contractId, size } = row;
+  const held = positionIn(state, contractId);
+  const others = state.positions.filter((position) => position !== held);
+  let positions = others;
+  if (size !== 0) {
+    const position = positionFrom(state, row, held);
+    const grew = !held || held.id !== row.id || size / held.size > 1 || size / held.size < 0;
+    positions = grew
+      ? [...others, position]
+      : state.positions.map((each) => (each === held ? position : each));
+  }
+
+  const ended = held && (size === 0 || held.id !== row.id) ? [keyOf(held)] : [];
+  const stillClosed = state.ledger.closedPositions.filter((key) => size === 0 || key !== keyOf(row));
+  const closedPositions = [...stillClosed, ...ended].slice(-MAX_CLOSED_POSITIONS);
+  const next = withTally(withLedger({ ...state, positions }, { closedPositions }), contractId, {
+    doubted: null,
+  });
+  const { traded } = tallyOf(state, contractId);
+  return withTallyChange(next, contractId, { by: 'position', traded, seen: [`${size}`, fingerprintOf(row)] });
+}
+
+/** Position rows carry no time, so a late or repeated one is known only by showing what has been before. */
+function mayBeStale(state: AccountState, row: PositionRow, held: Position | undefined): boolean {
+  const { traded, seen } = tallyOf(state, row.contractId);
+  if (state.ledger.closedPositions.includes(keyOf(row))) return held !== undefined || row.size !== traded;
+  if (!held) return false;
+  if (row.id !== held.id) return row.size === 0 || row.openedAt < held.openedAt;
+  if (row.size === 0) return false;
+  if (row.size !== traded) return seen.includes(`${row.size}`);
+  return row.size === held.size && seen.includes(fingerprintOf(row));
+}
+
+/** Takes in a row from the stream. Returns the same state when it says nothing new. */
+export function withPositionRow(state: AccountState, row: PositionRow): AccountState {
+  const held = positionIn(state, row.contractId);
+  const { closedPositions } = state.ledger;
+  const isClosed = closedPositions.includes(keyOf(row));
+  if (row.size === 0 && isClosed && held?.id !== row.id) return state;
+  if (row.size === 0 && !held) {
+    // Its earlier rows may yet arrive, and a read in flight may still show it.
+    const remembered = [...closedPositions, keyOf(row)].slice(-MAX_CLOSED_POSITIONS);
+    return withTally(withLedger(state, { closedPositions: remembered }), row.contractId, {
+      revision: state.revision,
+    });
+  }
+  if (describes(row, held)) return state;
+  if (!mayBeStale(state, row, held)) return withPosition(state, row);
+  return withTally(state, row.contractId, { doubted: row, revision: state.revision });
+}

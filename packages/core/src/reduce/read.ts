@@ -1,0 +1,75 @@
+/** A full read is the truth about every contract and order that the stream has not spoken of since it began. */
+import type { AccountEventOf } from '../account-event.js';
+import { positionIn } from '../holdings.js';
+import type { PositionRow } from '../records.js';
+import type { AccountState } from '../state.js';
+import { withTradeRows } from './fills.js';
+import { withLedger } from './ledger.js';
+import { withOrdersRead } from './orders.js';
+import { describes, withPosition } from './positions.js';
+import { tallyOf, withTally } from './tallies.js';
+
+type Read = AccountEventOf<'account.read'>;
+
+/** A difference between trades and position that outlasts this is no fill in transit, and is written off. */
+const MISMATCH_PATIENCE_MS = 2_000;
+
+function lastGrowthOf(state: AccountState, row: PositionRow): number {
+  const opening = state.executions.findLast((each) => each.contractId === row.contractId && each.opened > 0);
+  return Math.max(row.openedAt, opening?.lastAt ?? 0);
+}
+
+/** The read's rows in the order in which they grew, after a flat row for each held position that it lacks. */
+function rowsOf(state: AccountState, { positions }: Read): PositionRow[] {
+  const rows = positions.rows.filter((row) => row.size !== 0);
+  const isMissing = ({ contractId }: { contractId: string }): boolean =>
+    positions.complete && !rows.some((row) => row.contractId === contractId);
+  const flat = state.positions.filter(isMissing).map(({ id, contractId, averagePrice, openedAt }) => {
+    return { id, accountId: state.id, contractId, size: 0, averagePrice, openedAt };
+  });
+  return [...flat, ...rows.sort((a, b) => lastGrowthOf(state, a) - lastGrowthOf(state, b))];
+}
+
+/** What a read that brought no news of a contract says about the doubts over it. */
+function withDoubtsSettled(state: AccountState, contractId: string): AccountState {
+  const { lead, since, doubted } = tallyOf(state, contractId);
+  if (lead === null) return doubted ? withTally(state, contractId, { doubted: null }) : state;
+  if (Math.abs(state.now - since) < MISMATCH_PATIENCE_MS) {
+    return withTally(state, contractId, { lead: 'read', doubted: null });
+  }
+  return withTally(state, contractId, {
+    traded: positionIn(state, contractId)?.size ?? 0,
+    lead: null,
+    doubted: null,
+  });
+}
+
+/** Positions can be older than any trade that is read, so the first read takes the two as agreeing. */
+function withFirstTallies(state: AccountState): AccountState {
+  const contractIds = [
+    ...Object.keys(state.ledger.tallies),
+    ...state.positions.map((each) => each.contractId),
+  ];
+  return contractIds.reduce((next, contractId) => {
+    const traded = positionIn(state, contractId)?.size ?? 0;
+    return withTally(next, contractId, { traded, lead: null, seen: [`${traded}`] });
+  }, state);
+}
+
+export function withRead(state: AccountState, event: Read): AccountState {
+  const { read } = event;
+  let next = withTradeRows(state, event.trades.rows);
+  for (const row of rowsOf(next, event)) {
+    const isCurrent = tallyOf(state, row.contractId).revision <= read.revision;
+    if (isCurrent && !describes(row, positionIn(next, row.contractId))) next = withPosition(next, row);
+  }
+  next = withOrdersRead(next, read, event.openOrders, event.recentOrders);
+
+  if (!state.loaded) return withLedger(withFirstTallies({ ...next, loaded: true }), { readAt: read.at });
+  for (const [contractId, tally] of Object.entries(next.ledger.tallies)) {
+    const isVouchedFor =
+      event.positions.complete || event.positions.rows.some((row) => row.contractId === contractId);
+    if (isVouchedFor && tally.revision <= read.revision) next = withDoubtsSettled(next, contractId);
+  }
+  return withLedger(next, { readAt: read.at });
+}

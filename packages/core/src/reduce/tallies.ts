@@ -1,0 +1,38 @@
+/**
+ * A fill's trade row and position row arrive apart, in either order, and either can be lost. Each contract's tally
+ * says whether the two agree, and which of them is ahead while they do not.
+ */
+import { positionIn } from '../holdings.js';
+import type { AccountState, Tally } from '../state.js';
+import { withLedger } from './ledger.js';
+
+const MAX_SEEN = 32;
+
+const NO_FILLS: Tally = { traded: 0, lead: null, since: 0, revision: 0, seen: [], doubted: null };
+
+export function tallyOf(state: AccountState, contractId: string): Tally {
+  return state.ledger.tallies[contractId] ?? NO_FILLS;
+}
+
+export function withTally(state: AccountState, contractId: string, changes: Partial<Tally>): AccountState {
+  const tally = { ...tallyOf(state, contractId), ...changes };
+  return withLedger(state, { tallies: { ...state.ledger.tallies, [contractId]: tally } });
+}
+
+interface Change {
+  readonly by: 'trade' | 'position';
+  readonly traded: number;
+  readonly seen: readonly string[];
+}
+
+/** Records that a trade or a position row has changed the contract. The state already holds the new position. */
+export function withTallyChange(state: AccountState, contractId: string, change: Change): AccountState {
+  const agrees = change.traded === (positionIn(state, contractId)?.size ?? 0);
+  return withTally(state, contractId, {
+    traded: change.traded,
+    lead: agrees ? null : change.by,
+    since: state.now,
+    revision: state.revision,
+    seen: [...tallyOf(state, contractId).seen, ...change.seen].slice(-MAX_SEEN),
+  });
+}

@@ -1,0 +1,92 @@
+import type { AccountEvent } from './account-event.js';
+import type { Action } from './action.js';
+import { askRule, failureOf } from './ask-rule.js';
+import { enforcementEvents, lockEvents, recordEvents } from './changes.js';
+import { kept } from './lists.js';
+import { withUpkeep } from './measures/upkeep.js';
+import { withLedger } from './reduce/ledger.js';
+import { reduce } from './reduce.js';
+import type { RiskEvent } from './risk-event.js';
+import type { Mode, Rule } from './rule.js';
+import type { AccountState, Measures } from './state.js';
+import { announcementsOf, applyVerdict } from './verdict.js';
+
+export interface Step {
+  readonly state: AccountState;
+  /** What to tell listeners. */
+  readonly events: readonly RiskEvent[];
+}
+
+const NO_EVENTS: readonly RiskEvent[] = [];
+
+/** Drops what only lasts while a rule is on, for the rules that no longer are in this mode. */
+function withoutRetired(measures: Measures, rules: readonly Rule[], mode: Mode): Measures {
+  const isOn = ({ rule: name }: { rule: string }): boolean =>
+    rules.some((rule) => rule.name === name && rule.mode === mode);
+  const isReal = mode === 'enforce';
+  const locks = kept(measures.locks, (lock) => (isReal && !lock.standing) || isOn(lock));
+  const tasks = kept(
+    measures.tasks,
+    (task) => (isReal && (task.type === 'size' || task.type === 'cancel')) || isOn(task),
+  );
+  return locks === measures.locks && tasks === measures.tasks ? measures : { locks, tasks };
+}
+
+function withRules(state: AccountState, rules: readonly Rule[]): AccountState {
+  const { locks, tasks } = withoutRetired(state, rules, 'enforce');
+  const observed = withoutRetired(state.ledger.observed, rules, 'observe');
+  return withLedger({ ...state, locks, tasks }, { observed, confirming: {} });
+}
+
+/** Every rule is asked about the same state, so their order does not matter. */
+function judge(reduced: AccountState, event: AccountEvent, rules: readonly Rule[]): Step {
+  let asked = reduced;
+  let state = reduced;
+  let events = NO_EVENTS;
+  const isQuote = event.type === 'quote.updated';
+  for (const rule of rules) {
+    if (isQuote && !rule.onQuotes) continue;
+    let action: Action | null;
+    try {
+      const remembered = rule.remember?.(event, asked);
+      if (rule.remember && remembered !== asked.memory[rule.name]) {
+        const memory = { ...asked.memory, [rule.name]: remembered };
+        asked = { ...asked, memory };
+        state = { ...state, memory };
+      }
+      action = askRule(rule, event, asked);
+    } catch (thrown) {
+      action = failureOf(rule, thrown);
+    }
+    const outcome = applyVerdict(state, rule, action, event);
+    state = outcome.state;
+    if (action && outcome.announce) events = [...events, ...announcementsOf(state, rule, action)];
+  }
+  return { state, events };
+}
+
+/**
+ * One event, all the way through: `reduce`, then every rule, then their goals merged into the state's locks and tasks.
+ * It is pure, and live trading, replay and tests all run it.
+ */
+export function step(before: AccountState, event: AccountEvent, rules: readonly Rule[]): Step {
+  const reduced = reduce(before, event);
+  if (reduced === before) return { state: before, events: NO_EVENTS };
+
+  const rulesMayDiffer = event.type === 'rules.changed' || !before.loaded;
+  const judged = reduced.loaded
+    ? judge(rulesMayDiffer ? withRules(reduced, rules) : reduced, event, rules)
+    : { state: reduced, events: NO_EVENTS };
+  const imposedMore = judged.state.locks !== reduced.locks || judged.state.tasks !== reduced.tasks;
+  if (event.type === 'quote.updated' && !imposedMore && reduced.day === before.day) return judged;
+
+  const state = imposedMore ? withUpkeep(judged.state, event) : judged.state;
+  const events = [
+    ...recordEvents(before, reduced, event),
+    ...lockEvents(before, reduced, event.type === 'unlock.requested' ? event.by : 'time'),
+    ...judged.events,
+    ...lockEvents(reduced, state, 'rule'),
+    ...enforcementEvents(before, state, event),
+  ];
+  return { state, events };
+}
