@@ -1,1 +1,4 @@
-document.body.append('Riskrail');
+import { render } from 'preact';
+import { App } from './app.js';
+
+render(<App />, document.getElementById('app') ?? document.body);

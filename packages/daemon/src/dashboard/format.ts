@@ -1,0 +1,57 @@
+import { formatMoney, type Usage } from '@riskrail/core';
+
+export type Tone = 'good' | 'warn' | 'bad' | 'quiet';
+
+export const UNKNOWN = '–';
+
+const timeFormats = new Map<string, Intl.DateTimeFormat>();
+const priceFormat = new Intl.NumberFormat('en-US', { minimumFractionDigits: 2, maximumFractionDigits: 7 });
+
+export function signedMoney(dollars: number | null): string {
+  if (dollars === null) return UNKNOWN;
+  return `${dollars > 0 ? '+' : ''}${formatMoney(dollars)}`;
+}
+
+/** Without cents when there are none. */
+export function shortMoney(dollars: number): string {
+  return formatMoney(dollars).replace(/\.00$/, '');
+}
+
+export function toneOfMoney(dollars: number | null): Tone | undefined {
+  if (!dollars) return undefined;
+  return dollars > 0 ? 'good' : 'bad';
+}
+
+export function price(value: number | null): string {
+  if (value === null) return UNKNOWN;
+  // An average of several fills can run to a dozen decimals, which only a price near 1 needs.
+  return priceFormat.format(Math.abs(value) >= 1000 ? Number(value.toFixed(2)) : value);
+}
+
+/** Such as `04:59`, `6:12:08` or `2d 6:12:08`. */
+export function countdown(ms: number): string {
+  const seconds = Math.max(0, Math.ceil(ms / 1000));
+  const pad = (part: number): string => String(Math.floor(part)).padStart(2, '0');
+  const tail = `${pad((seconds / 60) % 60)}:${pad(seconds % 60)}`;
+  const hours = Math.floor(seconds / 3600);
+  if (hours === 0) return tail;
+  return hours < 24 ? `${hours}:${tail}` : `${Math.floor(hours / 24)}d ${hours % 24}:${tail}`;
+}
+
+/** Such as `09:31:07`. */
+export function timeOfDay(at: number, timeZone: string): string {
+  const format =
+    timeFormats.get(timeZone) ?? new Intl.DateTimeFormat('en-GB', { timeStyle: 'medium', timeZone });
+  timeFormats.set(timeZone, format);
+  return format.format(at);
+}
+
+export function amount(value: number, unit: Usage['unit']): string {
+  if (unit === 'dollars') return shortMoney(value);
+  return unit === 'seconds' ? countdown(value * 1000) : String(Number(value.toFixed(2)));
+}
+
+/** `daily_realized_loss` as "Daily realized loss". */
+export function ruleTitle(name: string): string {
+  return name.charAt(0).toUpperCase() + name.slice(1).replaceAll('_', ' ');
+}

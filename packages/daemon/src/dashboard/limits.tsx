@@ -1,0 +1,68 @@
+import type { Usage } from '@riskrail/core';
+import type { RuleStatus } from '@riskrail/engine';
+import type { JSX } from 'preact';
+import { amount, ruleTitle, type Tone } from './format.js';
+
+const NEAR_SHARE = 0.75;
+
+export function Limits({ rules }: { rules: readonly RuleStatus[] }): JSX.Element {
+  const measured = rules.filter((rule) => rule.usage.length > 0);
+  const others = rules.filter((rule) => rule.usage.length === 0);
+  return (
+    <section class="panel limits" aria-label="Room left">
+      <h2>Room left</h2>
+      <ul class="meters">
+        {measured.flatMap((rule) =>
+          rule.usage.map((usage) => <Meter key={`${rule.name} ${usage.label}`} rule={rule} usage={usage} />),
+        )}
+      </ul>
+      <ul class="other-rules">
+        {others.map((rule) => (
+          <li key={rule.name}>
+            <b>{ruleTitle(rule.name)}</b> {rule.description} <Remarks rule={rule} />
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
+}
+
+function Meter({ rule, usage }: { rule: RuleStatus; usage: Usage }): JSX.Element {
+  const { label, unit, used, room } = usage;
+  const limit = Math.abs(usage.limit);
+  const share = shareUsed(limit, room);
+  return (
+    <li data-tone={toneOf(share)} title={rule.description}>
+      <span>{label}</span>
+      <b>{room === null ? 'Unknown' : `${amount(Math.max(0, room), unit)} left`}</b>
+      <meter value={share} aria-label={label} />
+      <small>
+        {used === null ? `Limit ${amount(limit, unit)}` : `${amount(used, unit)} of ${amount(limit, unit)}`}{' '}
+        <Remarks rule={rule} />
+      </small>
+    </li>
+  );
+}
+
+function Remarks({ rule }: { rule: RuleStatus }): JSX.Element {
+  return (
+    <>
+      {rule.mode === 'observe' && <span class="tag">observing</span>}
+      {rule.problem !== null && (
+        <span class="figure problem" data-tone="warn">
+          {rule.problem}
+        </span>
+      )}
+    </>
+  );
+}
+
+function shareUsed(limit: number, room: number | null): number {
+  if (room === null) return 0;
+  return room <= 0 ? 1 : Math.max(0, 1 - room / limit);
+}
+
+function toneOf(share: number): Tone | undefined {
+  if (share >= 1) return 'bad';
+  return share >= NEAR_SHARE ? 'warn' : undefined;
+}
