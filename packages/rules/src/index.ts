@@ -7,4 +7,7 @@ export {
 } from './define-rule.js';
 export { option } from './options/option.js';
 export { formatDuration } from './options/times.js';
+export { type Preset, type PresetName, type PresetOverrides, presetRules, presets } from './presets.js';
+export { findRule, isAtLeastAsStrict, replayGapOf } from './rule-lookup.js';
+export * from './rules/index.js';
 export { breach, goal, type Verdict, warning } from './verdict.js';

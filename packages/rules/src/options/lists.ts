@@ -43,17 +43,17 @@ export const symbolPatterns = wordsOf('a list of symbols such as [ES, nq, "M*"]'
 });
 
 /** A map from symbols, however they are spelled, to values. Its keys come out as tickers. */
-export function bySymbol<Value extends z.ZodType>(
-  value: Value,
-): z.ZodType<Record<string, z.output<Value>>, Readonly<Record<string, z.input<Value>>>> {
+export function bySymbol<Output, Input>(
+  value: z.ZodType<Output, Input>,
+): z.ZodType<Record<string, Output>, Readonly<Record<string, Input>>> {
   const map = z.record(z.string(), value, expecting('symbols with a value for each'));
   return map.transform((written, context) => {
-    const entries = Object.entries<z.output<Value>>(written);
+    const entries = Object.entries<Output>(written);
     if (entries.length > MAX_ITEMS) {
       context.addIssue({ code: 'custom', message: TOO_MANY });
       return z.NEVER;
     }
-    const byTicker: Record<string, z.output<Value>> = {};
+    const byTicker: Record<string, Output> = {};
     for (const [key, each] of entries) {
       const ticker = readSymbol(key);
       if (ticker instanceof Refusal || ticker in byTicker) {

@@ -1,0 +1,29 @@
+import type { Rule } from '@riskrail/core';
+import type { ReplayGap, RuleKind } from './define-rule.js';
+import { builtInRules } from './rules/index.js';
+import { isSame } from './strictness.js';
+
+/** A rule, or its name and options as they come back from JSON. */
+type RuleRecord = Pick<Rule, 'name' | 'options'>;
+
+/** The built-in rule of that name, such as `max_contracts`. */
+export function findRule(name: string): RuleKind | undefined {
+  return Object.values<RuleKind>(builtInRules).find((kind) => kind.ruleName === name);
+}
+
+/**
+ * Whether `next` protects at least as much as `previous`, its mode included. Whatever cannot be shown counts as
+ * looser, and so does any change to a rule that is not built in.
+ */
+export function isAtLeastAsStrict(next: RuleRecord, previous: RuleRecord): boolean {
+  if (next.name !== previous.name) return false;
+  return (
+    findRule(next.name)?.isAtLeastAsStrict(next.options, previous.options) ??
+    isSame(next.options, previous.options)
+  );
+}
+
+/** What a list of past trades cannot show about a built-in rule. Null when it shows all, and for other rules. */
+export function replayGapOf(rule: RuleRecord): ReplayGap | null {
+  return findRule(rule.name)?.replayGap(rule.options) ?? null;
+}

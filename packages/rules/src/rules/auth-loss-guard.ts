@@ -1,0 +1,51 @@
+import type { AccountState } from '@riskrail/core';
+import { defineRule } from '../define-rule.js';
+import { boolean, oneOf } from '../options/words.js';
+import { towards } from '../strictness.js';
+import { breach, goal, warning } from '../verdict.js';
+
+const NAME = 'auth_loss_guard';
+const LOCKOUT = goal.lockout(null, { standing: true });
+const RESTRICTED = breach('The broker has restricted the account: canTrade is false', LOCKOUT);
+const AWAITING_ADMIN = breach(
+  'The broker restricted the account; the lock stays until an admin lifts it',
+  LOCKOUT,
+);
+const UNSAID = warning('The gateway did not say whether the account can trade; nothing was locked or lifted');
+
+function holdsLock(state: AccountState): boolean {
+  for (const lock of state.locks) if (lock.rule === NAME) return true;
+  return false;
+}
+
+/** Closes everything and locks the account for as long as the broker reports `canTrade: false`. */
+export const authLossGuard = defineRule({
+  name: NAME,
+  options: {
+    enforcement: oneOf(['close_all_and_lockout'])
+      .default('close_all_and_lockout')
+      .describe('The only choice.'),
+    autoUnlockOnRestore: boolean.default(true).describe('Lift the lock when the account can trade again.'),
+    checkOnStartup: boolean.default(true).describe('Act on a restriction that is already there at start-up.'),
+  },
+  describe: ({ autoUnlockOnRestore }) =>
+    `Lock out when the broker restricts the account, until ${autoUnlockOnRestore ? 'it is restored' : 'an admin lifts the lock'}`,
+  onQuotes: false,
+  // Whether the present restriction was reported while we ran. Rules see nothing of the read at start-up.
+  memory: false as boolean,
+  remember: (event, state, _options, wasReported) =>
+    state.canTrade === false &&
+    (wasReported || (event.type === 'account.updated' && event.account.canTrade === false)),
+  evaluate(event, state, { autoUnlockOnRestore, checkOnStartup }, wasReported) {
+    if (state.canTrade === false && (checkOnStartup || wasReported || holdsLock(state))) return RESTRICTED;
+    if (holdsLock(state) && (state.canTrade === null || !autoUnlockOnRestore)) return AWAITING_ADMIN;
+    const isUnsaid =
+      state.canTrade === null || (event.type === 'account.updated' && event.account.canTrade === null);
+    return isUnsaid ? UNSAID : null;
+  },
+  stricter: { autoUnlockOnRestore: towards(false), checkOnStartup: towards(true) },
+  replayGap: () => ({
+    judged: 'not_at_all',
+    reason: 'Past trades do not show when the account was restricted',
+  }),
+});

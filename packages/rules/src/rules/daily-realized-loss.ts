@@ -1,0 +1,81 @@
+import { type AccountState, addMoney, formatMoney } from '@riskrail/core';
+import { defineRule } from '../define-rule.js';
+import { dayPnl, unpricedSince } from '../judging/day-pnl.js';
+import { openPnlMissing } from '../judging/open-pnl.js';
+import { dollarUsage } from '../judging/usage.js';
+import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
+import { loss } from '../options/numbers.js';
+import { boolean } from '../options/words.js';
+import { harmless, lower, towards } from '../strictness.js';
+import { breach, goal, type Verdict } from '../verdict.js';
+
+interface Limit {
+  readonly dollars: number;
+  readonly warnFrom: number;
+  readonly includeFees: boolean;
+  readonly includeUnrealized: boolean;
+  readonly reasonFor: (lost: number) => string;
+  readonly warningAt: (lost: number) => Verdict;
+}
+
+function realized(state: AccountState, limit: Limit): number {
+  return limit.includeFees ? state.realizedPnl : state.grossPnl;
+}
+
+function pnlOf(state: AccountState, limit: Limit, unpricedAt: number | null): number | null {
+  if (!limit.includeUnrealized) return realized(state, limit);
+  const pnl = dayPnl(state, unpricedAt);
+  if (pnl === null || limit.includeFees) return pnl;
+  return addMoney(pnl, addMoney(state.grossPnl, -state.realizedPnl));
+}
+
+/** Locks the account out until the next trading day once the day's loss reaches the limit. */
+export const dailyRealizedLoss = defineRule({
+  name: 'daily_realized_loss',
+  options: {
+    limit: loss.describe(
+      'The most that may be lost in a trading day, in dollars. 500 and -500 mean the same.',
+    ),
+    includeFees: boolean.default(true).describe('Count fees and commissions.'),
+    includeUnrealized: boolean.default(false).describe('Count open P&L too, on every quote.'),
+    warnAt,
+  },
+  prepare({ limit, includeFees, includeUnrealized, warnAt }): Limit {
+    const ending = `today${includeUnrealized ? ', open P&L included' : ''}; the limit is ${formatMoney(limit)}`;
+    const reasonFor = (lost: number): string => `Lost ${formatMoney(lost)} ${ending}`;
+    const warnFrom = shareOf(limit, warnAt);
+    return {
+      dollars: limit,
+      warnFrom,
+      includeFees,
+      includeUnrealized,
+      reasonFor,
+      warningAt: warningsBy(reasonFor),
+    };
+  },
+  describe({ limit, includeFees, includeUnrealized }) {
+    const counting = `${includeFees ? 'after' : 'before'} fees${includeUnrealized ? ', open P&L included' : ''}`;
+    return `Lock out until the next trading day after losing ${formatMoney(limit)} in a day (${counting})`;
+  },
+  onQuotes: ({ includeUnrealized }) => includeUnrealized,
+  memory: null as number | null,
+  remember: (_event, state, limit, unpricedAt) =>
+    unpricedSince(state, limit.includeUnrealized && realized(state, limit) <= -limit.dollars, unpricedAt),
+  evaluate(_event, state, limit, unpricedAt) {
+    const pnl = pnlOf(state, limit, unpricedAt);
+    if (pnl === null || -pnl < limit.warnFrom) return null;
+    if (-pnl < limit.dollars) return limit.warningAt(-pnl);
+    return {
+      ...breach(limit.reasonFor(-pnl), goal.lockout(state.day.end)),
+      measure: { value: pnl, limit: -limit.dollars },
+      alert: 'daily_loss.reached',
+    };
+  },
+  usage(state, limit, unpricedAt) {
+    const pnl = pnlOf(state, limit, unpricedAt);
+    return [dollarUsage('Daily loss', limit.dollars, pnl === null ? null : -pnl, -limit.dollars)];
+  },
+  // Counting open P&L has no stricter direction: an open profit then hides a realized loss.
+  stricter: { limit: lower, includeFees: towards(true), warnAt: harmless },
+  replayGap: ({ includeUnrealized }) => (includeUnrealized ? openPnlMissing() : null),
+});

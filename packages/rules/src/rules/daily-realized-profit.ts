@@ -1,0 +1,39 @@
+import { formatMoney } from '@riskrail/core';
+import { defineRule } from '../define-rule.js';
+import { dollarUsage } from '../judging/usage.js';
+import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
+import { money } from '../options/numbers.js';
+import { boolean, text } from '../options/words.js';
+import { harmless, lower, towards } from '../strictness.js';
+import { breach, goal } from '../verdict.js';
+
+/** Locks the account out until the next trading day once the day's realized profit reaches the target. */
+export const dailyRealizedProfit = defineRule({
+  name: 'daily_realized_profit',
+  options: {
+    target: money.describe('The profit that ends the trading day, in dollars.'),
+    includeFees: boolean.default(true).describe('Count the profit after fees and commissions.'),
+    message: text.optional().describe('Your own words, added to the reason for the lock.'),
+    warnAt,
+  },
+  prepare({ target, includeFees, message, warnAt }) {
+    const reasonFor = (made: number): string =>
+      `Made ${formatMoney(made)} today; the target is ${formatMoney(target)}`;
+    const warnFrom = shareOf(target, warnAt);
+    return { target, includeFees, message, warnFrom, reasonFor, warningAt: warningsBy(reasonFor) };
+  },
+  describe: ({ target, includeFees }) =>
+    `Lock out until the next trading day after making ${formatMoney(target)} in a day (${includeFees ? 'after' : 'before'} fees)`,
+  onQuotes: false,
+  evaluate(_event, state, { target, includeFees, message, warnFrom, reasonFor, warningAt }) {
+    const made = includeFees ? state.realizedPnl : state.grossPnl;
+    if (made < warnFrom) return null;
+    if (made < target) return warningAt(made);
+    const reason = message ? `${reasonFor(made)}. ${message}` : reasonFor(made);
+    return { ...breach(reason, goal.lockout(state.day.end)), measure: { value: made, limit: target } };
+  },
+  usage: (state, { target, includeFees }) => [
+    dollarUsage('Daily profit', target, includeFees ? state.realizedPnl : state.grossPnl, target),
+  ],
+  stricter: { target: lower, includeFees: towards(false), message: harmless, warnAt: harmless },
+});

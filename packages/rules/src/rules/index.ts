@@ -1,0 +1,57 @@
+import { authLossGuard } from './auth-loss-guard.js';
+import { cooldownAfterLoss } from './cooldown-after-loss.js';
+import { dailyRealizedLoss } from './daily-realized-loss.js';
+import { dailyRealizedProfit } from './daily-realized-profit.js';
+import { dailyUnrealizedLoss } from './daily-unrealized-loss.js';
+import { hedgeGuard } from './hedge-guard.js';
+import { maxContracts } from './max-contracts.js';
+import { maxContractsPerInstrument } from './max-contracts-per-instrument.js';
+import { maxUnrealizedProfit } from './max-unrealized-profit.js';
+import { noStopLossGrace } from './no-stop-loss-grace.js';
+import { profitGiveback } from './profit-giveback.js';
+import { sessionBlockOutside } from './session-block-outside.js';
+import { symbolBlocks } from './symbol-blocks.js';
+import { tradeFrequencyLimit } from './trade-frequency-limit.js';
+import { tradeManagement } from './trade-management.js';
+import { trailingDrawdown } from './trailing-drawdown.js';
+
+export {
+  authLossGuard,
+  cooldownAfterLoss,
+  dailyRealizedLoss,
+  dailyRealizedProfit,
+  dailyUnrealizedLoss,
+  hedgeGuard,
+  maxContracts,
+  maxContractsPerInstrument,
+  maxUnrealizedProfit,
+  noStopLossGrace,
+  profitGiveback,
+  sessionBlockOutside,
+  symbolBlocks,
+  tradeFrequencyLimit,
+  tradeManagement,
+  trailingDrawdown,
+};
+
+/** Every built-in rule's factory, by the rule's name. */
+export const builtInRules = {
+  max_contracts: maxContracts,
+  max_contracts_per_instrument: maxContractsPerInstrument,
+  daily_realized_loss: dailyRealizedLoss,
+  daily_unrealized_loss: dailyUnrealizedLoss,
+  max_unrealized_profit: maxUnrealizedProfit,
+  trade_frequency_limit: tradeFrequencyLimit,
+  cooldown_after_loss: cooldownAfterLoss,
+  no_stop_loss_grace: noStopLossGrace,
+  session_block_outside: sessionBlockOutside,
+  auth_loss_guard: authLossGuard,
+  symbol_blocks: symbolBlocks,
+  trade_management: tradeManagement,
+  daily_realized_profit: dailyRealizedProfit,
+  trailing_drawdown: trailingDrawdown,
+  profit_giveback: profitGiveback,
+  hedge_guard: hedgeGuard,
+} as const;
+
+export type RuleName = keyof typeof builtInRules;

@@ -1,0 +1,124 @@
+import { type AccountEvent, type AccountState, type Goal, symbolOf } from '@riskrail/core';
+import { z } from 'zod';
+import { defineRule } from '../define-rule.js';
+import { sizeEnforcement, sizeToJudge } from '../judging/sizes.js';
+import { countUsage } from '../judging/usage.js';
+import { bySymbol, unknownSymbolWarnings } from '../options/lists.js';
+import { wholeNumber } from '../options/numbers.js';
+import { lower, towards } from '../strictness.js';
+import { breach, goal, type Verdict } from '../verdict.js';
+
+const schema = z
+  .object({
+    limits: bySymbol(wholeNumber())
+      .default({})
+      .describe('The most contracts of each symbol, all expiries together.'),
+    defaultLimit: wholeNumber().optional().describe('The limit for other symbols. Left out, they have none.'),
+    enforcement: sizeEnforcement.describe('Close only the excess, or all of that symbol.'),
+  })
+  .refine(({ limits, defaultLimit }) => defaultLimit !== undefined || Object.keys(limits).length > 0, {
+    path: ['limits'],
+    message: 'needs a value: write a limit for some symbol, such as MNQ: 2, or a default limit',
+  });
+
+type Options = z.output<typeof schema>;
+
+function limitOf(symbol: string, options: Options): number {
+  return options.limits[symbol] ?? options.defaultLimit ?? Number.POSITIVE_INFINITY;
+}
+
+function heldOf(symbol: string, event: AccountEvent | null, state: AccountState): number {
+  let held = 0;
+  for (const position of state.positions) {
+    if (position.symbol === symbol)
+      held += event ? sizeToJudge(event, state, position) : Math.abs(position.size);
+  }
+  return held;
+}
+
+function isOver(symbol: string, event: AccountEvent, state: AccountState, options: Options): boolean {
+  return heldOf(symbol, event, state) > limitOf(symbol, options);
+}
+
+function reductions(symbol: string, event: AccountEvent, state: AccountState, options: Options): Goal[] {
+  if (options.enforcement === 'close_all') return [goal.flat(symbol)];
+  const goals: Goal[] = [];
+  let excess = heldOf(symbol, event, state) - limitOf(symbol, options);
+  for (const position of state.positions.toReversed()) {
+    const size = position.symbol === symbol ? sizeToJudge(event, state, position) : 0;
+    const toClose = Math.min(size, excess);
+    if (toClose > 0) goals.push(goal.reduce(position, size - toClose));
+    excess -= toClose;
+  }
+  return goals;
+}
+
+function breachOf(
+  symbols: readonly string[],
+  event: AccountEvent,
+  state: AccountState,
+  options: Options,
+): Verdict {
+  const verb = event.type === 'order.proposed' ? 'Would hold' : 'Holding';
+  const reasons = symbols.map(
+    (symbol) => `${verb} ${heldOf(symbol, event, state)} ${symbol}; the limit is ${limitOf(symbol, options)}`,
+  );
+  return breach(
+    reasons.join('. '),
+    ...symbols.flatMap((symbol) => reductions(symbol, event, state, options)),
+  );
+}
+
+function symbolsOver(event: AccountEvent, state: AccountState, options: Options): string[] {
+  const held = new Set(state.positions.map((position) => position.symbol));
+  return [...held].filter((symbol) => isOver(symbol, event, state, options));
+}
+
+function capsNoLooser(next: Options, previous: Options): boolean {
+  const symbols = Object.keys({ ...next.limits, ...previous.limits });
+  const listedHold = symbols.every((symbol) => limitOf(symbol, next) <= limitOf(symbol, previous));
+  return listedHold && lower(next.defaultLimit, previous.defaultLimit);
+}
+
+/** Caps the contracts held in each symbol, all its expiries together. */
+export const maxContractsPerInstrument = defineRule({
+  name: 'max_contracts_per_instrument',
+  options: schema,
+  describe({ limits, defaultLimit, enforcement }) {
+    const caps = Object.entries(limits).map(([symbol, limit]) => `${limit} ${symbol}`);
+    if (defaultLimit !== undefined)
+      caps.push(`${defaultLimit} of any ${caps.length > 0 ? 'other' : 'one'} symbol`);
+    const closes = enforcement === 'close_all' ? 'all of that symbol' : 'the excess';
+    return `Hold at most ${caps.join(', ')}; past that, close ${closes}`;
+  },
+  warnings: ({ limits }) => unknownSymbolWarnings(Object.keys(limits)),
+  onQuotes: false,
+  evaluate(event, state, options) {
+    if (event.type === 'order.proposed') {
+      const symbol = symbolOf(event.order.contractId);
+      return isOver(symbol, event, state, options) ? breachOf([symbol], event, state, options) : null;
+    }
+    for (const { symbol } of state.positions) {
+      if (isOver(symbol, event, state, options)) {
+        return breachOf(symbolsOver(event, state, options), event, state, options);
+      }
+    }
+    return null;
+  },
+  usage(state, options) {
+    const symbols = new Set([
+      ...Object.keys(options.limits),
+      ...state.positions.map((position) => position.symbol),
+    ]);
+    return [...symbols]
+      .filter((symbol) => Number.isFinite(limitOf(symbol, options)))
+      .map((symbol) =>
+        countUsage(`${symbol} contracts`, 'contracts', limitOf(symbol, options), heldOf(symbol, null, state)),
+      );
+  },
+  stricter: {
+    limits: (_next, _previous, next, previous) => capsNoLooser(next, previous),
+    defaultLimit: (_next, _previous, next, previous) => capsNoLooser(next, previous),
+    enforcement: towards('close_all'),
+  },
+});

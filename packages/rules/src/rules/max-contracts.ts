@@ -1,0 +1,124 @@
+import { type AccountEvent, type AccountState, type Goal, products } from '@riskrail/core';
+import { defineRule } from '../define-rule.js';
+import { sizeEnforcement, sizeToJudge } from '../judging/sizes.js';
+import { counted, countUsage, rounded } from '../judging/usage.js';
+import { bySymbol, unknownSymbolWarnings } from '../options/lists.js';
+import { count, weight, wholeNumber } from '../options/numbers.js';
+import { oneOf } from '../options/words.js';
+import { lower, towards } from '../strictness.js';
+import { breach, goal } from '../verdict.js';
+
+const UNITS_PER_MICRO = 1_000;
+
+/** Sizes are summed in whole units, so that three micros at three to a contract make exactly one. */
+interface Scale {
+  readonly unitsPerContract: number;
+  readonly unitsBySymbol: ReadonlyMap<string, number>;
+}
+
+interface Cap extends Scale {
+  readonly limit: number;
+  readonly isNet: boolean;
+  readonly closesAll: boolean;
+}
+
+function scaleOf(options: { microsPerContract: number; weights?: Record<string, number> }): Scale {
+  const unitsPerContract = options.microsPerContract * UNITS_PER_MICRO;
+  const unitsBySymbol = new Map<string, number>();
+  for (const product of products) if (product.micro) unitsBySymbol.set(product.symbol, UNITS_PER_MICRO);
+  for (const [symbol, each] of Object.entries(options.weights ?? {})) {
+    unitsBySymbol.set(symbol, Math.round(each * unitsPerContract));
+  }
+  return { unitsPerContract, unitsBySymbol };
+}
+
+function unitsOf(symbol: string, scale: Scale): number {
+  return scale.unitsBySymbol.get(symbol) ?? scale.unitsPerContract;
+}
+
+/** Signed under `net`. With no event, it counts what is held whether or not it is being closed. */
+function heldUnits(event: AccountEvent | null, state: AccountState, cap: Cap): number {
+  let units = 0;
+  for (const position of state.positions) {
+    const size = event ? sizeToJudge(event, state, position) : Math.abs(position.size);
+    units += (cap.isNet ? Math.sign(position.size) : 1) * size * unitsOf(position.symbol, cap);
+  }
+  return units;
+}
+
+function reductions(event: AccountEvent, state: AccountState, cap: Cap, held: number): Goal[] {
+  const goals: Goal[] = [];
+  let excess = Math.abs(held) - cap.limit * cap.unitsPerContract;
+  for (const position of state.positions.toReversed()) {
+    if (cap.isNet && Math.sign(position.size) !== Math.sign(held)) continue;
+    const size = sizeToJudge(event, state, position);
+    const units = unitsOf(position.symbol, cap);
+    const toClose = Math.min(size, Math.ceil(excess / units));
+    if (toClose <= 0) continue;
+    goals.push(goal.reduce(position, size - toClose));
+    excess -= toClose * units;
+  }
+  return goals;
+}
+
+/** No symbol weighs less than it did. Under `net` a heavier symbol also offsets more, so nothing can be shown. */
+function weighsNoLess(
+  next: Parameters<typeof scaleOf>[0] & { countType: string },
+  previous: typeof next,
+): boolean {
+  const [after, before] = [scaleOf(next), scaleOf(previous)];
+  const weighs = (symbol: string, scale: Scale): number => unitsOf(symbol, scale) / scale.unitsPerContract;
+  const symbols = [...after.unitsBySymbol.keys(), ...before.unitsBySymbol.keys()];
+  return (
+    next.countType === 'gross' && symbols.every((symbol) => weighs(symbol, after) >= weighs(symbol, before))
+  );
+}
+
+/** Caps the contracts held across all instruments. The excess comes off the position that grew last. */
+export const maxContracts = defineRule({
+  name: 'max_contracts',
+  options: {
+    limit: count.describe('The most contracts that may be held at once.'),
+    countType: oneOf(['gross', 'net'])
+      .default('gross')
+      .describe('With net, longs and shorts offset each other.'),
+    microsPerContract: wholeNumber(1, 1_000).default(1).describe('How many micros count as one contract.'),
+    weights: bySymbol(weight).optional().describe('How many contracts one of these symbols counts as.'),
+    enforcement: sizeEnforcement.describe('Close only the excess, or everything.'),
+  },
+  prepare: (options): Cap => ({
+    ...scaleOf(options),
+    limit: options.limit,
+    isNet: options.countType === 'net',
+    closesAll: options.enforcement === 'close_all',
+  }),
+  describe({ limit, countType, microsPerContract, enforcement }) {
+    const micros = microsPerContract > 1 ? `, ${microsPerContract} micros to one` : '';
+    const closes = enforcement === 'close_all' ? 'everything' : 'the excess';
+    return `Hold at most ${counted(limit, 'contract')} (${countType}${micros}); past that, close ${closes}`;
+  },
+  warnings: ({ weights = {} }) => unknownSymbolWarnings(Object.keys(weights)),
+  onQuotes: false,
+  evaluate(event, state, cap) {
+    const held = heldUnits(event, state, cap);
+    if (Math.abs(held) <= cap.limit * cap.unitsPerContract) return null;
+    const contracts = counted(
+      rounded(Math.abs(held) / cap.unitsPerContract),
+      cap.isNet ? 'net contract' : 'contract',
+    );
+    const verb = event.type === 'order.proposed' ? 'Would hold' : 'Holding';
+    const goals = cap.closesAll ? [goal.flat()] : reductions(event, state, cap, held);
+    return breach(`${verb} ${contracts}; the limit is ${cap.limit}`, ...goals);
+  },
+  usage(state, cap) {
+    const used = rounded(Math.abs(heldUnits(null, state, cap)) / cap.unitsPerContract);
+    return [countUsage('Contracts', 'contracts', cap.limit, used)];
+  },
+  stricter: {
+    limit: lower,
+    countType: towards('gross'),
+    microsPerContract: (_next, _previous, next, previous) => weighsNoLess(next, previous),
+    weights: (_next, _previous, next, previous) => weighsNoLess(next, previous),
+    enforcement: towards('close_all'),
+  },
+});

@@ -1,0 +1,23 @@
+import { defineRule } from '../define-rule.js';
+import {
+  describeOpenPnl,
+  judgeOpenPnl,
+  noOpenPnl,
+  openPnlLimit,
+  openPnlOptions,
+  openPnlUsage,
+} from '../judging/open-pnl.js';
+import { money } from '../options/numbers.js';
+import { harmless, lower, towards } from '../strictness.js';
+
+/** Closes a position, or all of them, on the first quote at which the open profit reaches the target. */
+export const maxUnrealizedProfit = defineRule({
+  name: 'max_unrealized_profit',
+  options: { target: money.describe('The open profit to take, in dollars.'), ...openPnlOptions },
+  prepare: (options) => openPnlLimit('profit', options.target, options),
+  describe: (options) => describeOpenPnl('profit', options.target, options),
+  evaluate: judgeOpenPnl,
+  usage: openPnlUsage,
+  stricter: { target: lower, enforcement: towards('close_all_and_lockout'), warnAt: harmless },
+  replayGap: noOpenPnl,
+});

@@ -1,0 +1,72 @@
+import { type AccountState, addMoney, formatMoney, signOf, toDollars, toMicros } from '@riskrail/core';
+import { defineRule } from '../define-rule.js';
+import { openPnlMissing } from '../judging/open-pnl.js';
+import { dollarUsage } from '../judging/usage.js';
+import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
+import { loss, money } from '../options/numbers.js';
+import { harmless, lower } from '../strictness.js';
+import { breach, goal } from '../verdict.js';
+
+/** The best P&L of one trading day, once it has reached the activation figure. */
+type Peak = { readonly date: string; readonly pnl: number };
+
+/** The best P&L at any moment of today when the account was flat: all that trades show of the time we were off. */
+function bestWhileFlat(state: AccountState): number {
+  const sizes = new Map(state.positions.map((position) => [position.contractId, position.size]));
+  let micros = toMicros(state.realizedPnl);
+  let bestMicros = 0;
+  for (const trade of state.trades.toReversed()) {
+    if (trade.voided) continue;
+    if (sizes.size === 0) bestMicros = Math.max(bestMicros, micros);
+    micros -= toMicros(trade.profitAndLoss ?? 0) - toMicros(trade.fees) - toMicros(trade.commissions ?? 0);
+    const sizeBefore = (sizes.get(trade.contractId) ?? 0) - signOf(trade.side) * trade.size;
+    if (sizeBefore === 0) sizes.delete(trade.contractId);
+    else sizes.set(trade.contractId, sizeBefore);
+  }
+  return toDollars(bestMicros);
+}
+
+function peakOf(state: AccountState, peak: Peak | null, activateAt: number): number | null {
+  return peak !== null && peak.date === state.day.date && peak.pnl >= activateAt ? peak.pnl : null;
+}
+
+/** Locks the account out until the next trading day once it has given back too much of the day's best P&L. */
+export const profitGiveback = defineRule({
+  name: 'profit_giveback',
+  options: {
+    activateAt: money.describe("The day's P&L, realized plus open, from which the rule watches."),
+    maxGiveback: loss.describe("How far the day's P&L may fall from its peak, in dollars."),
+    warnAt,
+  },
+  prepare({ activateAt, maxGiveback, warnAt }) {
+    const ending = `the limit is ${formatMoney(maxGiveback)}`;
+    const warningAt = warningsBy((given) => `Gave back ${formatMoney(given)} of today's best P&L; ${ending}`);
+    return { activateAt, maxGiveback, warnFrom: shareOf(maxGiveback, warnAt), ending, warningAt };
+  },
+  describe: ({ activateAt, maxGiveback }) =>
+    `Once up ${formatMoney(activateAt)} in a day, lock out until the next one after giving back ${formatMoney(maxGiveback)}`,
+  memory: null as Peak | null,
+  remember(event, state, { activateAt }, peak) {
+    const rereads = (event.type === 'account.read' || event.type === 'rules.changed') && state.matched;
+    const pnl = Math.max(state.totalPnl ?? 0, rereads ? bestWhileFlat(state) : 0);
+    if (pnl < activateAt || pnl <= (peakOf(state, peak, activateAt) ?? 0)) return peak;
+    return { date: state.day.date, pnl };
+  },
+  evaluate(_event, state, { activateAt, maxGiveback, warnFrom, ending, warningAt }, peak) {
+    const best = peakOf(state, peak, activateAt);
+    if (best === null || state.totalPnl === null) return null;
+    const given = addMoney(best, -state.totalPnl);
+    if (given < warnFrom) return null;
+    if (given < maxGiveback) return warningAt(given);
+    const reason = `Gave back ${formatMoney(given)} of today's best P&L of ${formatMoney(best)}; ${ending}`;
+    return { ...breach(reason, goal.lockout(state.day.end)), measure: { value: given, limit: maxGiveback } };
+  },
+  usage(state, { activateAt, maxGiveback }, peak) {
+    const best = peakOf(state, peak, activateAt);
+    if (best === null) return [dollarUsage('Profit given back', maxGiveback, 0)];
+    const given = state.totalPnl === null ? null : addMoney(best, -state.totalPnl);
+    return [dollarUsage('Profit given back', maxGiveback, given, addMoney(best, -maxGiveback))];
+  },
+  stricter: { activateAt: lower, maxGiveback: lower, warnAt: harmless },
+  replayGap: openPnlMissing,
+});
