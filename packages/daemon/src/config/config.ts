@@ -1,5 +1,6 @@
 import type { Failure } from '@riskrail/core';
 import type { RuleSettings } from '@riskrail/engine';
+import type { AlertOptions, HeartbeatOptions } from '../alerts/options.js';
 import type { Policy } from './policy.js';
 
 /** One thing that is wrong, or doubtful, in a file. It never holds a secret. */
@@ -44,9 +45,9 @@ export interface Config {
   /** Port 0 takes any free one. */
   readonly dashboard: { readonly port: number };
   readonly logLevel: 'debug' | 'info' | 'warn' | 'error';
-  readonly alerts: readonly never[];
-  readonly heartbeat: null;
-  readonly journal: { readonly enabled: boolean; readonly retentionDays: number };
+  readonly alerts: readonly AlertOptions[];
+  readonly heartbeat: HeartbeatOptions | null;
+  readonly journal: { readonly enabled: boolean; readonly retentionDays: number; readonly maxBytes: number };
   /** What the file asks for. A daemon takes its settings from `openLiveConfig`, which may hold some back. */
   readonly settings: RuleSettings;
   /** The same as plain data. */

@@ -1,12 +1,13 @@
-import type { Mode, Schedule } from '@riskrail/core';
-import type { AccountRef } from '@riskrail/engine';
+import type { Mode, Rule, Schedule } from '@riskrail/core';
+import type { AccountOverride, AccountRef, RuleSettings } from '@riskrail/engine';
+import { builtInRules, findRule, type RuleKind } from '@riskrail/rules';
 
 export type RuleOptions = Readonly<Record<string, unknown>>;
 
 /** All that applies to one account. */
 export interface AccountPolicy {
   readonly mode: Mode;
-  /** Validated options, by rule name. */
+  /** By rule name: options that are known to be valid, as they were written. */
   readonly rules: Readonly<Record<string, RuleOptions>>;
 }
 
@@ -18,4 +19,35 @@ export interface Policy {
   /** By id or name. Each stands in place of `shared`. */
   readonly overrides: Readonly<Record<string, AccountPolicy>>;
   readonly tradingDay: Schedule;
+}
+
+export const ruleNames: readonly string[] = Object.keys(builtInRules);
+
+/** Throws for a name that is no rule. */
+export function kindOf(name: string): RuleKind {
+  const kind = findRule(name);
+  if (!kind) throw new TypeError(`There is no rule called ${name}`);
+  return kind;
+}
+
+export function rulesOf(policy: AccountPolicy): Rule[] {
+  return Object.entries(policy.rules).map(([name, options]) => kindOf(name).from(options));
+}
+
+/** Every setting is given, so that `updateRules` keeps nothing of the ones before. */
+export function toSettings({ accounts, shared, overrides, tradingDay }: Policy): RuleSettings {
+  const toOverride = (own: AccountPolicy): AccountOverride => ({
+    mode: own.mode,
+    rules: rulesOf(own),
+    without: Object.keys(shared.rules).filter((name) => !own.rules[name]),
+  });
+  return {
+    accounts: accounts ?? undefined,
+    mode: shared.mode,
+    rules: rulesOf(shared),
+    overrides: Object.fromEntries(
+      Object.entries(overrides).map(([account, own]) => [account, toOverride(own)]),
+    ),
+    tradingDay,
+  };
 }

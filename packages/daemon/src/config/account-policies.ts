@@ -1,0 +1,52 @@
+import type { AccountRef } from '@riskrail/engine';
+import type { AccountIdentity } from './live-api.js';
+import type { AccountPolicy, Policy } from './policy.js';
+
+/** Stands for every account that neither policy names. No key of a file can be empty. */
+export const OTHERS = '';
+
+/** One account under two policies. Null is not guarded. */
+export interface AccountPair {
+  /** Its id where that is known, else its name as written, or `OTHERS`. */
+  readonly account: string;
+  readonly before: AccountPolicy | null;
+  readonly after: AccountPolicy | null;
+}
+
+export function toAccountRef(written: string): AccountRef {
+  return /^\d{1,15}$/.test(written) ? Number(written) : written;
+}
+
+/** One spelling for an account, so that naming it another way changes nothing. */
+export function accountKey(ref: AccountRef, known: readonly AccountIdentity[]): string {
+  const written = String(ref).toUpperCase();
+  return String(known.find(({ name }) => name.toUpperCase() === written)?.id ?? ref);
+}
+
+function namedIn(policy: Policy): AccountRef[] {
+  return [...(policy.accounts ?? []), ...Object.keys(policy.overrides)];
+}
+
+/** Lines two policies up account by account. */
+export function pairAccounts(
+  before: Policy,
+  after: Policy,
+  known: readonly AccountIdentity[],
+): AccountPair[] {
+  const keyOf = (ref: AccountRef): string => accountKey(ref, known);
+  const lookUpIn = (policy: Policy): ((account: string) => AccountPolicy | null) => {
+    const guarded = policy.accounts && new Set(policy.accounts.map(keyOf));
+    // Ids come first among an object's keys, and win over names as they do in the engine.
+    const overrides = new Map(
+      Object.entries(policy.overrides)
+        .reverse()
+        .map(([ref, own]) => [keyOf(ref), own]),
+    );
+    return (account) => (guarded && !guarded.has(account) ? null : (overrides.get(account) ?? policy.shared));
+  };
+  const [lookUpBefore, lookUpAfter] = [lookUpIn(before), lookUpIn(after)];
+  const accounts = new Set([OTHERS, ...[...namedIn(before), ...namedIn(after)].map(keyOf)]);
+  return [...accounts]
+    .map((account) => ({ account, before: lookUpBefore(account), after: lookUpAfter(account) }))
+    .filter((pair) => pair.before || pair.after);
+}
