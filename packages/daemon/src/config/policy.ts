@@ -51,3 +51,7 @@ export function toSettings({ accounts, shared, overrides, tradingDay }: Policy):
     tradingDay,
   };
 }
+
+export function toAccountRef(written: string): AccountRef {
+  return /^\d{1,15}$/.test(written) ? Number(written) : written;
+}

@@ -1,11 +1,17 @@
 import { normalizeSymbol } from '@riskrail/core';
 import { option, type PresetName, presets } from '@riskrail/rules';
-import { toAccountRef } from './account-policies.js';
 import type { ConfigIssue } from './config.js';
 import type { PolicyFile } from './file-schema.js';
 import { suggestFrom } from './issues.js';
 import { isMapping, type Path, toSnakeCase } from './key-names.js';
-import { type AccountPolicy, kindOf, type Policy, type RuleOptions, ruleNames } from './policy.js';
+import {
+  type AccountPolicy,
+  kindOf,
+  type Policy,
+  type RuleOptions,
+  ruleNames,
+  toAccountRef,
+} from './policy.js';
 import { schemaIssues } from './schema-issues.js';
 import { issueAt, type Source } from './source.js';
 

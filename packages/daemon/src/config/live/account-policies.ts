@@ -1,6 +1,6 @@
 import type { AccountRef } from '@riskrail/engine';
-import type { AccountIdentity } from './live-api.js';
-import type { AccountPolicy, Policy } from './policy.js';
+import type { AccountIdentity } from '../live-api.js';
+import type { AccountPolicy, Policy } from '../policy.js';
 
 /** Stands for every account that neither policy names. No key of a file can be empty. */
 export const OTHERS = '';
@@ -11,10 +11,6 @@ export interface AccountPair {
   readonly account: string;
   readonly before: AccountPolicy | null;
   readonly after: AccountPolicy | null;
-}
-
-export function toAccountRef(written: string): AccountRef {
-  return /^\d{1,15}$/.test(written) ? Number(written) : written;
 }
 
 /** One spelling for an account, so that naming it another way changes nothing. */

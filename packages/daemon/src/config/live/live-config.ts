@@ -2,12 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { type Failure, messageOf, tradingDayAt } from '@riskrail/core';
 import type { RuleSettings } from '@riskrail/engine';
 import { err, ok, type Result } from 'neverthrow';
-import { accountKey } from './account-policies.js';
-import type { Config } from './config.js';
-import { differences } from './differences.js';
-import { envFileOf } from './environment.js';
-import { watchContent } from './file-watch.js';
-import { formatIssue } from './issues.js';
+import type { Config } from '../config.js';
+import { envFileOf } from '../environment.js';
+import { formatIssue } from '../issues.js';
 import type {
   AccountIdentity,
   Applied,
@@ -17,12 +14,15 @@ import type {
   LiveConfig,
   LiveConfigOptions,
   WaitingChange,
-} from './live-api.js';
-import { loadConfig } from './load.js';
-import { type PassphraseError, verifyPassphrase } from './passphrase.js';
-import { type Policy, toSettings } from './policy.js';
+} from '../live-api.js';
+import { loadConfig } from '../load.js';
+import { type PassphraseError, verifyPassphrase } from '../passphrase.js';
+import { type Policy, toSettings } from '../policy.js';
+import { readTextFile } from '../text-file.js';
+import { accountKey } from './account-policies.js';
+import { differences } from './differences.js';
+import { watchContent } from './file-watch.js';
 import { type RulesInForce, readRulesInForce, writeRulesInForce } from './rules-in-force.js';
-import { readTextFile } from './text-file.js';
 import { loosen, type Transition, tighten, tightenSafely } from './transition.js';
 import { waitingForRestart, waitingRuleChanges } from './waiting.js';
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { normalizeSymbol } from '@riskrail/core';
-import { isMapping } from './key-names.js';
-import { kindOf, type RuleOptions } from './policy.js';
+import { isMapping } from '../key-names.js';
+import { kindOf, type RuleOptions } from '../policy.js';
 
 // Each trial validates the whole rule. Past this many, the rest of a mixed edit waits with its looser part.
 const MAX_TRIALS = 200;

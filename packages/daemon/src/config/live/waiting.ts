@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Config } from './config.js';
-import { toSnakeCase } from './key-names.js';
-import type { WaitingChange } from './live-api.js';
+import type { Config } from '../config.js';
+import { toSnakeCase } from '../key-names.js';
+import type { WaitingChange } from '../live-api.js';
 import { looserChanges, type Transition } from './transition.js';
 
 const READ_AT_START = [

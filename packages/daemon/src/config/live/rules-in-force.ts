@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { type Failure, isTimezone, messageOf } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
 import { z } from 'zod';
-import type { AccountIdentity } from './live-api.js';
-import { type Policy, toSettings } from './policy.js';
-import { writeAtomically } from './write-atomically.js';
+import type { AccountIdentity } from '../live-api.js';
+import { type Policy, toSettings } from '../policy.js';
+import { writeAtomically } from '../write-atomically.js';
 
 const FORMAT_VERSION = 1;
 

@@ -1,8 +1,8 @@
 import type { PreviewedBreach } from '@riskrail/engine';
+import type { AccountIdentity } from '../live-api.js';
+import type { Policy } from '../policy.js';
 import { blend, type Share, type Topic } from './blend.js';
 import { type Difference, differences } from './differences.js';
-import type { AccountIdentity } from './live-api.js';
-import type { Policy } from './policy.js';
 
 /** The rules in force, and the way from them to those that the file asks for. */
 export interface Transition {

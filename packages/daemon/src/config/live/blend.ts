@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type AccountPair, OTHERS, pairAccounts, toAccountRef } from './account-policies.js';
-import type { AccountIdentity } from './live-api.js';
-import { type AccountPolicy, type Policy, type RuleOptions, ruleNames } from './policy.js';
+import type { AccountIdentity } from '../live-api.js';
+import { type AccountPolicy, type Policy, type RuleOptions, ruleNames, toAccountRef } from '../policy.js';
+import { type AccountPair, OTHERS, pairAccounts } from './account-policies.js';
 import { stricterPart } from './stricter-part.js';
 
 /** What is decided on as one: a rule by its name, or `mode`, `accounts` or `trading_day`. */

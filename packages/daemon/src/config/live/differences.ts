@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
+import { toSnakeCase } from '../key-names.js';
+import type { AccountIdentity } from '../live-api.js';
+import { type Policy, type RuleOptions, ruleNames } from '../policy.js';
 import { type AccountPair, OTHERS, pairAccounts } from './account-policies.js';
 import type { Topic } from './blend.js';
-import { toSnakeCase } from './key-names.js';
-import type { AccountIdentity } from './live-api.js';
-import { type Policy, type RuleOptions, ruleNames } from './policy.js';
 import { meaningOf, optionEdits } from './stricter-part.js';
 
 const MAX_SHOWN_LENGTH = 80;
