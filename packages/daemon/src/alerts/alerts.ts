@@ -110,12 +110,16 @@ function openChannel(
   });
   // Whoever was told of a trouble is told of its end, whatever that event's severity.
   const troubles = new Set<string>();
+  let breaches: RiskEvent<'rule.violated'>[] = [];
 
   return {
     options,
     notify(event) {
       const endsTrouble = RECOVERIES.includes(event.type) && troubles.delete(subjectOf(event));
       if (!endsTrouble && rankOf(event.severity) < rankOf(options.minSeverity)) return;
+      breaches = breaches.filter((breach) => breach.at === event.at);
+      if (event.type === 'rule.violated') breaches.push(event);
+      if (breaches.some((breach) => onlyRestates(event, breach))) return;
       if (TROUBLES.includes(event.type)) troubles.add(subjectOf(event));
       repeats.add(event);
     },
@@ -124,4 +128,10 @@ function openChannel(
       return Promise.all(outboxes.map((outbox) => outbox.close()));
     },
   };
+}
+
+function onlyRestates(event: RiskEvent, breach: RiskEvent<'rule.violated'>): boolean {
+  return (
+    event.type === 'enforcement.started' && event.accountId === breach.accountId && event.rule === breach.rule
+  );
 }

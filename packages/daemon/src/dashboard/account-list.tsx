@@ -43,7 +43,9 @@ function Summary({
   const open = account.positions.length;
   return (
     <>
-      <b title={account.name}>{account.name}</b>
+      <b title={account.name}>
+        <bdi>{account.name}</bdi>
+      </b>
       <span class="figure" data-tone={toneOfMoney(account.totalPnl)}>
         {signedMoney(account.totalPnl)}
       </span>

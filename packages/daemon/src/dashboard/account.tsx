@@ -3,7 +3,16 @@ import type { AccountStatus, LockStatus } from '@riskrail/engine';
 import type { JSX } from 'preact';
 import { Actions } from './actions.js';
 import { Chart } from './chart.js';
-import { countdown, ruleTitle, signedMoney, type Tone, timeOfDay, toneOfMoney, UNKNOWN } from './format.js';
+import {
+  countdown,
+  ruleTitle,
+  shortMoney,
+  signedMoney,
+  type Tone,
+  timeOfDay,
+  toneOfMoney,
+  UNKNOWN,
+} from './format.js';
 import { Limits } from './limits.js';
 import type { Snapshot } from './live.js';
 import { Positions } from './positions.js';
@@ -34,6 +43,7 @@ export function Account({ account, snapshot, lost }: Props): JSX.Element {
           </div>
         </div>
         {lock && <Countdown lock={lock} now={now} timezone={timezone} />}
+        {!lock && !lost && <NearestLimit account={account} />}
         <Actions account={account} token={snapshot.token} disabled={lost} />
         {!lost && <Caveats account={account} shown={lock} now={now} />}
       </section>
@@ -61,12 +71,31 @@ function Countdown({
   now: number;
   timezone: string;
 }): JSX.Element {
-  if (lock.until === null) return <p class="countdown">No set end</p>;
+  if (lock.until === null) return <p class="headline">No set end</p>;
   const leftMs = endOf(lock) - now;
   return (
-    <p class="countdown">
+    <p class="headline">
       <b role="timer">{countdown(leftMs)}</b>
       {leftMs < DAY_MS ? `until ${timeOfDay(endOf(lock), timezone).slice(0, 5)}` : 'left'}
+    </p>
+  );
+}
+
+/** How much more can be lost today before a rule breaks. */
+function NearestLimit({ account }: { account: AccountStatus }): JSX.Element | null {
+  const [nearest] = account.rules
+    .filter((rule) => rule.mode === 'enforce')
+    .flatMap((rule) => rule.usage)
+    // A limit with unknown room may be the nearest, so it comes first. One above the day's P&L is a target.
+    .filter(
+      ({ atPnl, room }) => atPnl !== undefined && (!room || atPnl <= Math.max(0, account.totalPnl ?? 0)),
+    )
+    .sort((a, b) => (a.room ?? -1) - (b.room ?? -1));
+  if (!nearest) return null;
+  return (
+    <p class="headline">
+      <b>{nearest.room === null ? 'Unknown' : shortMoney(nearest.room)}</b>
+      {nearest.label}: room left
     </p>
   );
 }

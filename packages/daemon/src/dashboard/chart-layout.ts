@@ -36,7 +36,7 @@ export function timeRange(points: readonly CurvePoint[], now: number): Range {
 export function pnlRange(points: readonly CurvePoint[], limits: readonly LimitLine[]): Range {
   const values = points.flatMap(([, realized, total]) => [realized, total ?? realized]);
   const current = values.at(-1) ?? 0;
-  const below = limits.find((limit) => limit.pnl < Math.max(current, 0))?.pnl ?? 0;
+  const below = limits.find((limit) => limit.pnl < 0)?.pnl ?? 0;
   const above = limits.findLast((limit) => limit.pnl > Math.max(current, 0))?.pnl ?? 0;
   const low = Math.min(0, below, ...values);
   const high = Math.max(0, above, ...values);

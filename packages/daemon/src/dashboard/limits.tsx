@@ -28,9 +28,8 @@ export function Limits({ rules }: { rules: readonly RuleStatus[] }): JSX.Element
 }
 
 function Meter({ rule, usage }: { rule: RuleStatus; usage: Usage }): JSX.Element {
-  const { label, unit, used, room } = usage;
-  const limit = Math.abs(usage.limit);
-  const share = shareUsed(limit, room);
+  const { label, unit, limit, used, room } = usage;
+  const share = used ? Math.min(1, used / limit) : 0;
   return (
     <li data-tone={toneOf(share)} title={rule.description}>
       <span>{label}</span>
@@ -55,11 +54,6 @@ function Remarks({ rule }: { rule: RuleStatus }): JSX.Element {
       )}
     </>
   );
-}
-
-function shareUsed(limit: number, room: number | null): number {
-  if (room === null) return 0;
-  return room <= 0 ? 1 : Math.max(0, 1 - room / limit);
 }
 
 function toneOf(share: number): Tone | undefined {

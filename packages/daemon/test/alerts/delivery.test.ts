@@ -35,6 +35,17 @@ describe('what is sent', () => {
     expect(levels.map(received)).toEqual([levels, ['warning', 'critical'], ['critical']]);
   });
 
+  it('tells of enforcement only when no breach has just said the same', async () => {
+    const { raise, clock, stop, sent } = await setUp();
+    const enforcing = { type: 'enforcement.started', accountId: 101, rule: 'daily_loss', reason: 'Locked' };
+    raise();
+    raise(enforcing);
+    clock.jump(5000);
+    const later = raise(enforcing);
+    await stop();
+    expect(sent()).toMatchObject([{ event: { type: 'rule.violated' } }, { event: later }]);
+  });
+
   it('tells of a recovery only where it told of the trouble', async () => {
     const { raise, stop, sent } = await setUp();
     raise({ ...RESTORED, connection: 'market' });

@@ -56,6 +56,7 @@ describe.skipIf(!browserPath)('the dashboard', () => {
     const losing = { realizedPnl: -380, unrealizedPnl: -58.5, totalPnl: -438.5, rules: [lossRule(380)] };
     server.state.accounts = [accountStatus({ ...losing, positions: [POSITION] })];
     await server.clock.advance(1000);
+    await shows(region('State'), /\$120\s+Daily loss: room left/);
     await shows(region('Room left'), /Daily loss\s+\$120 left\s+\$380 of \$500/);
     await shows(
       region('Positions'),
