@@ -34,13 +34,24 @@ function respelled(value: unknown, key = ''): unknown {
     return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, respelled(each, name)]));
   }
   if (key === 'minLoss') return Math.abs(option.signedMoney.safeParse(value).data ?? Number.NaN);
-  if (key === '' && option.boolean.safeParse(value).data) return {};
+  const isOn = option.boolean.safeParse(value).data;
+  if (isOn !== undefined && key !== 'enabled') return key === '' ? {} : { enabled: isOn };
   const durationMs = ['within', 'window'].includes(key) ? option.duration.safeParse(value).data : undefined;
   return durationMs === undefined ? value : `${durationMs / 1_000}s`;
 }
 
 const ACCOUNT = "needs an account's id or name: write it as in [101, 102]";
-const account = z.string({ error: ACCOUNT }).trim().min(1, ACCOUNT).max(200, ACCOUNT).transform(toAccountRef);
+const account = z
+  .string({ error: ACCOUNT })
+  .trim()
+  .min(1, ACCOUNT)
+  .max(200, ACCOUNT)
+  .refine((ref) => !/^\d+(?: +\d+)+$/.test(ref), ACCOUNT)
+  .refine(
+    (ref) => ref.toLowerCase() !== 'all',
+    'is no account: write an id or name, or leave the key out to guard them all',
+  )
+  .transform(toAccountRef);
 const accounts = z.preprocess(
   (value) => (typeof value === 'string' ? value.split(',') : value),
   z

@@ -30,8 +30,27 @@ export function kindOf(name: string): RuleKind {
   return kind;
 }
 
-export function rulesOf(policy: AccountPolicy): Rule[] {
-  return Object.entries(policy.rules).map(([name, options]) => kindOf(name).from(options));
+// A desk's accounts mostly share their options, and a reload runs on the thread that guards them.
+const MAX_REMEMBERED_RULES = 5_000;
+const madeRules = new Map<string, Rule | null>();
+
+/** The rule with these options, or null when they are not valid. */
+export function makeRule(name: string, options: RuleOptions): Rule | null {
+  const key = JSON.stringify([name, options]);
+  if (!madeRules.has(key)) {
+    if (madeRules.size >= MAX_REMEMBERED_RULES) madeRules.clear();
+    const kind = kindOf(name);
+    madeRules.set(key, kind.schema.safeParse(options).success ? kind.from(options) : null);
+  }
+  return madeRules.get(key) ?? null;
+}
+
+function rulesOf(policy: AccountPolicy): Rule[] {
+  return Object.entries(policy.rules).map(([name, options]) => {
+    const rule = makeRule(name, options);
+    if (!rule) throw new TypeError(`The options of ${name} are not valid`);
+    return rule;
+  });
 }
 
 /** Every setting is given, so that `updateRules` keeps nothing of the ones before. */

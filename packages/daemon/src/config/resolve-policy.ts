@@ -7,6 +7,7 @@ import { isMapping, type Path, toSnakeCase } from './key-names.js';
 import {
   type AccountPolicy,
   kindOf,
+  makeRule,
   type Policy,
   type RuleOptions,
   ruleNames,
@@ -110,23 +111,23 @@ function resolveAccount(
     const options = entries.map((entry) => entry.options).reduce(merge, {});
     const isOn = entries.at(-1)?.enabled ?? name === ALWAYS_ON;
     if (!isOn && Object.keys(options).length === 0) continue;
-    const kind = kindOf(name);
     const locate = (path: Path): Path => locateIn(source, layers, [name, ...path]);
-    // A rule that is off may lack its limit, and still may not hold a typo.
-    const faults = schemaIssues({ source, schema: kind.schema, value: options, name: [name], locate }, !isOn);
-    errors.push(...faults);
-    if (!isOn || faults.length > 0) continue;
+    const rule = makeRule(name, options);
+    if (!rule) {
+      // A rule that is off may lack its limit, and still may not hold a typo.
+      const { schema } = kindOf(name);
+      errors.push(...schemaIssues({ source, schema, value: options, name: [name], locate }, !isOn));
+    }
+    if (!rule || !isOn) continue;
     rules[name] = options;
     hasRules ||= entries.length > 0;
     if (entries.length > 1 && options.mode === 'observe' && !source.lineOf(locate(['mode']))) {
       const cause = `${name} only observes, as the preset has it.`;
       warnings.push(issueAt(source, locate([]), cause, 'Add "mode: enforce" to make it act.'));
     }
-    warnings.push(
-      ...kind
-        .from(options)
-        .warnings.map((doubt) => issueAt(source, locate([]), `${name}: ${toSnakeCase(doubt)}`, null)),
-    );
+    for (const doubt of rule.warnings) {
+      warnings.push(issueAt(source, locate([]), `${name}: ${toSnakeCase(doubt)}`, null));
+    }
   }
   return { policy: { mode, rules }, hasRules, errors, warnings };
 }

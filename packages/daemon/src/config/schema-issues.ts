@@ -7,6 +7,8 @@ import { issueAt, type Source } from './source.js';
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;
 
+const MAX_FAULTS = 30;
+
 /** A value that a schema is to check, and where its parts were written. */
 export interface Subject {
   readonly source: Source;
@@ -108,8 +110,14 @@ function faultyValue(subject: Subject, { path, message }: z.core.$ZodIssue): Con
 export function schemaIssues(subject: Subject, keysOnly = false): ConfigIssue[] {
   const parsed = subject.schema.safeParse(subject.value, { error: plainMessage });
   const faults = parsed.error?.issues.flatMap(specific) ?? [];
-  return faults.slice(0, 100).flatMap((fault) => {
-    if (fault.code !== 'unrecognized_keys') return keysOnly ? [] : [faultyValue(subject, fault)];
-    return fault.keys.slice(0, 20).map((key) => unknownKey(subject, fault.path, key));
+  // Where a key is misspelt, the key that it was meant to be is missing too. One message is enough.
+  const misspeltIn = faults.filter(({ code }) => code === 'unrecognized_keys').map(({ path }) => path.join());
+  const followsFromTypo = ({ path }: z.core.$ZodIssue): boolean =>
+    valueAt(subject.value, path) === undefined && misspeltIn.includes(path.slice(0, -1).join());
+  return faults.slice(0, MAX_FAULTS).flatMap((fault) => {
+    if (fault.code === 'unrecognized_keys') {
+      return fault.keys.slice(0, MAX_FAULTS).map((key) => unknownKey(subject, fault.path, key));
+    }
+    return keysOnly || followsFromTypo(fault) ? [] : [faultyValue(subject, fault)];
   });
 }

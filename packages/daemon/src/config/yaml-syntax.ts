@@ -1,5 +1,5 @@
 import { ok, type Result } from 'neverthrow';
-import { type Document, type ErrorCode, LineCounter, parseAllDocuments } from 'yaml';
+import { type Document, type ErrorCode, isScalar, LineCounter, parseAllDocuments } from 'yaml';
 import type { ConfigError } from './config.js';
 import { invalid } from './issues.js';
 import { plainText } from './text-file.js';
@@ -8,6 +8,8 @@ import { plainText } from './text-file.js';
 export const VARIABLE = /\ue000(\w+)\ue001/g;
 
 const CURLY_QUOTED = /(?<=^|[ [{,])(?:[“„”]([^“”\n]{0,2000})[”“]|‘([^‘\n]{0,2000}?)’)(?= *(?:$|[,\]}:#]))/gm;
+
+const TAB_WIDTHS = [2, 4, 8];
 
 type Explanation = readonly [cause: string, suggestion: string];
 
@@ -40,49 +42,60 @@ export interface ParsedYaml {
   lineAt(offset: number): number;
 }
 
-/** Tabs are as good as spaces while they stand alone. Mixed, nobody can tell which level was meant. */
-function withoutTabs(text: string, file: string): Result<string, ConfigError> {
-  const lines = text.split('\n').map((line) => (/^\s*(?:#|$)/.test(line) ? line.trimStart() : line));
-  const firstTabbed = lines.findIndex((line) => /^ *\t/.test(line));
-  if (firstTabbed >= 0 && lines.some((line) => line.startsWith(' '))) {
-    const cause = 'This line is indented with a tab and others with spaces, so its level is unclear.';
-    return invalid([{ file, line: firstTabbed + 1, cause, suggestion: 'Replace the tab with spaces.' }]);
-  }
-  if (firstTabbed < 0) return ok(text);
-  return ok(lines.map((line) => line.replace(/^\s+/, (indent) => indent.replaceAll('\t', '  '))).join('\n'));
-}
-
 function straightQuotes(text: string): string {
   return text.replace(CURLY_QUOTED, (_, double?: string, single?: string) => {
     return `'${(double ?? single ?? '').replaceAll("'", "''")}'`;
   });
 }
 
-/** Parses YAML as people type it. Every scalar stays the text that was written. */
-export function parseYaml(written: string, file: string): Result<ParsedYaml, ConfigError> {
-  const text = straightQuotes(plainText(written)).replace(/\$\{(\w+)\}/g, '\ue000$1\ue001');
-  return withoutTabs(text, file).andThen((source) => {
-    const lineCounter = new LineCounter();
-    const lastOffset = Math.max(0, source.trimEnd().length - 1);
-    const lineAt = (offset: number): number => lineCounter.linePos(Math.min(offset, lastOffset)).line;
-    const refuse = (offset: number, [cause, suggestion]: Explanation): Result<never, ConfigError> =>
-      invalid([{ file, line: lineAt(offset), cause, suggestion }]);
+function parseStrictly(text: string, file: string): Result<ParsedYaml, ConfigError> {
+  const lineCounter = new LineCounter();
+  const lastOffset = Math.max(0, text.trimEnd().length - 1);
+  const lineAt = (offset: number): number => lineCounter.linePos(Math.min(offset, lastOffset)).line;
+  const refuse = (offset: number, [cause, suggestion]: Explanation): Result<never, ConfigError> =>
+    invalid([{ file, line: lineAt(offset), cause, suggestion }]);
 
-    const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter };
-    const documents = [...parseAllDocuments(source, options)];
-    // After the first fault the parser is guessing. An unknown `!tag` is only a warning to it, and drops text.
-    const [fault] = documents.flatMap((each) => [
-      ...each.errors,
-      ...each.warnings.filter((warning) => warning.code === 'TAG_RESOLVE_FAILED'),
-    ]);
-    if (fault) {
-      const unclosed = /^Flow (?:map|sequence)/.test(fault.message);
-      return refuse(fault.pos[0], unclosed ? UNCLOSED : (EXPLANATIONS[fault.code] ?? MISALIGNED));
-    }
+  const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter };
+  const documents = [...parseAllDocuments(text, options)];
+  // After the first fault the parser is guessing. An unknown `!tag` is only a warning to it, and drops text.
+  const [fault] = documents.flatMap((each) => [
+    ...each.errors,
+    ...each.warnings.filter((warning) => warning.code === 'TAG_RESOLVE_FAILED'),
+  ]);
+  if (fault) {
+    const unclosed = /^Flow (?:map|sequence)/.test(fault.message);
+    return refuse(fault.pos[0], unclosed ? UNCLOSED : (EXPLANATIONS[fault.code] ?? MISALIGNED));
+  }
 
-    const [document, second] = documents.filter(({ contents }) => contents && contents.toString() !== '');
-    if (second)
-      return refuse(second.range[0], ['A second YAML document starts here.', 'Remove the "---" line.']);
-    return ok({ document: document ?? null, lineAt });
+  const [document, second] = documents.filter(({ contents }) => !isScalar(contents) || contents.value);
+  if (second)
+    return refuse(second.range[0], ['A second YAML document starts here.', 'Remove the "---" line.']);
+  return ok({ document: document ?? null, lineAt });
+}
+
+/** YAML forbids indenting with tabs. Here they pass, as long as the usual tab widths leave only one reading. */
+function parseWithTabs(text: string, file: string): Result<ParsedYaml, ConfigError> {
+  const firstTabbed = text.split('\n').findIndex((line) => /^ *\t\s*[^\s#]/.test(line));
+  if (firstTabbed < 0) return parseStrictly(text, file);
+  const readings = TAB_WIDTHS.flatMap((width) => {
+    const spaced = text.replace(/^[ \t]+/gm, (indent) => indent.replaceAll('\t', ' '.repeat(width)));
+    const parsed = parseStrictly(spaced, file);
+    return parsed.isOk() ? [parsed.value] : [];
   });
+  const [reading] = readings;
+  if (
+    reading &&
+    readings.every(({ document }) => String(document?.contents) === String(reading.document?.contents))
+  )
+    return ok(reading);
+  const cause = 'This line is indented with a tab, which leaves its level unclear.';
+  return invalid([{ file, line: firstTabbed + 1, cause, suggestion: 'Replace every tab with spaces.' }]);
+}
+
+/** Parses YAML as people type and paste it. Every scalar stays the text that was written. */
+export function parseYaml(written: string, file: string): Result<ParsedYaml, ConfigError> {
+  const text = straightQuotes(plainText(written))
+    .replace(/^```\w* *$/gm, '')
+    .replace(/\$\{(\w+)\}/g, '\ue000$1\ue001');
+  return parseWithTabs(text, file);
 }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { normalizeSymbol } from '@riskrail/core';
 import { isMapping } from '../key-names.js';
-import { kindOf, type RuleOptions } from '../policy.js';
+import { kindOf, makeRule, type RuleOptions } from '../policy.js';
 
 // Each trial validates the whole rule. Past this many, the rest of a mixed edit waits with its looser part.
 const MAX_TRIALS = 200;
@@ -47,7 +47,7 @@ function valuesToTry({ before, after }: OptionEdit): unknown[] {
 
 /** The validated options, in which `$1,000` and `-1000` are one limit. Undefined when they are not valid. */
 export function meaningOf(name: string, options: RuleOptions): unknown {
-  return kindOf(name).schema.safeParse(options).data;
+  return makeRule(name, options)?.options;
 }
 
 function isAtLeastAsStrict(name: string, next: RuleOptions, previous: RuleOptions): boolean {
