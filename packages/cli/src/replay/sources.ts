@@ -1,0 +1,84 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+import { type Account, defaultSchedule, messageOf, tradingDayAt } from '@riskrail/core';
+import type { Config } from '@riskrail/daemon';
+import type { AccountRef } from '@riskrail/engine';
+import { type ExportFile, exportLimits, type History, historyOfTrades } from '@riskrail/replay';
+import { DateTime } from 'luxon';
+import { fail, failUsage } from '../failure.js';
+import { openCredentials, unwrap } from '../setup.js';
+import { readDay } from './flags.js';
+
+export interface NamedAccount {
+  readonly id: number;
+  readonly name: string;
+}
+
+/** Files that are too large are refused before they are read, and a pipe is read no further than the limit. */
+export async function readFiles(paths: readonly string[]): Promise<ExportFile[]> {
+  const files: ExportFile[] = [];
+  let bytesLeft: number = exportLimits.bytes;
+  for (const name of paths) {
+    const cannotRead = (error: NodeJS.ErrnoException): never =>
+      failUsage(
+        error.code === 'ENOENT'
+          ? `${name}: there is no such file. To see a report first, run \`riskrail replay --example\`.`
+          : `${name}: cannot read it (${messageOf(error)}).`,
+      );
+    const found = await stat(name).catch(cannotRead);
+    if (found.isDirectory()) failUsage(`${name} is a folder. Name the export files in it.`);
+    if (found.size > bytesLeft) {
+      failUsage(
+        `${name} is too large: a replay reads at most ${exportLimits.bytes / 1e6} MB. Export a shorter period.`,
+      );
+    }
+    const content = await buffer(createReadStream(name, { end: bytesLeft })).catch(cannotRead);
+    bytesLeft = Math.max(0, bytesLeft - content.length);
+    files.push({ name, content });
+  }
+  return files;
+}
+
+function chooseAccount(
+  accounts: readonly Account[],
+  wanted: readonly AccountRef[] | undefined,
+): NamedAccount {
+  const named = accounts.map(({ id, name, isVisible }) => ({ id, name: name ?? String(id), isVisible }));
+  const fitting = named.filter(({ id, name, isVisible }) =>
+    wanted ? wanted.includes(id) || wanted.includes(name) : isVisible !== false,
+  );
+  const [only] = fitting;
+  if (only && fitting.length === 1) return only;
+  const choices = named.map(({ id, name }) => `${id} (${name})`).join(', ') || 'none';
+  const fault = only
+    ? 'Choose one account with --account'
+    : `There is no account ${wanted?.join(', ') ?? 'to read'}`;
+  return failUsage(`${fault}. This login has: ${choices}.`);
+}
+
+/** Uses REST alone: opening a hub would evict a daemon that is running on the same login. */
+export async function readGateway(
+  from: string,
+  config: Config | null,
+  { config: configPath, account: wanted }: { readonly config: string; readonly account?: AccountRef },
+): Promise<{ readonly history: History; readonly account: NamedAccount }> {
+  const schedule = config?.policy.tradingDay ?? defaultSchedule;
+  const midnight = DateTime.fromISO(readDay('--from', from, schedule), { zone: schedule.timezone });
+  const since = tradingDayAt(midnight.toMillis(), schedule).start;
+
+  const { projectX } = await import('@riskrail/transport');
+  const client = projectX({ ...(await openCredentials(configPath)), apiUrl: config?.gateway.apiUrl });
+  try {
+    const accounts = unwrap(await client.rest.accounts.list());
+    const account = chooseAccount(accounts.rows, wanted === undefined ? config?.settings.accounts : [wanted]);
+    const { rows, complete } = unwrap(await client.rest.trades.search(account.id, { since }));
+    if (!complete)
+      fail(
+        'The gateway sent trades that could not be read, so the figures would be wrong. Replay an export instead.',
+      );
+    return { history: historyOfTrades(rows), account };
+  } finally {
+    await client.close();
+  }
+}

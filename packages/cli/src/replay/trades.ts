@@ -1,0 +1,120 @@
+import { existsSync } from 'node:fs';
+import { mkdir, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { messageOf } from '@riskrail/core';
+import type { Config } from '@riskrail/daemon';
+import { type RuleSettings, rulesFor } from '@riskrail/engine';
+import {
+  describeReplay,
+  exampleExport,
+  type History,
+  type Progress,
+  readExports,
+  renderPage,
+  replayHistory,
+  tryLossLimits,
+} from '@riskrail/replay';
+import { cooldownAfterLoss, dailyRealizedLoss, maxContracts, option } from '@riskrail/rules';
+import { fail, failUsage } from '../failure.js';
+import { print, printError, safeJson, safeText } from '../terminal.js';
+import { readFlag } from './flags.js';
+import type { ReplayCommandOptions } from './options.js';
+import { showProgress } from './progress.js';
+import { configFor, dailyLimitIn, settingsFor } from './rules.js';
+import { type NamedAccount, readFiles, readGateway } from './sources.js';
+
+const NO_RULES = `There are no rules to replay, as there is no riskrail.yaml here. Add one of these:
+  --daily-loss 500        a daily loss limit
+  --preset topstep-50k    the limits of a Topstep account
+  --config FILE           your own rules, which \`riskrail init\` helps you write`;
+
+function exampleSettings(): RuleSettings {
+  return {
+    rules: [
+      dailyRealizedLoss({ limit: 500 }),
+      cooldownAfterLoss({ tiers: [{ loss: 200, cooldown: '5m' }] }),
+      maxContracts({ limit: 5 }),
+    ],
+  };
+}
+
+/** An export names no account. It is taken to be the one that was asked for, or the config's only one. */
+function accountOf(config: Config | null, options: ReplayCommandOptions): NamedAccount {
+  const listed = config?.settings.accounts ?? [];
+  const ref = options.account ?? (listed.length === 1 ? listed[0] : undefined);
+  return { id: typeof ref === 'number' ? ref : -1, name: String(ref ?? '') };
+}
+
+async function readHistory(
+  paths: readonly string[],
+  config: Config | null,
+  options: ReplayCommandOptions,
+  onProgress: Progress,
+): Promise<{ readonly history: History; readonly account: NamedAccount }> {
+  if (options.from !== undefined) return readGateway(options.from, config, options);
+  const { dateOrder, decimal } = options;
+  const timezone =
+    options.timezone === undefined ? undefined : readFlag('--timezone', option.timezone, options.timezone);
+  const files = options.example
+    ? [{ name: 'the example', content: exampleExport() }]
+    : await readFiles(paths);
+  const read = readExports(files, { dateOrder, decimal, timezone, onProgress });
+  if (read.isErr()) return failUsage(read.error.message);
+
+  const account = accountOf(config, options);
+  const hasOverrides = Object.keys(config?.settings.overrides ?? {}).length > 0;
+  const notes = [
+    options.example && 'These trades are made up.',
+    hasOverrides &&
+      account.name === '' &&
+      "The config's overrides are left out: --account says whose trades these are.",
+  ];
+  return {
+    history: {
+      ...read.value,
+      notes: [...read.value.notes, ...notes.filter((note) => typeof note === 'string')],
+    },
+    account,
+  };
+}
+
+async function writePage(path: string, page: string): Promise<void> {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(path, page);
+  } catch (thrown) {
+    fail(`Cannot write ${path} (${messageOf(thrown)}).`);
+  }
+}
+
+/** Replays export files, the example, or the gateway's history. */
+export async function replayTrades(paths: readonly string[], options: ReplayCommandOptions): Promise<void> {
+  const { html } = options;
+  // With its value forgotten, --html takes the next word, which may be an export.
+  if (html !== undefined && !/\.html?$/i.test(html) && existsSync(html)) {
+    failUsage(`--html would overwrite ${html}. Give it a name that ends in .html.`);
+  }
+  const balance =
+    options.balance === undefined ? undefined : readFlag('--balance', option.signedMoney, options.balance);
+  const config = await configFor(options);
+  const chosen = settingsFor(config, options) ?? (options.example ? exampleSettings() : null);
+  const progress = showProgress();
+  const onProgress = progress.report;
+  let output: string;
+  try {
+    const { history, account } = await readHistory(paths, config, options, onProgress);
+    const settings = chosen ?? failUsage(NO_RULES);
+    const report = replayHistory(history, settings, { account, balance, onProgress });
+    if (html !== undefined) {
+      const ownLimit = dailyLimitIn(rulesFor(settings, account));
+      const limits = tryLossLimits(history, { include: ownLimit, tradingDay: report.tradingDay, onProgress });
+      await writePage(html, renderPage(report, { limits, ownLimit }));
+    }
+    output = options.json ? safeJson(report, 2) : safeText(describeReplay(report));
+  } finally {
+    progress.clear();
+  }
+  print(output);
+  // On stderr beside JSON, so that stdout stays one JSON value.
+  if (html !== undefined) (options.json ? printError : print)(safeText(`\nWrote ${html}`));
+}

@@ -1,0 +1,172 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import { quoted, Refusal } from '../refusal.js';
+import { counted } from '../wording.js';
+import { exportLimits } from './limits.js';
+
+const REQUIRED = [
+  'ContractName',
+  'EnteredAt',
+  'ExitedAt',
+  'EntryPrice',
+  'ExitPrice',
+  'Fees',
+  'PnL',
+  'Size',
+  'Type',
+] as const;
+const COLUMNS = [...REQUIRED, 'Id', 'TradeDay', 'Commissions'] as const;
+
+export type Column = (typeof COLUMNS)[number];
+
+/** A column that the file lacks is empty in every row. */
+export type Row = Readonly<Record<Column, string>> & { readonly line: number };
+
+export interface Table {
+  readonly rows: readonly Row[];
+  readonly notes: readonly string[];
+}
+
+interface Header {
+  readonly lineIndex: number;
+  readonly delimiter: string;
+  readonly keys: readonly string[];
+}
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const MAX_LINES_ABOVE_HEADER = 50;
+const MAX_LINE_CHARACTERS = 20_000;
+const ROWS_PER_PROGRESS = 2_000;
+const WHICH_EXPORT = 'In TopstepX, export the Trades tab (trades_export.csv).';
+
+/** `Entered At`, `ENTERED_AT` and `EnteredAt` are one name, and so are `P&L` and `PnL`. */
+function keyOf(name: string): string {
+  return name
+    .toLowerCase()
+    .replace(/p\s*[&/]\s*l/, 'pnl')
+    .replace(/[^a-z]/g, '');
+}
+
+function knownColumns(keys: readonly string[]): number {
+  return COLUMNS.filter((column) => keys.includes(keyOf(column))).length;
+}
+
+function findHeader(text: string): Header {
+  const head = text
+    .slice(0, MAX_LINES_ABOVE_HEADER * MAX_LINE_CHARACTERS)
+    .split('\n', MAX_LINES_ABOVE_HEADER);
+  const candidates = head.flatMap((line, lineIndex) =>
+    DELIMITERS.map((delimiter) => ({ lineIndex, delimiter, keys: line.split(delimiter).map(keyOf) })),
+  );
+  const missingFrom = ({ keys }: Header): string[] => REQUIRED.filter((name) => !keys.includes(keyOf(name)));
+  const header = candidates.find((each) => missingFrom(each).length === 0);
+  if (header) return header;
+
+  if (text.trim() === '') throw new Refusal('unreadable', `the file is empty. ${WHICH_EXPORT}`);
+  if (candidates.some(({ keys }) => keys.includes('status') && keys.includes('createdat'))) {
+    throw new Refusal('unreadable', `this is the Orders export, which has no P&L or fees. ${WHICH_EXPORT}`);
+  }
+  const [nearest] = candidates.toSorted((a, b) => knownColumns(b.keys) - knownColumns(a.keys));
+  if (nearest && knownColumns(nearest.keys) >= 3) {
+    const missing = missingFrom(nearest).join(', ');
+    throw new Refusal(
+      'unreadable',
+      `the header on line ${nearest.lineIndex + 1} lacks ${missing}. ${WHICH_EXPORT}`,
+    );
+  }
+  throw new Refusal('unreadable', `no line names the columns ${REQUIRED.join(', ')}. ${WHICH_EXPORT}`);
+}
+
+function positionsOf(keys: readonly string[], line: number): readonly (readonly [Column, number])[] {
+  return COLUMNS.map((column) => {
+    const position = keys.indexOf(keyOf(column));
+    if (position !== keys.lastIndexOf(keyOf(column))) {
+      throw new Refusal('unreadable', `line ${line} has two columns named ${column}. Delete or rename one.`);
+    }
+    return [column, position];
+  });
+}
+
+/** Spreadsheets keep a value as text by writing `="0123"` or `'0123`. */
+function cleaned(cell: string): string {
+  const text = cell.trim();
+  if (text.startsWith('="')) return text.slice(2, -1).trim();
+  return text.startsWith("'") ? text.slice(1) : text;
+}
+
+function eachRecord(text: string, header: Header, visit: (cells: string[], line: number) => void): void {
+  // A title may hold a stray quote, so the parser never sees it.
+  let start = 0;
+  for (let skipped = 0; skipped < header.lineIndex; skipped++) start = text.indexOf('\n', start) + 1;
+  let lastLine = header.lineIndex;
+  try {
+    parse(text.slice(start), {
+      delimiter: header.delimiter,
+      record_delimiter: '\n',
+      relax_column_count: true,
+      relax_quotes: true,
+      ltrim: header.delimiter !== '\t',
+      max_record_size: MAX_LINE_CHARACTERS,
+      on_record: (cells: string[], { lines }) => {
+        lastLine = header.lineIndex + lines;
+        visit(cells.map(cleaned), lastLine);
+        return null;
+      },
+    });
+  } catch (thrown) {
+    if (!(thrown instanceof CsvError)) throw thrown;
+    throw new Refusal(
+      'unreadable',
+      `line ${lastLine + 1} has a quote that is never closed, or is over ${MAX_LINE_CHARACTERS} characters long.`,
+    );
+  }
+}
+
+/** A sum or a remark that someone typed between the rows. A damaged trade still has a side or a time. */
+function isRemark(row: Row): boolean {
+  const hasTime = /\d:\d/.test(row.EnteredAt + row.ExitedAt);
+  const named = /^\d{6,}$/.test(row.Id) || /^[A-Z0-9]{2,4}[FGHJKMNQUVXZ]\d{1,2}$/.test(row.ContractName);
+  return !hasTime && !named && !/^(long|short)$/i.test(row.Type);
+}
+
+/** Finds the header, and gives the rows below it by column name. */
+export function readTable(text: string, maxRows: number, onProgress: (share: number) => void): Table {
+  const header = findHeader(text);
+  const lineCount = text.match(/\n/g)?.length ?? 1;
+  const rows: Row[] = [];
+  const remarks: string[] = [];
+  let positions: ReturnType<typeof positionsOf> = [];
+  let width = 0;
+  let headerLine = 0;
+
+  eachRecord(text, header, (cells, line) => {
+    if (line % ROWS_PER_PROGRESS === 0) onProgress(Math.min(1, line / lineCount));
+    if (cells.every((cell) => cell === '')) return;
+    // Exports that were joined end to end each bring their header, and not always the same one.
+    if (cells.some((cell) => /^contract.?name$/i.test(cell)) || width === 0) {
+      positions = positionsOf(cells.map(keyOf), line);
+      width = cells.length;
+      headerLine = line;
+      return;
+    }
+    const row = { line } as Record<Column, string> & { line: number };
+    for (const [column, position] of positions) row[column] = cells[position] ?? '';
+    if (isRemark(row)) {
+      remarks.push(`line ${line} (${quoted(cells.filter(Boolean).join(' '))})`);
+    } else if (cells.slice(width).some((cell) => cell !== '')) {
+      const counts = `${cells.length} values, but the header on line ${headerLine} has ${width}`;
+      throw new Refusal(
+        'unreadable',
+        `line ${line} has ${counts}. A number with a comma needs quotes around it.`,
+      );
+    } else if (rows.push(row) > maxRows) {
+      throw new Refusal(
+        'too_large',
+        `a replay reads at most ${counted(exportLimits.rows, 'row')}. Export a shorter period.`,
+      );
+    }
+  });
+  const more = remarks.length > 3 ? ` and ${remarks.length - 3} more` : '';
+  const notes =
+    remarks.length > 0 ? [`left out what is not a trade: ${remarks.slice(0, 3).join(', ')}${more}.`] : [];
+  return { rows, notes };
+}

@@ -1,0 +1,97 @@
+import type { AccountEvent, AccountState, Order, Rule, Trade } from '@riskrail/core';
+import type { JudgedEvent } from '@riskrail/engine';
+import {
+  type CheckpointCause,
+  imposedOn,
+  JOURNAL_NAME,
+  JOURNAL_VERSION,
+  type JournalRecord,
+  mayImposeAnew,
+} from './format.js';
+import { rowPacker } from './row-table.js';
+
+/** Turns what the engine judged into the text of journal files, which `replayJournal` reads. */
+export interface JournalEncoder {
+  /** The next text begins a new file. After a write that failed, say that events were `lost`. */
+  startFile(options?: { readonly lost: boolean }): void;
+  /** The lines for these events. Events that were never passed in show up as a gap. */
+  encode(events: readonly JudgedEvent[]): string;
+}
+
+interface Written {
+  readonly state: AccountState | null;
+  readonly rules: readonly Rule[] | null;
+  readonly file: number;
+}
+
+export function createJournalEncoder(): JournalEncoder {
+  const accounts = new Map<number, Written>();
+  let file = 0;
+  let isFileEmpty = true;
+  let packTrades = rowPacker<Trade>();
+  let packOrders = rowPacker<Order>();
+
+  function recordOf(event: AccountEvent, accountId: number): JournalRecord {
+    if (event.type === 'clock.tick') return ['tick', [accountId], event.at];
+    if (event.type === 'quote.updated') {
+      const { contractId, last, bid, ask, at } = event.quote;
+      return ['quote', [accountId], event.at, contractId, last, bid, ask, at];
+    }
+    if (event.type !== 'account.read') return ['event', accountId, event];
+    const trades = { ...event.trades, rows: packTrades(event.trades.rows) };
+    const recentOrders = event.recentOrders && {
+      ...event.recentOrders,
+      rows: packOrders(event.recentOrders.rows),
+    };
+    return ['read', accountId, { ...event, trades, recentOrders }];
+  }
+
+  function checkpointCause(written: Written | undefined, before: AccountState): CheckpointCause | null {
+    if (!written) return 'start';
+    if (written.state !== before) return 'gap';
+    return written.file === file ? null : 'file';
+  }
+
+  function append(records: JournalRecord[], { event, before, after, rules }: JudgedEvent): void {
+    const written = accounts.get(before.id);
+    const cause = checkpointCause(written, before);
+    if (cause) records.push(['state', cause, before]);
+    if (cause || written?.rules !== rules) {
+      records.push(['rules', before.id, rules.map(({ name, mode, options }) => ({ name, mode, options }))]);
+    }
+    const record = recordOf(event, before.id);
+    if (!share(records.at(-1), record)) records.push(record);
+    if (mayImposeAnew(before, after)) {
+      const [was, is] = [imposedOn(before), imposedOn(after)];
+      if (was.enforced !== is.enforced || was.observed !== is.observed)
+        records.push(['imposed', before.id, is]);
+    }
+    accounts.set(before.id, { state: after, rules, file });
+  }
+
+  return {
+    startFile(options) {
+      file++;
+      isFileEmpty = true;
+      packTrades = rowPacker();
+      packOrders = rowPacker();
+      if (options?.lost)
+        for (const id of accounts.keys()) accounts.set(id, { state: null, rules: null, file });
+    },
+    encode(events) {
+      const records: JournalRecord[] = isFileEmpty ? [[JOURNAL_NAME, JOURNAL_VERSION]] : [];
+      isFileEmpty = false;
+      for (const judged of events) append(records, judged);
+      return records.map((record) => `${JSON.stringify(record)}\n`).join('');
+    },
+  };
+}
+
+/** A quote or a tick that reaches several accounts in turn is one line, naming them all. */
+function share(previous: JournalRecord | undefined, record: JournalRecord): boolean {
+  if (record[0] !== 'quote' && record[0] !== 'tick') return false;
+  if (previous?.[0] !== record[0]) return false;
+  if (record.some((value, index) => index > 1 && value !== previous[index])) return false;
+  previous[1].push(...record[1]);
+  return true;
+}

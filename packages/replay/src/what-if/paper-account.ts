@@ -1,0 +1,166 @@
+import {
+  type AccountEvent,
+  type AccountState,
+  addMoney,
+  type DayResult,
+  newAccountState,
+  type PositionRow,
+  type Rule,
+  type Schedule,
+  type Step,
+  signOf,
+  step,
+  type Trade,
+} from '@riskrail/core';
+import type { Lot } from '../history.js';
+import { type Fill, sizeOf, sumOf } from './fills.js';
+
+export interface PaperOptions {
+  readonly rules: readonly Rule[];
+  readonly schedule: Schedule;
+  readonly startAt: number;
+  /** The balance before the first trade. Null when no rule asks for one. */
+  readonly balance: number | null;
+  readonly onStep: (event: AccountEvent, before: AccountState, result: Step) => void;
+}
+
+/** Stands in for the gateway: it sends `step` the rows that a live account would have sent. */
+export interface PaperAccount {
+  state(): AccountState;
+  /** The open lots of a contract, oldest first. */
+  lotsIn(contractId: string): Lot[];
+  /** Moves the clock. Call it before each instant's fills. */
+  tick(at: number): void;
+  fill(fill: Fill, at: number): void;
+  /** Shows the account as it is, which lets tasks that are done end. */
+  read(at: number): void;
+}
+
+interface Holding {
+  readonly id: number;
+  readonly openedAt: number;
+  readonly lots: Set<Lot>;
+  size: number;
+  /** The sum of signed size times entry price. */
+  cost: number;
+}
+
+const ACCOUNT_ID = 1;
+
+/** Each fill costs `step` time for every earlier one of its day. This bound keeps a replay's time in line with its size. */
+export const FILLS_IN_SIGHT = 500;
+
+/** The drawdown remembers its own peak, so it loses nothing by this bound. */
+const PAST_DAYS_IN_SIGHT = 100;
+
+/** The day's P&L is a running sum, so it loses nothing. */
+function withLatestFills(state: AccountState): AccountState {
+  return {
+    ...state,
+    trades: state.trades.slice(-FILLS_IN_SIGHT),
+    executions: state.executions.slice(-FILLS_IN_SIGHT),
+    ledger: { ...state.ledger, recentTrades: state.ledger.recentTrades.slice(-FILLS_IN_SIGHT) },
+  };
+}
+
+export function openPaperAccount({ rules, schedule, startAt, balance, onStep }: PaperOptions): PaperAccount {
+  const holdings = new Map<string, Holding>();
+  const pastDays: DayResult[] = [];
+  let state = newAccountState({ id: ACCOUNT_ID, name: 'replay', now: startAt, schedule });
+  let startBalance = balance;
+  let lastId = 0;
+
+  function send(event: AccountEvent): void {
+    const before = state;
+    const result = step(before, event, rules);
+    state = result.state;
+    onStep(event, before, result);
+  }
+
+  function rowOf(contractId: string, { id, openedAt, size, cost }: Holding): PositionRow {
+    return {
+      id,
+      accountId: ACCOUNT_ID,
+      contractId,
+      size,
+      averagePrice: size === 0 ? 0 : cost / size,
+      openedAt,
+    };
+  }
+
+  function fill({ orderId, contractId, side, opens, lots }: Fill, at: number): void {
+    const holding = holdings.get(contractId) ?? {
+      id: ++lastId,
+      openedAt: at,
+      lots: new Set(),
+      size: 0,
+      cost: 0,
+    };
+    for (const lot of lots) {
+      holding.size += signOf(side) * lot.size;
+      holding.cost += signOf(side) * lot.size * lot.entryPrice;
+      if (opens) holding.lots.add(lot);
+      else holding.lots.delete(lot);
+    }
+    if (holding.lots.size === 0) holdings.delete(contractId);
+    else holdings.set(contractId, holding);
+
+    const size = sizeOf(lots);
+    const worth = lots.reduce((sum, lot) => sum + lot.size * (opens ? lot.entryPrice : lot.exitPrice), 0);
+    const trade: Trade = {
+      id: ++lastId,
+      accountId: ACCOUNT_ID,
+      contractId,
+      orderId,
+      side,
+      size,
+      price: Number((worth / size).toFixed(9)),
+      profitAndLoss: opens ? null : sumOf(lots.map((lot) => lot.grossPnl)),
+      // The gateway charges each side as it fills.
+      fees: sumOf(lots.map((lot) => lot.costs)) / 2,
+      commissions: 0,
+      voided: false,
+      at,
+    };
+    send({ type: 'trade.executed', at, trade });
+    send({ type: 'position.updated', at, position: rowOf(contractId, holding) });
+    if (state.ledger.recentTrades.length > 2 * FILLS_IN_SIGHT) state = withLatestFills(state);
+  }
+
+  /** Tells the account what the engine reads at the start of each day. */
+  function openDay(at: number): void {
+    if (startBalance === null) return;
+    state = { ...state, balance: startBalance, startBalance };
+    send({ type: 'history.read', at, days: pastDays.slice(-PAST_DAYS_IN_SIGHT) });
+  }
+
+  function tick(at: number): void {
+    const { day, realizedPnl, trades } = state;
+    send({ type: 'clock.tick', at });
+    if (state.day === day || startBalance === null) return;
+    if (trades.length > 0) pastDays.push({ date: day.date, realizedPnl });
+    startBalance = addMoney(startBalance, realizedPnl);
+    openDay(at);
+  }
+
+  function read(at: number): void {
+    send({
+      type: 'account.read',
+      at,
+      read: { at, revision: state.revision },
+      positions: { rows: [...holdings].map(([contractId, held]) => rowOf(contractId, held)), complete: true },
+      openOrders: { rows: [], complete: true },
+      trades: { rows: [], complete: true },
+    });
+  }
+
+  read(startAt);
+  openDay(startAt);
+  return {
+    state: () => state,
+    lotsIn: (contractId) => [...(holdings.get(contractId)?.lots ?? [])],
+    tick,
+    fill,
+    read,
+  };
+}
