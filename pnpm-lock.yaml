@@ -355,9 +355,6 @@ importers:
       '@riskrail/core':
         specifier: workspace:*
         version: link:../core
-      eventemitter3:
-        specifier: ^5.0.4
-        version: 5.0.4
       neverthrow:
         specifier: ^8.2.0
         version: 8.2.0
@@ -371,6 +368,9 @@ importers:
         specifier: ^4.6.7
         version: 4.6.7
     devDependencies:
+      '@riskrail/simulator':
+        specifier: workspace:*
+        version: link:../simulator
       ky:
         specifier: 1.14.3
         version: 1.14.3

@@ -1,1 +1,10 @@
-export {};
+export { priceToTicks, ticksToPrice } from '@riskrail/core';
+export { type ProjectXClient, projectX } from './client.js';
+export type { HubTraffic, RestTraffic, Traffic } from './diagnostics.js';
+export type { GatewayError, GatewayErrorCode, GatewayResult } from './errors.js';
+export type { MarketFeed, ThrottleOptions, UserFeed } from './hubs/bot-feeds.js';
+export type { HubStatus } from './hubs/hub.js';
+export type { ProjectXOptions } from './options.js';
+export type * from './records.js';
+export type { BarQuery, CallOptions, OrderAmendment, OrderQuery, Period, RestApi } from './rest/api.js';
+export type { UserEvent } from './wire/hub-events.js';

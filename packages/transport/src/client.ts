@@ -1,0 +1,53 @@
+import type { Broker } from '@riskrail/core';
+import { brokerMethods } from './broker/broker.js';
+import { BrokerLink } from './broker/link.js';
+import { BotFeeds, type MarketFeed, type UserFeed } from './hubs/bot-feeds.js';
+import type { ProjectXOptions } from './options.js';
+import { assembleParts } from './parts.js';
+import type { RestApi } from './rest/api.js';
+import { BotCalls } from './rest/bot-calls.js';
+
+/**
+ * One login's connection to the gateway. A bot uses `rest`, `user`, `market` and `close`. The methods of `Broker` are
+ * for the risk manager, which may share the client with the bot.
+ */
+export interface ProjectXClient extends Broker {
+  readonly rest: RestApi;
+  readonly user: UserFeed;
+  readonly market: MarketFeed;
+  /** Ends the bot's subscriptions and aborts its calls. A risk manager on this client carries on until it is stopped. */
+  close(): Promise<void>;
+}
+
+/**
+ * Creates a client for the ProjectX gateway. It sends nothing until it is used.
+ *
+ * @throws TypeError when an option is not valid
+ * @example
+ * const client = projectX({ userName, apiKey });
+ * const front = await client.rest.contracts.front('NQ');
+ * if (front.isOk()) client.market.onQuote(front.value.contractId, console.log, { intervalMs: 1000 });
+ */
+export function projectX(options: ProjectXOptions): ProjectXClient {
+  const parts = assembleParts(options);
+  const link = new BrokerLink(parts);
+  const calls = new BotCalls(parts, () => link.inUse);
+  const feeds = new BotFeeds(parts);
+  const hubsInUse = (): boolean => parts.userHub.hub.inUse || parts.marketHub.hub.inUse;
+
+  return {
+    ...brokerMethods(parts, link),
+    async disconnect() {
+      link.disconnect();
+      if (calls.inFlight === 0 && !hubsInUse()) await parts.line.http.close();
+    },
+    rest: calls.api,
+    user: feeds.user,
+    market: feeds.market,
+    async close() {
+      feeds.stopAll();
+      calls.abortAll();
+      if (!link.inUse) await parts.line.http.close();
+    },
+  };
+}

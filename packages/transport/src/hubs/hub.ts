@@ -1,0 +1,257 @@
+import { type Clock, messageOf, type StreamState } from '@riskrail/core';
+import type { Diagnostics, HubTraffic } from '../diagnostics.js';
+import type { GatewayResult } from '../errors.js';
+import type { Grant, TokenSource } from '../rest/session.js';
+import { every, type Stop, stopAll } from '../waiting.js';
+import { Backoff } from './backoff.js';
+import { Listeners } from './listeners.js';
+import { type HubHandler, HubSocket } from './socket.js';
+import { type Topic, Topics } from './topics.js';
+
+export interface HubStatus {
+  /** `up` once the gateway has answered every subscription. */
+  readonly state: StreamState;
+  readonly reason: string | null;
+  /** Failed attempts in a row. */
+  readonly failures: number;
+}
+
+export type HubPhase = 'DISCONNECTED' | 'CONNECTING' | 'HANDSHAKE_SENT' | 'SUBSCRIBE_SENT' | 'SUBSCRIBED';
+
+export interface HubOptions {
+  readonly name: HubTraffic['channel'];
+  /** False when the hub is switched off. */
+  readonly url: string | false;
+  readonly tokens: TokenSource;
+  readonly diagnostics: Diagnostics;
+  readonly handlers: Readonly<Record<string, HubHandler>>;
+}
+
+const ATTEMPT_DEADLINE_MS = 15_000;
+const ANSWER_DEADLINE_MS = 15_000;
+const SILENCE_LIMIT_MS = 20_000;
+const WATCHDOG_INTERVAL_MS = 1_000;
+const NOT_STARTED: HubStatus = { state: 'down', reason: null, failures: 0 };
+const EVICTED =
+  'The gateway ended this session, most likely because another program has connected with the same login. ' +
+  'Close that program, share one client with it, or switch this hub off.';
+
+/** One try at a socket, and then that socket's life. */
+interface Attempt {
+  socket: HubSocket | null;
+  grant: Grant | null;
+  upSince: number | null;
+  /** Cancels the deadline, or later the watchdog. */
+  stopTimer: Stop;
+}
+
+/** Keeps one socket to a hub open and subscribed, for as long as anyone holds it. */
+export class Hub {
+  status: HubStatus;
+  phase: HubPhase = 'DISCONNECTED';
+  readonly topics: Topics;
+  readonly onStatus: Listeners<HubStatus>;
+  readonly onPhase: Listeners<HubPhase>;
+  /** Every subscription has been answered, on a socket that was already up. */
+  readonly onSettled: Listeners<void>;
+  readonly onRefused: Listeners<string>;
+  readonly onUnreadable: Listeners<string>;
+  readonly #options: HubOptions;
+  readonly #clock: Clock;
+  #backoff = new Backoff();
+  #holders = 0;
+  #attempt: Attempt | null = null;
+  #cancelRetry: Stop | null = null;
+
+  constructor(options: HubOptions) {
+    const { diagnostics } = options;
+    this.#options = options;
+    this.#clock = diagnostics.clock;
+    this.status = options.url === false ? { state: 'off', reason: null, failures: 0 } : NOT_STARTED;
+    this.onStatus = new Listeners(diagnostics);
+    this.onPhase = new Listeners(diagnostics);
+    this.onSettled = new Listeners(diagnostics);
+    this.onRefused = new Listeners(diagnostics);
+    this.onUnreadable = new Listeners(diagnostics);
+    this.topics = new Topics(this.#clock, {
+      onRefused: (message) => this.#warn(this.onRefused, message),
+      onSettled: () => this.#settle(),
+    });
+  }
+
+  get inUse(): boolean {
+    return this.#holders > 0;
+  }
+
+  /** Keeps the socket open, and these subscriptions on it, until the returned function is called. */
+  hold(...topics: Topic[]): Stop {
+    const stops = topics.map((topic) => this.topics.add(topic));
+    this.#holders += 1;
+    if (this.#holders === 1) this.#connect();
+    return stopAll(() => this.#release(), ...stops);
+  }
+
+  reportUnreadable(event: string, problem: string): void {
+    this.#warn(this.onUnreadable, `Skipped an unreadable ${event} row (${problem})`);
+  }
+
+  #warn(listeners: Listeners<string>, message: string): void {
+    this.#options.diagnostics.log('warn', { hub: this.#options.name }, message);
+    listeners.emit(message);
+  }
+
+  #release(): void {
+    this.#holders -= 1;
+    if (this.#holders > 0 || this.status.state === 'off') return;
+    this.#cancelRetry?.();
+    this.#backoff = new Backoff();
+    this.status = NOT_STARTED;
+    this.#end();
+    this.#enter('DISCONNECTED');
+  }
+
+  #connect(): void {
+    // A listener may have released the hub, or restarted it, since this was planned.
+    if (this.status.state === 'off' || !this.inUse || this.#attempt) return;
+    this.#cancelRetry?.();
+    const stopTimer = this.#clock.after(ATTEMPT_DEADLINE_MS, () => this.#lose('Connecting took too long.'));
+    const attempt: Attempt = { socket: null, grant: null, upSince: null, stopTimer };
+    this.#attempt = attempt;
+    void this.#open(attempt, this.#options.tokens.grant());
+    this.#enter('CONNECTING');
+  }
+
+  async #open(attempt: Attempt, granting: GatewayResult<Grant>): Promise<void> {
+    const granted = await granting;
+    if (this.#attempt !== attempt) return;
+    if (granted.isErr()) return this.#lose(granted.error.message);
+    const { url, tokens } = this.#options;
+    const { token } = granted.value;
+    const isFirstToken = attempt.grant === null;
+    attempt.grant = granted.value;
+    try {
+      const socket: HubSocket = new HubSocket({
+        url: String(url),
+        token,
+        clock: this.#clock,
+        handlers: this.#handlers(),
+        onOpen: () => this.#enter('HANDSHAKE_SENT'),
+        onReady: () => this.#subscribe(socket),
+        onLost: (reason, status) => {
+          if (status === 401 && isFirstToken) void this.#open(attempt, tokens.replace(token));
+          else this.#lose(reason);
+        },
+      });
+      attempt.socket = socket;
+    } catch (thrown) {
+      this.#lose(messageOf(thrown));
+    }
+  }
+
+  #handlers(): Record<string, HubHandler> {
+    const { name, handlers, diagnostics } = this.#options;
+    const traced = (event: string, handle: HubHandler): HubHandler => {
+      return (first, second) => {
+        handle(first, second);
+        this.#trace('received', event, second === undefined ? [first] : [first, second]);
+      };
+    };
+    const tracesData = name === 'user' || diagnostics.tracesMarketData;
+    const all: Record<string, HubHandler> = { GatewayLogout: traced('GatewayLogout', () => this.#evict()) };
+    for (const [event, handle] of Object.entries(handlers))
+      all[event] = tracesData ? traced(event, handle) : handle;
+    return all;
+  }
+
+  #trace(direction: HubTraffic['direction'], name: string, args: readonly unknown[]): void {
+    const { name: channel, diagnostics } = this.#options;
+    diagnostics.trace({ channel, at: this.#clock.now(), direction, name, arguments: args });
+  }
+
+  #subscribe(socket: HubSocket): void {
+    this.topics.attach(async (method, args) => {
+      const answer = socket.invoke(method, args);
+      this.#trace('sent', method, args);
+      const complaint = await answer;
+      return complaint && this.#options.diagnostics.quote(complaint);
+    });
+    this.#enter('SUBSCRIBE_SENT');
+    if (this.topics.settled) this.#settle();
+  }
+
+  #settle(): void {
+    const attempt = this.#attempt;
+    if (!attempt?.socket) return;
+    if (attempt.upSince !== null) {
+      this.onSettled.emit();
+      return;
+    }
+    const { socket } = attempt;
+    attempt.upSince = this.#clock.now();
+    attempt.stopTimer();
+    attempt.stopTimer = every(this.#clock, WATCHDOG_INTERVAL_MS, () => this.#watch(attempt, socket));
+    this.#backoff.failures = 0;
+    this.#enter('SUBSCRIBED');
+    if (this.#attempt === attempt) this.#report('up', null);
+  }
+
+  #watch(attempt: Attempt, socket: HubSocket): void {
+    const now = this.#clock.now();
+    // A clock that was set back must not excuse a long silence.
+    socket.heardAt = Math.min(socket.heardAt, now);
+    if (now - socket.heardAt >= SILENCE_LIMIT_MS) this.#lose('The socket was silent for 20 s.');
+    else if (this.topics.isOverdue(ANSWER_DEADLINE_MS))
+      this.#lose('The gateway did not answer a subscription.');
+    else if (attempt.grant && now >= attempt.grant.renewAt) void this.#renew(attempt, attempt.grant);
+    else this.topics.retryRefused();
+  }
+
+  /** Nobody knows what a socket does when its token expires, so none lives that long. */
+  async #renew(attempt: Attempt, old: Grant): Promise<void> {
+    attempt.grant = null;
+    const grant = (await this.#options.tokens.grant()).unwrapOr(old);
+    if (this.#attempt !== attempt) return;
+    if (grant.token === old.token) attempt.grant = grant;
+    else this.#lose('Reconnecting with a renewed token.');
+  }
+
+  #lose(reason: string): void {
+    const livedMs = this.#end();
+    const delayMs = livedMs === null ? this.#backoff.afterFailure() : this.#backoff.afterDrop(livedMs);
+    this.#retry('down', this.#options.diagnostics.quote(reason), delayMs);
+  }
+
+  #evict(): void {
+    this.#retry('evicted', EVICTED, this.#backoff.afterEviction(this.#end() ?? 0));
+  }
+
+  #retry(state: StreamState, reason: string, delayMs: number): void {
+    if (delayMs > 0) this.#cancelRetry = this.#clock.after(delayMs, () => this.#connect());
+    this.#enter('DISCONNECTED');
+    if (this.inUse) this.#report(state, reason);
+    if (delayMs === 0) this.#connect();
+  }
+
+  /** Ends the attempt. Returns how long its socket was up, or null if it never was. */
+  #end(): number | null {
+    const upSince = this.#attempt?.upSince ?? null;
+    this.#attempt?.stopTimer();
+    this.#attempt?.socket?.close();
+    this.#attempt = null;
+    this.topics.detach();
+    return upSince === null ? null : this.#clock.now() - upSince;
+  }
+
+  #enter(phase: HubPhase): void {
+    if (this.phase === phase) return;
+    this.phase = phase;
+    this.onPhase.emit(phase);
+  }
+
+  #report(state: StreamState, reason: string | null): void {
+    const { name, diagnostics } = this.#options;
+    this.status = { state, reason, failures: this.#backoff.failures };
+    diagnostics.log('debug', { hub: name, ...this.status }, `The ${name} hub is ${state}`);
+    this.onStatus.emit(this.status);
+  }
+}

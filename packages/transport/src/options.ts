@@ -1,0 +1,81 @@
+import type { Clock, Logger } from '@riskrail/core';
+import { z } from 'zod';
+import type { Traffic } from './diagnostics.js';
+
+/** The options that the client and the chart hub have in common. */
+export interface ObservationOptions {
+  /** Drives every deadline, backoff and rate window. Default: the system's clock. */
+  readonly clock?: Clock;
+  /** Default: silent. */
+  readonly logger?: Logger;
+  /** Hears each finished REST call and each hub message, with keys and tokens removed. */
+  readonly onTraffic?: (traffic: Traffic) => void;
+  /** Whether `onTraffic` also hears quotes, prints and depth: over 100 messages a second per contract. Default: false. */
+  readonly traceMarketData?: boolean;
+}
+
+export interface ProjectXOptions extends ObservationOptions {
+  /** The platform's user name, not the e-mail address. */
+  readonly userName: string;
+  readonly apiKey: string;
+  /** Default: `https://api.topstepx.com`. */
+  readonly apiUrl?: string;
+  /** `false` leaves this hub to another program. Default: `https://rtc.topstepx.com/hubs/user`. */
+  readonly userHubUrl?: string | false;
+  /** `false` leaves this hub to another program. Default: `https://rtc.topstepx.com/hubs/market`. */
+  readonly marketHubUrl?: string | false;
+  /** This client's share of the login's 200 requests a minute, from 20 up. Default: 200. */
+  readonly requestsPerMinute?: number;
+}
+
+export const GATEWAY_REQUESTS_PER_MINUTE = 200;
+
+function address(protocol: RegExp, example: string): z.ZodType<string> {
+  const error = `must be a URL such as ${example}`;
+  return z.url({ protocol, error }).max(2_000).default(example);
+}
+
+export const hubAddress = (example: string): z.ZodType<string> => address(/^(http|ws)s?$/, example);
+
+const credential = z
+  .string('is missing')
+  .trim()
+  .min(1, 'is empty')
+  .max(1_000, 'is longer than 1,000 characters');
+
+export const callback = z.custom((value) => typeof value === 'function', 'must be a function');
+
+export const observationShape = {
+  clock: z.object({ now: callback, after: callback }).optional(),
+  logger: z.object({ debug: callback, info: callback, warn: callback, error: callback }).optional(),
+  onTraffic: callback.optional(),
+  traceMarketData: z.boolean().optional(),
+};
+
+const switchable = (example: string): z.ZodType<string | false> =>
+  z.union([z.literal(false), hubAddress(example)], `must be false, or a URL such as ${example}`);
+
+export const optionsSchema = z.strictObject({
+  userName: credential,
+  apiKey: credential,
+  apiUrl: address(/^https?$/, 'https://api.topstepx.com'),
+  userHubUrl: switchable('https://rtc.topstepx.com/hubs/user'),
+  marketHubUrl: switchable('https://rtc.topstepx.com/hubs/market'),
+  requestsPerMinute: z.int().min(20).max(GATEWAY_REQUESTS_PER_MINUTE).default(GATEWAY_REQUESTS_PER_MINUTE),
+  ...observationShape,
+});
+
+/** Names the fields at fault and never their values, which may be secret. */
+export function describeIssues(error: z.ZodError): string {
+  return error.issues
+    .slice(0, 5)
+    .map(({ path, message }) => (path.length > 0 ? `${path.join('.')}: ${message}` : message))
+    .join('; ');
+}
+
+/** For arguments whose faults are the programmer's. */
+export function parseOrThrow<Value>(schema: z.ZodType<Value>, input: unknown, what: string): Value {
+  const parsed = schema.safeParse(input);
+  if (!parsed.success) throw new TypeError(`Invalid ${what}. ${describeIssues(parsed.error)}`);
+  return parsed.data;
+}

@@ -1,0 +1,45 @@
+import { err, ok, type Result } from 'neverthrow';
+import type { Diagnostics } from '../diagnostics.js';
+import { type GatewayError, gatewayError, mayHaveHappened } from '../errors.js';
+import { describeIssues } from '../options.js';
+import { type Call, envelope } from '../wire/calls.js';
+import type { HttpOutcome } from './http.js';
+
+/** Turns whatever came back into the call's payload, or into an error that says whether a write may have happened. */
+export function readReply<Reply>(
+  call: Call<unknown, Reply>,
+  outcome: HttpOutcome,
+  diagnostics: Diagnostics,
+): Result<Reply, GatewayError> {
+  const unclear = (error: GatewayError): Result<never, GatewayError> =>
+    err(call.write ? mayHaveHappened(error) : error);
+
+  if (outcome.isErr()) return outcome.error.sent ? unclear(outcome.error.error) : err(outcome.error.error);
+
+  const { status, json } = outcome.value;
+  if (status >= 300) {
+    const turnedAway = status >= 400 && status < 500 && status !== 408;
+    const error = statusError(call.name, status);
+    return turnedAway ? err(error) : unclear(error);
+  }
+
+  const { data: verdict } = envelope.safeParse(json);
+  if (!verdict) return unclear(gatewayError('unreadable_reply', `${call.name} gave no verdict`));
+  if (!verdict.success || verdict.errorCode) {
+    const code = call.errors[verdict.errorCode ?? 0] ?? 'unknown_error';
+    const said = verdict.errorMessage ? `: ${diagnostics.quote(verdict.errorMessage)}` : '';
+    const error = gatewayError(code, `${call.name}, error ${verdict.errorCode ?? 'without a number'}${said}`);
+    return code === 'pending' || code === 'unknown_error' ? unclear(error) : err(error);
+  }
+
+  const payload = call.reply.safeParse(json);
+  if (payload.success) return ok(payload.data);
+  return unclear(gatewayError('unreadable_reply', `${call.name}, ${describeIssues(payload.error)}`));
+}
+
+export function statusError(name: string, status: number): GatewayError {
+  const detail = `${name}, HTTP ${status}`;
+  if (status === 401) return gatewayError('unauthorized', detail);
+  if (status === 429) return gatewayError('rate_limited', detail);
+  return gatewayError(status >= 500 ? 'server_error' : 'http_error', detail);
+}
