@@ -1,4 +1,18 @@
 import { Command, CommanderError } from 'commander';
+import { applyCommand } from './commands/apply.js';
+import { checkCommand } from './commands/check.js';
+import { confirmCommand } from './commands/confirm.js';
+import { demoCommand } from './commands/demo.js';
+import { doctorCommand } from './commands/doctor.js';
+import { flattenCommand } from './commands/flatten.js';
+import { historyCommand } from './commands/history.js';
+import { initCommand } from './commands/init.js';
+import { lockCommand } from './commands/lock.js';
+import { passphraseCommand } from './commands/passphrase.js';
+import { runCommand } from './commands/run.js';
+import { simulateCommand } from './commands/simulate.js';
+import { statusCommand } from './commands/status.js';
+import { unlockCommand } from './commands/unlock.js';
 import { CommandFailure } from './failure.js';
 import { ignoreClosedOutput, printError } from './terminal.js';
 
@@ -7,7 +21,22 @@ import { ignoreClosedOutput, printError } from './terminal.js';
  * loads the rest with `await import()` in its action, so that every other command starts fast.
  */
 function commands(): Command[] {
-  return [];
+  return [
+    demoCommand(),
+    initCommand(),
+    checkCommand(),
+    doctorCommand(),
+    runCommand(),
+    statusCommand(),
+    lockCommand(),
+    flattenCommand(),
+    unlockCommand(),
+    passphraseCommand(),
+    confirmCommand(),
+    applyCommand(),
+    historyCommand(),
+    simulateCommand(),
+  ];
 }
 
 /** Runs the `riskrail` command. Resolves to its exit code: 0 fine, 1 failed, 2 bad usage or config. */

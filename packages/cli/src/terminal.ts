@@ -15,6 +15,18 @@ export function safeText(text: string): string {
   return text.split(/\r?\n/).map(safeLine).join('\n');
 }
 
+/** JSON in which nothing can act on a terminal. It parses to the same value. */
+export function safeJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).replace(UNPRINTABLE, (character) =>
+    character === '\n' ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** The terminal's columns. In a pipe it is `COLUMNS`, or else wide enough to leave lines whole. */
+export function terminalWidth(): number {
+  return process.stdout.columns || Number(process.env.COLUMNS) || 200;
+}
+
 /** Colours text when stdout is a terminal that wants it. `NO_COLOR` and `FORCE_COLOR` are respected. */
 export function paint(color: Color, text: string): string {
   return wantsColor() ? `\u001b[${COLOR_CODES[color]}m${text}\u001b[0m` : text;

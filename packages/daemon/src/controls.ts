@@ -1,6 +1,5 @@
 import type { Failure, RiskEvent, Trade } from '@riskrail/core';
 import type { AccountRef } from '@riskrail/engine';
-import type { AuditQuery } from '@riskrail/storage';
 import type { Result } from 'neverthrow';
 import type { PassphraseError } from './config/passphrase.js';
 import type { DaemonStatus } from './status.js';
@@ -47,8 +46,6 @@ export interface Controls {
   subscribe(listener: (event: RiskEvent) => void): () => void;
   /** The last few hundred events worth a line in a timeline, oldest first. Today's audit trail seeds it. */
   recentEvents(): readonly RiskEvent[];
-  /** The stored audit trail, oldest first. */
-  history(query: AuditQuery): Promise<Result<RiskEvent[], ControlFailure>>;
   /** The account's stored fills of this trading day, oldest first. Empty when storage cannot be read. */
   todaysTrades(accountId: number): Promise<Trade[]>;
 

@@ -1,3 +1,7 @@
+export * from './config/index.js';
+export { type DaemonClient, findDaemon } from './control/client.js';
+export { dataDirOf } from './control/data-dir-of.js';
+export { untilFlat } from './control/until-flat.js';
 export type {
   Check,
   ControlFailure,
@@ -6,5 +10,12 @@ export type {
   LockRequest,
   UnlockRequest,
 } from './controls.js';
-export { describeDuration, describeEvent } from './describe-event.js';
+export type { Daemon, DaemonOptions } from './daemon.js';
+export { describeEvent } from './describe-event.js';
+export type { Examination } from './doctor/examination.js';
+export { journalDates, readJournal } from './journal/files.js';
+export { lockStoredAccount, unlockStoredAccount } from './offline/locks.js';
+export { type HistoryQuery, readHistory, readStoredStatus } from './offline/read.js';
+export { flattenDirectly, openExamination, startDaemon } from './on-demand.js';
+export type { Report } from './reporting.js';
 export type { DaemonInfo, DaemonStatus, Role } from './status.js';

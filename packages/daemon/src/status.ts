@@ -22,3 +22,16 @@ export interface DaemonStatus extends Status {
   /** Why the config file as last saved is not in force. The rules from before it still are. */
   readonly configError: string | null;
 }
+
+/** The status while there is no manager to ask. */
+export function idleStatus(now: number): Status {
+  return {
+    at: new Date(now).toISOString(),
+    running: false,
+    protection: 'offline',
+    connections: { rest: 'down', user: 'down', market: 'down' },
+    storage: 'ok',
+    budget: null,
+    accounts: [],
+  };
+}

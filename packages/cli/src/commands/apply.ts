@@ -1,0 +1,19 @@
+import { Command } from 'commander';
+import { askPassphrase } from '../ask-passphrase.js';
+import { type ConfigOptions, configOption } from '../config-option.js';
+import { fail } from '../failure.js';
+import { runningDaemon, unwrap } from '../setup.js';
+import { print, safeText } from '../terminal.js';
+
+export function applyCommand(): Command {
+  return new Command('apply')
+    .description(
+      'apply looser limits now, without waiting for the next trading day; needs the admin passphrase',
+    )
+    .addOption(configOption())
+    .action(async (options: ConfigOptions) => {
+      const daemon = await runningDaemon(options.config);
+      if (!daemon) fail('Riskrail is not running. Start it with `riskrail run`, then apply the changes.');
+      print(safeText(unwrap(await daemon.apply(await askPassphrase(options.config))).message));
+    });
+}

@@ -1,0 +1,43 @@
+import type { DaemonStatus } from '@riskrail/daemon';
+import { Command } from 'commander';
+import { askSecrets } from '../ask-secret.js';
+import { type ConfigOptions, configOption } from '../config-option.js';
+import { failUsage } from '../failure.js';
+import { currentStatus, openConfig, unwrap } from '../setup.js';
+import { print } from '../terminal.js';
+
+/** The rules whose locks come straight back when they are lifted. */
+const RETURNING_LOCKS = ['session_block_outside', 'symbol_blocks', 'auth_loss_guard'];
+
+export function passphraseCommand(): Command {
+  return new Command('passphrase')
+    .description('set or change the admin passphrase, which `unlock` and `apply` need')
+    .addOption(configOption())
+    .action(changePassphrase);
+}
+
+async function changePassphrase(options: ConfigOptions): Promise<void> {
+  const { hasPassphrase, setPassphrase } = await import('@riskrail/daemon');
+  const { dataDir } = await openConfig(options.config);
+  const isChange = hasPassphrase(dataDir);
+  const answers = await askSecrets([
+    ...(isChange ? ['Current passphrase'] : []),
+    'New passphrase',
+    // A pipe makes no typing mistakes.
+    ...(process.stdin.isTTY ? ['New passphrase again'] : []),
+  ]);
+  const current = isChange ? answers.shift() : undefined;
+  const [next = '', again = next] = answers;
+  if (next !== again) failUsage('The two passphrases differ. Nothing has changed.');
+  const restrained = !isChange && isRestrained(await currentStatus(options.config));
+  unwrap(await setPassphrase(dataDir, { next, current, restrained }));
+  print(`The admin passphrase is ${isChange ? 'changed' : 'set'}. It cannot be recovered, so keep it safe.`);
+}
+
+function isRestrained({ accounts, waiting }: DaemonStatus): boolean {
+  // Trading hours lock every evening and weekend, which is when people set things up.
+  const locks = accounts
+    .flatMap((account) => account.locks)
+    .filter((lock) => !RETURNING_LOCKS.includes(lock.rule));
+  return locks.length > 0 || waiting.some((change) => change.waitsFor === 'next_trading_day');
+}

@@ -1,0 +1,41 @@
+import { Command } from 'commander';
+import { type ConfigOptions, configOption } from '../config-option.js';
+import { fail } from '../failure.js';
+import { interruption, whenAborted } from '../interruption.js';
+import { PatientOutput } from '../patient-output.js';
+import { eventLine } from '../screen/event-line.js';
+import { openConfig, openCredentials, unwrap } from '../setup.js';
+import { safeLine } from '../terminal.js';
+
+export function runCommand(): Command {
+  return new Command('run')
+    .description('guard the accounts until stopped')
+    .addOption(configOption())
+    .action(run);
+}
+
+async function run(options: ConfigOptions): Promise<void> {
+  const interrupted = interruption();
+  const config = await openConfig(options.config);
+  const credentials = await openCredentials(options.config);
+  const { startDaemon } = await import('@riskrail/daemon');
+  const output = new PatientOutput();
+  try {
+    const started = await startDaemon({
+      config,
+      credentials,
+      signal: interrupted,
+      onReport: (report) => output.print(eventLine(report)),
+    });
+    if (started.isErr() && interrupted.aborted) return;
+    const daemon = unwrap(started);
+    // Ending the process would leave the accounts unguarded, which is worse than any one fault.
+    process.on('uncaughtException', daemon.reportUncaught);
+    if (daemon.dashboardUrl) output.print(`Dashboard: ${safeLine(daemon.dashboardUrl)}`);
+    const failure = await Promise.race([daemon.failed, whenAborted(interrupted)]);
+    await daemon.stop();
+    if (failure) fail(failure.message);
+  } finally {
+    await output.drain();
+  }
+}

@@ -1,0 +1,51 @@
+import { type RiskEventType, type Schedule, tradingDayAt } from '@riskrail/core';
+import { option } from '@riskrail/rules';
+import { DateTime } from 'luxon';
+import { failUsage } from '../failure.js';
+
+/** What the audit trail holds. */
+const AUDITED_TYPES: readonly RiskEventType[] = [
+  'rule.violated',
+  'enforcement.started',
+  'enforcement.completed',
+  'enforcement.failed',
+  'lock.started',
+  'lock.ended',
+  'account.updated',
+];
+
+/** A list such as `rule.violated,lock`, in which a first word stands for every type that starts with it. */
+export function parseTypes(text: string): RiskEventType[] {
+  return text.split(',').flatMap((written) => {
+    const wanted = written.trim().toLowerCase();
+    const types = AUDITED_TYPES.filter((type) => type === wanted || type.startsWith(`${wanted}.`));
+    if (types.length > 0) return types;
+    return failUsage(`--type: the audit trail has no "${written}". It has ${AUDITED_TYPES.join(', ')}.`);
+  });
+}
+
+/** A date means the whole trading day of that name, and a time with no offset is in the trading day's zone. */
+export function parseBound(
+  flag: '--since' | '--until',
+  written: string,
+  schedule: Schedule,
+  now: number,
+): number {
+  const text = written.trim();
+  const edge = flag === '--since' ? 'start' : 'end';
+  if (text.toLowerCase() === 'today') return tradingDayAt(now, schedule)[edge];
+
+  const span = option.duration.safeParse(text);
+  if (span.success) return now - span.data;
+
+  const date = option.date.safeParse(text);
+  if (date.success) {
+    // The day of a date is the one that holds its first moment, whatever the reset time.
+    const midnight = DateTime.fromISO(date.data, { zone: schedule.timezone });
+    return tradingDayAt(midnight.toMillis(), schedule)[edge];
+  }
+
+  const time = DateTime.fromISO(text.replace(' ', 'T'), { zone: schedule.timezone });
+  if (time.isValid && /^\d{4}-\d\d-\d\d[T ]/.test(text)) return time.toMillis();
+  return failUsage(`${flag}: cannot read "${written}". Write 2027-01-04, today, 2027-01-04T09:30 or 2h.`);
+}

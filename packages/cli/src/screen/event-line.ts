@@ -1,0 +1,24 @@
+import type { Severity } from '@riskrail/core';
+import { type Color, paint, safeLine } from '../terminal.js';
+
+const MARKS: Record<Severity, { readonly word: string; readonly color: Color }> = {
+  debug: { word: 'debug', color: 'dim' },
+  info: { word: 'info', color: 'cyan' },
+  warning: { word: 'WARN', color: 'yellow' },
+  critical: { word: 'ALERT', color: 'red' },
+};
+
+export interface Happening {
+  readonly at: number;
+  readonly severity: Severity;
+  readonly accountId?: number | undefined;
+  readonly message: string;
+}
+
+/** One line of a running daemon's output, in this computer's time. */
+export function eventLine({ at, severity, accountId, message }: Happening): string {
+  const { word, color } = MARKS[severity];
+  const time = new Date(at).toTimeString().slice(0, 8);
+  const account = accountId === undefined ? '' : `[${accountId}] `;
+  return `${paint('dim', time)} ${paint(color, word.padEnd(5))} ${account}${safeLine(message)}`;
+}

@@ -1,0 +1,74 @@
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { statusScreen } from '../src/screen/status-screen.js';
+import { safeJson } from '../src/terminal.js';
+
+const usage = { label: 'Daily loss', unit: 'dollars', limit: 500, used: 250, room: 250 };
+const lock = { rule: 'manual', kind: 'lockout', symbol: null, until: '2027-01-04T16:02:03Z', reason: 'Tilt' };
+const account = {
+  id: 101,
+  name: 'COMBINE',
+  canTrade: true,
+  protection: 'full',
+  protectionReasons: [],
+  realizedPnl: -250,
+  unrealizedPnl: null,
+  positions: [{ symbol: 'MNQ', size: -2, averagePrice: 21_000.25, unrealizedPnl: null, stops: [] }],
+  locks: [],
+  enforcing: [],
+  rules: [{ name: 'daily_realized_loss', mode: 'enforce', usage: [usage], problem: null }],
+};
+
+function screenOf(changes, width = 100) {
+  const status = { at: '2027-01-04T15:00:00Z', daemon: { role: 'active' }, protection: 'full', waiting: [] };
+  return statusScreen({ ...status, accounts: [{ ...account, ...changes }] }, width);
+}
+
+beforeEach(() => void vi.stubEnv('NO_COLOR', '1'));
+afterEach(() => void vi.unstubAllEnvs());
+
+describe('the status screen', () => {
+  it('shows an account at a glance', () => {
+    expect(screenOf({})).toEqual([
+      'Riskrail is running. Protection: full.',
+      '',
+      'COMBINE (101)',
+      '  OK TO TRADE',
+      '  Protection: full.',
+      '  Realized -$250.00   Open unknown',
+      '  Short 2 MNQ at 21000.25, open unknown, no stop',
+      '  Daily loss [##########----------] $250.00 of $500.00, $250.00 left',
+    ]);
+  });
+
+  it.for([
+    [{ locks: [lock] }, 'LOCKED'],
+    [{ locks: [{ ...lock, symbol: 'RTY' }] }, 'OK TO TRADE, except RTY'],
+    [{ canTrade: false }, 'LOCKED by the gateway, which has switched trading off.'],
+    [{ protection: 'offline' }, 'NOT PROTECTED'],
+  ])('gives the verdict for %j', ([changes, verdict]) => {
+    expect(screenOf(changes)[3].trim()).toBe(verdict);
+  });
+
+  it('says why an account is locked, and counts down', () => {
+    expect(screenOf({ locks: [lock] })).toContain('  Lockout, 1:02:03 left (manual): Tilt');
+  });
+
+  it.for([12, 30, 50])('fits %i columns', (width) => {
+    const lengths = screenOf({ locks: [lock] }, width).map((line) => line.length);
+    expect(Math.max(...lengths)).toBeLessThanOrEqual(width);
+  });
+
+  it('uses colour only when it is wanted', () => {
+    vi.stubEnv('FORCE_COLOR', '1');
+    expect(screenOf({}).join()).not.toContain('\u001b');
+    vi.stubEnv('NO_COLOR', '');
+    expect(screenOf({}).join()).toContain('\u001b[32mOK TO TRADE');
+  });
+
+  it('keeps a name from acting on the terminal', () => {
+    const name = 'A\u001b[2J\r\nB\u009b\u202e';
+    expect(screenOf({ name })[2]).toBe('A\ufffd[2J B\ufffd\ufffd (101)');
+    expect(safeJson({ name })).toMatch(/^[ -~]+$/);
+    expect(JSON.parse(safeJson({ name }, 2))).toEqual({ name });
+  });
+});

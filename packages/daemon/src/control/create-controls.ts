@@ -1,0 +1,117 @@
+import type { Failure } from '@riskrail/core';
+import type { AccountRef, AccountStatus } from '@riskrail/engine';
+import { err, ok, type Result } from 'neverthrow';
+import { type LiveConfig, verifyPassphrase } from '../config/index.js';
+import type { ControlFailure, ControlResult, Controls } from '../controls.js';
+import { checkDaemon } from '../doctor/examination.js';
+import type { Duty } from '../duty.js';
+import { refuse } from '../failure.js';
+import type { Guarding, GuardSetup } from '../guard.js';
+import { type DaemonStatus, idleStatus } from '../status.js';
+import {
+  FLATTEN_REASON,
+  findAccount,
+  lockedMessage,
+  MANUAL_LOCK_REASON,
+  titleOf,
+  unlockedMessage,
+} from './accounts.js';
+
+type Done = Awaited<ControlResult>;
+
+export function createControls(setup: GuardSetup, duty: Duty): Controls {
+  const { config, clock, reporting, recorder } = setup;
+  const startedAt = new Date(clock.now()).toISOString();
+
+  function status(): DaemonStatus {
+    const { manager, liveConfig } = duty.guard?.parts ?? {};
+    const { waiting = [], error = null } = liveConfig?.status() ?? {};
+    return {
+      ...(manager?.status() ?? idleStatus(clock.now())),
+      daemon: { role: duty.role, pid: process.pid, startedAt },
+      timezone: liveConfig?.settings().tradingDay?.timezone ?? config.policy.tradingDay.timezone,
+      waiting,
+      configError: error,
+    };
+  }
+
+  function guarding(): Result<Guarding, ControlFailure> {
+    if (duty.guard?.isGuarding && duty.guard.parts) return ok(duty.guard.parts);
+    return duty.role === 'standby'
+      ? refuse('not_guarding', 'This daemon is on standby. Run the command where the active one runs.')
+      : refuse(
+          'not_guarding',
+          'Riskrail has not reached the gateway yet. Use the trading platform meanwhile.',
+        );
+  }
+
+  function onAccount(ref: AccountRef, act: (parts: Guarding, account: AccountStatus) => Done): Done {
+    return guarding().andThen((parts) =>
+      findAccount(parts.manager.status().accounts, ref).andThen((account) => act(parts, account)),
+    );
+  }
+
+  async function onConfig(
+    act: (liveConfig: LiveConfig) => Promise<Result<readonly string[], Failure<ControlFailure['code']>>>,
+  ): ControlResult {
+    const parts = guarding();
+    if (parts.isErr()) return err(parts.error);
+    const applied = await act(parts.value.liveConfig);
+    return applied.map((changes) => ({ message: ['Applied:', ...changes].join('\n') }));
+  }
+
+  return {
+    status,
+    subscribe: (listener) => reporting.feed.subscribe(listener),
+    recentEvents: () => reporting.feed.recent(),
+    async todaysTrades(accountId) {
+      return (await duty.guard?.todaysTrades(accountId)) ?? [];
+    },
+
+    lock: async ({ account: ref, forMs, reason = MANUAL_LOCK_REASON }) =>
+      onAccount(ref, ({ manager }, account) =>
+        manager.lock(account.id, { forMs, reason }).map(() => {
+          const { accounts, timezone } = status();
+          const locks = accounts.find(({ id }) => id === account.id)?.locks ?? [];
+          const until = locks.find(({ rule, symbol }) => rule === 'manual' && symbol === null)?.until;
+          return { message: lockedMessage(account, until ? Date.parse(until) : null, timezone) };
+        }),
+      ),
+
+    flatten: async (ref) =>
+      onAccount(ref, ({ manager }, account) =>
+        manager.flatten(account.id, { reason: FLATTEN_REASON }).map(() => ({
+          message: `Closing every position and cancelling every order in ${titleOf(account)}.`,
+        })),
+      ),
+
+    async unlock({ account: ref, passphrase, rule }) {
+      const verified = await verifyPassphrase(config.dataDir, passphrase);
+      if (verified.isErr()) {
+        reporting.log.warn({ account: ref, code: verified.error.code }, 'An unlock was refused');
+        return err(verified.error);
+      }
+      return onAccount(ref, ({ manager }, account) =>
+        manager.unlock(account.id, { rule }).map(() => {
+          const locks = status().accounts.find(({ id }) => id === account.id)?.locks ?? [];
+          return { message: unlockedMessage(account, locks) };
+        }),
+      );
+    },
+
+    confirm: () => onConfig((liveConfig) => liveConfig.confirm()),
+    apply: (passphrase) => onConfig((liveConfig) => liveConfig.applyNow(passphrase)),
+
+    doctor: () => checkDaemon(setup, duty),
+    startRecording: async () =>
+      guarding().map(() => {
+        recorder.start();
+        return { message: 'Recording.' };
+      }),
+    async stopRecording() {
+      const lines = await recorder.stop();
+      return lines === null ? refuse('not_recording', 'No recording is under way.') : ok(lines);
+    },
+    metrics: () => reporting.metrics.text(status()),
+  };
+}

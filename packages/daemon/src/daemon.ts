@@ -1,0 +1,126 @@
+import { type Clock, type Failure, messageOf, systemClock } from '@riskrail/core';
+import { err, ok, type Result } from 'neverthrow';
+import { startHeartbeat } from './alerts/index.js';
+import { type Config, type Credentials, formatIssue } from './config/index.js';
+import { removeAddress, writeAddress } from './control/address-file.js';
+import { createControls } from './control/create-controls.js';
+import type { Controls } from './controls.js';
+import { claimDataFolder } from './data-folder.js';
+import { Recorder } from './doctor/recorder.js';
+import { Duty } from './duty.js';
+import type { GuardSetup } from './guard.js';
+import { type Report, Reporting } from './reporting.js';
+import { type LocalServer, startServer } from './server/index.js';
+
+export interface DaemonOptions {
+  /** From `loadConfig`. The daemon follows the file from then on. */
+  readonly config: Config;
+  /** From `loadCredentials`. */
+  readonly credentials: Credentials;
+  /** Hears what `riskrail run` prints. It must not block. */
+  readonly onReport?: (report: Report) => void;
+  /** Gives up a start that is still waiting for the gateway. */
+  readonly signal?: AbortSignal;
+  readonly clock?: Clock;
+}
+
+export interface Daemon {
+  readonly controls: Controls;
+  /** Null when no port could be opened. */
+  readonly dashboardUrl: string | null;
+  /** Resolves if a standby is elected and then cannot start guarding. Stop the daemon, so that another can try. */
+  readonly failed: Promise<Failure>;
+  /** For a process's `uncaughtException`: logs it and alerts. */
+  reportUncaught(thrown: unknown): void;
+  /** Finishes or stores enforcement in flight, and leaves nothing running. */
+  stop(): Promise<void>;
+}
+
+/** Resolves once the accounts are guarded, or this daemon stands by. After an error nothing is left running. */
+export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon, Failure>> {
+  const { config, credentials, signal, clock = systemClock, onReport = () => {} } = options;
+  const claimed = await claimDataFolder(config.dataDir);
+  if (claimed.isErr()) return err(claimed.error);
+  const folderLock = claimed.value;
+
+  const accountName = (accountId: number): string | undefined =>
+    controls.status().accounts.find(({ id }) => id === accountId)?.name;
+  const reporting: Reporting = new Reporting({ config, clock, accountName, onReport });
+  const setup: GuardSetup = { config, credentials, clock, reporting, recorder: new Recorder(clock) };
+  const duty = new Duty(setup);
+  const controls: Controls = createControls(setup, duty);
+
+  reporting.checkpoint('started', `Riskrail, as process ${process.pid}.`);
+  reporting.checkpoint('config loaded', config.path);
+  for (const warning of config.warnings) reporting.raise('warning', 'config_warning', formatIssue(warning));
+  const server = await serve(controls, setup);
+  const isProtected = (): boolean => controls.status().protection !== 'offline';
+  const stopHeartbeat =
+    config.heartbeat && startHeartbeat(config.heartbeat, { clock, logger: reporting.log, isProtected });
+
+  async function stopOnce(): Promise<void> {
+    if (duty.guard?.isGuarding)
+      reporting.tell('Stopping. Enforcement in flight is finished or stored first.');
+    stopHeartbeat?.();
+    await duty.stop();
+    await reporting.close();
+    await removeAddress(config.dataDir);
+    await server?.close();
+    folderLock.release();
+  }
+  let stopping: Promise<void> | undefined;
+  const stop = (): Promise<void> => (stopping ??= stopOnce());
+
+  if (signal?.aborted) void stop();
+  signal?.addEventListener('abort', stop);
+  const started = await duty.start();
+  signal?.removeEventListener('abort', stop);
+  if (started.isErr()) {
+    reporting.log.error({ code: started.error.code }, started.error.message);
+    await stop();
+    return err(started.error);
+  }
+  return ok({
+    controls,
+    dashboardUrl: server?.url ?? null,
+    failed: duty.failed,
+    reportUncaught(thrown) {
+      reporting.log.error(
+        { stack: thrown instanceof Error ? thrown.stack : null },
+        'An error was not caught',
+      );
+      reporting.raise(
+        'critical',
+        'uncaught',
+        `Guarding goes on after an unexpected error: ${messageOf(thrown)}`,
+      );
+    },
+    stop,
+  });
+}
+
+/** No trouble with the port stops the guarding. */
+async function serve(
+  controls: Controls,
+  { config, clock, reporting }: GuardSetup,
+): Promise<LocalServer | null> {
+  const listen = (port: number): ReturnType<typeof startServer> =>
+    startServer({ controls, port, clock, logger: reporting.log });
+  const wanted = await listen(config.dashboard.port);
+  // Commands reach the daemon through this server, so any port is better than none.
+  const server = (wanted.isOk() ? wanted : await listen(0)).unwrapOr(null);
+  if (wanted.isErr()) {
+    const outcome = server ? `For now the dashboard is at ${server.url}.` : 'Guarding goes on without it.';
+    reporting.raise('warning', wanted.error.code, `${wanted.error.message} ${outcome}`);
+  }
+  const { daemon } = controls.status();
+  if (!server || !daemon) return null;
+  const { pid, startedAt } = daemon;
+  await writeAddress(config.dataDir, { pid, startedAt, port: server.port, token: server.token }).catch(
+    (thrown) => {
+      const message = `Commands cannot find this daemon, as its address could not be saved: ${messageOf(thrown)}`;
+      reporting.raise('warning', 'address_not_saved', message);
+    },
+  );
+  return server;
+}

@@ -1,0 +1,130 @@
+import { type Clock, type Failure, systemClock } from '@riskrail/core';
+import { err, ok, type Result } from 'neverthrow';
+import { testAlerts } from '../alerts/index.js';
+import { type Config, type Credentials, formatIssue } from '../config/index.js';
+import type { DaemonClient } from '../control/client.js';
+import type { Check } from '../controls.js';
+import { claimDataFolder } from '../data-folder.js';
+import type { Duty } from '../duty.js';
+import { type Gateway, openGateway, WITHOUT_HUBS } from '../gateway.js';
+import type { GuardSetup } from '../guard.js';
+import { withStorage } from '../offline/read.js';
+import { checkGateway, type GatewayCheckOptions } from './gateway-checks.js';
+import { Recorder } from './recorder.js';
+
+/** What `riskrail doctor` asks, of a running daemon or of a connection of its own. */
+export interface Examination extends Pick<DaemonClient, 'doctor' | 'startRecording' | 'stopRecording'> {
+  close(): Promise<void>;
+}
+
+const LEFT_TO_GUARD = 'Another daemon may be guarding this login, and a second connection would evict it.';
+const SWITCHED_OFF = 'It is switched off in the config.';
+
+/** The checks inside a running daemon, over the connections that it already has. */
+export async function checkDaemon({ config, credentials, clock }: GuardSetup, duty: Duty): Promise<Check[]> {
+  const parts = duty.guard?.parts;
+  const gateway = parts?.gateway ?? openGateway(config, credentials, WITHOUT_HUBS);
+  const subscriptions: (() => void)[] = [];
+  try {
+    if (!parts) await gateway.connect(() => {});
+    const checks = await checkEverything(config, credentials, gateway, clock, {
+      whyNoHub: parts ? SWITCHED_OFF : LEFT_TO_GUARD,
+      hold: (stop) => subscriptions.push(stop),
+    });
+    if (parts?.manager.status().storage !== 'failing') return checks;
+    const failing: Check = {
+      name: 'Storage',
+      outcome: 'failed',
+      detail: 'Writes are failing. See enforcement.log.',
+    };
+    return checks.map((check) => (check.name === failing.name && check.outcome === 'ok' ? failing : check));
+  } finally {
+    for (const stop of subscriptions) stop();
+    if (!parts) await gateway.disconnect();
+  }
+}
+
+/** For when no daemon is running. It holds the data folder, so that none starts and is evicted meanwhile. */
+export async function openExamination(
+  config: Config,
+  credentials: Credentials,
+): Promise<Result<Examination, Failure>> {
+  const claimed = await claimDataFolder(config.dataDir);
+  if (claimed.isErr()) return err(claimed.error);
+  const recorder = new Recorder(systemClock);
+  const isTaken = await isGuardedElsewhere(config, credentials);
+  const gateway = openGateway(config, credentials, {
+    ...(isTaken ? WITHOUT_HUBS : {}),
+    traceMarketData: true,
+    onTraffic: (traffic) => recorder.add(traffic),
+  });
+  return ok({
+    async doctor() {
+      // A login that fails here fails again in the checks, which say why.
+      await gateway.connect(() => {});
+      const whyNoHub = isTaken ? LEFT_TO_GUARD : SWITCHED_OFF;
+      return ok(
+        await checkEverything(config, credentials, gateway, systemClock, { whyNoHub, hold: () => {} }),
+      );
+    },
+    async startRecording() {
+      recorder.start();
+      return ok({ message: 'Recording.' });
+    },
+    stopRecording: async () => ok((await recorder.stop()) ?? ''),
+    async close() {
+      await gateway.disconnect();
+      await gateway.close();
+      claimed.value.release();
+    },
+  });
+}
+
+async function checkEverything(
+  config: Config,
+  credentials: Credentials,
+  gateway: Gateway,
+  clock: Clock,
+  options: Omit<GatewayCheckOptions, 'accounts'>,
+): Promise<Check[]> {
+  const checks = await Promise.all([
+    config.warnings.map(
+      (issue): Check => ({ name: 'Config', outcome: 'warning', detail: formatIssue(issue) }),
+    ),
+    checkGateway(gateway, { ...options, accounts: config.settings.accounts }),
+    checkStorage(config, credentials),
+    checkAlerts(config, clock),
+  ]);
+  return checks.flat();
+}
+
+async function checkStorage(config: Config, { userName }: Credentials): Promise<Check> {
+  const name = 'Storage';
+  const place = config.storage.url === null ? `SQLite, in ${config.dataDir}` : 'PostgreSQL';
+  const read = await withStorage(config, { login: userName, readOnly: true }, async (storage) =>
+    ok(await storage.loadAccounts()),
+  );
+  return read.isOk()
+    ? { name, outcome: 'ok', detail: place }
+    : { name, outcome: 'failed', detail: read.error.message };
+}
+
+async function checkAlerts({ alerts }: Config, clock: Clock): Promise<Check[]> {
+  if (alerts.length === 0) return [{ name: 'Alerts', outcome: 'skipped', detail: 'The config has none.' }];
+  return (await testAlerts(alerts, clock)).map(({ channel, problem }) => ({
+    name: `Alert by ${channel}`,
+    outcome: problem === null ? 'ok' : 'failed',
+    detail: problem ?? 'The service took a test message. See that it has arrived.',
+  }));
+}
+
+/** A database that cannot be asked counts as a yes: a guard carries on without it. */
+async function isGuardedElsewhere({ storage }: Config, { userName }: Credentials): Promise<boolean> {
+  if (storage.url === null) return false;
+  const { guardElection } = await import('@riskrail/storage-postgres');
+  const election = guardElection({ url: storage.url, login: userName, onEvent: () => {} });
+  await election.start().catch(() => {});
+  const isElected = election.role === 'guard';
+  await election.stop();
+  return !isElected;
+}

@@ -1,0 +1,117 @@
+/** The doctor's questions to the gateway. They only read and subscribe. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { marketSpellAt } from '@riskrail/core';
+import type { AccountRef } from '@riskrail/engine';
+import type { MarketFeed, UserFeed } from '@riskrail/transport';
+import type { AccountIdentity } from '../config/index.js';
+import { findAccount, titleOf } from '../control/accounts.js';
+import type { Check } from '../controls.js';
+import { describeDuration } from '../describe-event.js';
+import { type Gateway, listAccounts } from '../gateway.js';
+
+const PROBE_SYMBOL = 'MNQ';
+const PATIENCE_MS = 10_000;
+const POLL_MS = 50;
+const SERIOUS_DRIFT_MS = 2000;
+
+export interface GatewayCheckOptions {
+  /** The config's. */
+  readonly accounts: readonly AccountRef[] | undefined;
+  /** Why a hub that is switched off is. */
+  readonly whyNoHub: string;
+  /** Takes each subscription, to end it once the caller has no more use for its traffic. */
+  readonly hold: (stop: () => void) => void;
+}
+
+export async function checkGateway(gateway: Gateway, options: GatewayCheckOptions): Promise<Check[]> {
+  const listed = await listAccounts(gateway);
+  if (listed.isErr()) return [{ name: 'Login', outcome: 'failed', detail: listed.error.message }];
+
+  const { user, market } = gateway;
+  const { accounts, check: accountsCheck } = checkAccounts(listed.value, options.accounts);
+  if (user.status().state !== 'off') {
+    for (const { id } of accounts) options.hold(user.onAccount(id, () => {}));
+  }
+  const [userCheck, quoteCheck] = await Promise.all([
+    checkHub('Account stream', user, options),
+    checkQuote(gateway, options),
+  ]);
+  return [
+    { name: 'Login', outcome: 'ok', detail: 'The gateway accepts the user name and the API key.' },
+    accountsCheck,
+    userCheck,
+    await checkHub('Quote stream', market, options),
+    quoteCheck,
+    checkClock(gateway.clockOffsetMs()),
+  ];
+}
+
+function checkAccounts(
+  listed: readonly AccountIdentity[],
+  wanted: readonly AccountRef[] | undefined,
+): { accounts: readonly AccountIdentity[]; check: Check } {
+  const name = 'Accounts';
+  const accounts = wanted?.flatMap((ref) => findAccount(listed, ref).unwrapOr([])) ?? listed;
+  const missing = wanted?.filter((ref) => findAccount(listed, ref).isErr()) ?? [];
+  if (missing.length === 0 && accounts.length > 0) {
+    return { accounts, check: { name, outcome: 'ok', detail: accounts.map(titleOf).join(', ') } };
+  }
+  const detail =
+    listed.length === 0
+      ? 'This login has no accounts.'
+      : `This login has no account ${missing.join(', ')}. It has ${listed.map(titleOf).join(', ')}.`;
+  return { accounts, check: { name, outcome: 'failed', detail } };
+}
+
+async function checkHub(
+  name: string,
+  hub: UserFeed | MarketFeed,
+  options: GatewayCheckOptions,
+): Promise<Check> {
+  await waitUntil(() => hub.status().state !== 'down' || hub.status().failures > 1);
+  const { state, reason } = hub.status();
+  if (state === 'off') return { name, outcome: 'skipped', detail: options.whyNoHub };
+  if (state === 'up') return { name, outcome: 'ok', detail: 'Connected.' };
+  return {
+    name,
+    outcome: 'failed',
+    detail: reason ?? 'It did not connect in time. Check the network and the URL.',
+  };
+}
+
+async function checkQuote({ rest, market }: Gateway, options: GatewayCheckOptions): Promise<Check> {
+  const name = 'Live quote';
+  if (market.status().state === 'off') return { name, outcome: 'skipped', detail: options.whyNoHub };
+  const front = await rest.contracts.front(PROBE_SYMBOL);
+  if (front.isErr()) return { name, outcome: 'failed', detail: front.error.message };
+
+  const { contractId } = front.value;
+  const price = (): number | null => market.quote(contractId)?.last ?? market.quote(contractId)?.bid ?? null;
+  options.hold(market.onQuote(contractId, () => {}));
+  await waitUntil(() => price() !== null || market.status().failures > 1);
+  if (price() !== null) return { name, outcome: 'ok', detail: `${front.value.name} at ${price()}.` };
+  return marketSpellAt(PROBE_SYMBOL, Date.now()).open
+    ? {
+        name,
+        outcome: 'failed',
+        detail: `No price came for ${front.value.name}, although its market is open.`,
+      }
+    : {
+        name,
+        outcome: 'warning',
+        detail: 'No price came, as the market is shut. Try again when it is open.',
+      };
+}
+
+function checkClock(offsetMs: number): Check {
+  const name = 'Clock';
+  if (offsetMs === 0)
+    return { name, outcome: 'ok', detail: "It agrees with the gateway's to within a second." };
+  const drift = `${describeDuration(Math.abs(offsetMs))} ${offsetMs > 0 ? 'behind' : 'ahead of'} the gateway's`;
+  if (Math.abs(offsetMs) < SERIOUS_DRIFT_MS) return { name, outcome: 'ok', detail: `It is ${drift}.` };
+  return { name, outcome: 'warning', detail: `It is ${drift}. Let the computer set its time automatically.` };
+}
+
+async function waitUntil(holds: () => boolean): Promise<void> {
+  for (let waitedMs = 0; waitedMs < PATIENCE_MS && !holds(); waitedMs += POLL_MS) await sleep(POLL_MS);
+}

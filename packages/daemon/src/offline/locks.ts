@@ -1,0 +1,138 @@
+/** Locks and unlocks an account in storage, for the next start, while no daemon is running. */
+import { randomUUID } from 'node:crypto';
+import {
+  type AccountEvent,
+  type Action,
+  type Failure,
+  messageOf,
+  newAccountState,
+  restoreAccount,
+  type SavedAccount,
+  saveAccount,
+  step,
+  tradingDayAt,
+} from '@riskrail/core';
+import type { AccountRef } from '@riskrail/engine';
+import type { StorageAdapter } from '@riskrail/storage';
+import { err, ok, type Result } from 'neverthrow';
+import { type Config, loadCredentials, verifyPassphrase } from '../config/index.js';
+import {
+  findAccount,
+  lockedMessage,
+  MANUAL_LOCK_REASON,
+  titleOf,
+  unlockedMessage,
+} from '../control/accounts.js';
+import type { LockRequest, UnlockRequest } from '../controls.js';
+import { claimDataFolder } from '../data-folder.js';
+import { refuse } from '../failure.js';
+import { withStorage } from './read.js';
+
+type Outcome = Promise<Result<{ readonly message: string }, Failure>>;
+type Edit = (storage: StorageAdapter, account: SavedAccount) => Outcome;
+
+export function lockStoredAccount(config: Config, request: LockRequest): Outcome {
+  return editing(config, request.account, async (storage, account) => {
+    const at = Date.now();
+    const until = request.forMs === undefined ? tradingDayAt(at, account.schedule).end : at + request.forMs;
+    const reason = request.reason ?? MANUAL_LOCK_REASON;
+    const action: Action = {
+      rule: 'manual',
+      kind: 'breach',
+      reason,
+      goals: [{ type: 'lock', kind: 'lockout', until }],
+    };
+    const { locks } = await store(storage, account, { type: 'action.requested', action, at });
+    const lock = locks.find(
+      ({ rule, kind, symbol }) => rule === 'manual' && kind === 'lockout' && symbol === null,
+    );
+    return ok({ message: lockedMessage(account, lock?.until ?? null, account.schedule.timezone) });
+  });
+}
+
+export async function unlockStoredAccount(config: Config, request: UnlockRequest): Outcome {
+  const verified = await verifyPassphrase(config.dataDir, request.passphrase);
+  if (verified.isErr()) return err(verified.error);
+  return editing(config, request.account, async (storage, account) => {
+    const at = Date.now();
+    const rule = request.rule ?? null;
+    const holding = account.locks.filter(({ until }) => until === null || until > at);
+    if (!holding.some((lock) => rule === null || lock.rule === rule)) {
+      return refuse('not_locked', `There is no such lock on ${titleOf(account)}.`);
+    }
+    // Locks that have run out end by time, and not in the admin's name.
+    const current = await store(storage, account, { type: 'clock.tick', at });
+    const { locks } = await store(storage, current, { type: 'unlock.requested', rule, by: 'admin', at });
+    return ok({ message: unlockedMessage(account, locks) });
+  });
+}
+
+/** Only what is about locks is kept: the rest of the state is the next start's to bring up to date. */
+async function store(
+  storage: StorageAdapter,
+  saved: SavedAccount,
+  event: AccountEvent,
+): Promise<SavedAccount> {
+  const { state, events } = step(restoreAccount(saved, []), event, []);
+  const account = { ...saved, locks: state.locks, waivers: state.ledger.waivers };
+  const audit = events
+    .filter(({ type }) => type === 'lock.started' || type === 'lock.ended')
+    .map((each) => ({ id: randomUUID(), accountId: saved.id, event: each }));
+  await storage.write({ accounts: [account], trades: [], days: [], audit });
+  return account;
+}
+
+async function editing(config: Config, ref: AccountRef, edit: Edit): Outcome {
+  const claimed = await claimDataFolder(config.dataDir);
+  if (claimed.isErr()) {
+    const isStarting = claimed.error.code === 'already_running';
+    return isStarting
+      ? refuse('no_answer', 'Riskrail is starting or stopping. Try again.')
+      : err(claimed.error);
+  }
+  try {
+    return await asSoleWriter(config, (login) =>
+      withStorage(config, { login }, async (storage, warning) => {
+        const account = findStored(await storage.loadAccounts(), ref, config);
+        if (account.isErr()) return err(account.error);
+        const edited = await edit(storage, account.value);
+        return edited.map(({ message }) => ({ message: warning ? `${warning} ${message}` : message }));
+      }),
+    );
+  } finally {
+    claimed.value.release();
+  }
+}
+
+/** With PostgreSQL, a daemon on another computer may be guarding, and would overwrite the edit. */
+async function asSoleWriter(config: Config, work: (login: string | undefined) => Outcome): Outcome {
+  if (config.storage.url === null) return work(undefined);
+  const credentials = await loadCredentials(config.path);
+  if (credentials.isErr()) return err(credentials.error);
+  const { guardElection } = await import('@riskrail/storage-postgres');
+  const login = credentials.value.userName;
+  const election = guardElection({ url: config.storage.url, login, onEvent: () => {} });
+  try {
+    await election.start();
+    if (election.role === 'guard') return await work(login);
+    return refuse('not_guarding', 'Another daemon guards this login. Run the command where that one runs.');
+  } catch (thrown) {
+    return refuse('storage_failed', messageOf(thrown));
+  } finally {
+    await election.stop();
+  }
+}
+
+/** An id that the config names can be locked before Riskrail has ever seen the account. */
+function findStored(
+  stored: readonly SavedAccount[],
+  ref: AccountRef,
+  config: Config,
+): Result<SavedAccount, Failure> {
+  const isNamed = typeof ref === 'number' && (config.settings.accounts?.includes(ref) ?? stored.length === 0);
+  return findAccount(stored, ref).orElse((failure) =>
+    isNamed
+      ? ok(saveAccount(newAccountState({ id: ref, now: Date.now(), schedule: config.policy.tradingDay })))
+      : err(failure),
+  );
+}
