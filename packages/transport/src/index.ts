@@ -1,4 +1,6 @@
 export { priceToTicks, ticksToPrice } from '@riskrail/core';
+export type * from './chart/api.js';
+export { chartHub } from './chart/chart-hub.js';
 export { type ProjectXClient, projectX } from './client.js';
 export type { HubTraffic, RestTraffic, Traffic } from './diagnostics.js';
 export type { GatewayError, GatewayErrorCode, GatewayResult } from './errors.js';
@@ -7,4 +9,5 @@ export type { HubStatus } from './hubs/hub.js';
 export type { ProjectXOptions } from './options.js';
 export type * from './records.js';
 export type { BarQuery, CallOptions, OrderAmendment, OrderQuery, Period, RestApi } from './rest/api.js';
+export type { Stop } from './waiting.js';
 export type { UserEvent } from './wire/hub-events.js';
