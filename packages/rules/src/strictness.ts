@@ -41,7 +41,7 @@ export function harmless(): boolean {
 }
 
 /** For a choice of two, of which this one is the stricter. */
-export function towards<Value>(strictest: Value): (next: Value) => boolean {
+export function towards<Value>(strictest: NoInfer<Value>): (next: Value) => boolean {
   return (next) => next === strictest;
 }
 

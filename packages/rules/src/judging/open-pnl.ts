@@ -1,4 +1,4 @@
-import { type AccountEvent, type AccountState, formatMoney, type Position, type Usage } from '@riskrail/core';
+import { type AccountState, formatMoney, type Position, type Usage } from '@riskrail/core';
 import type { ReplayGap } from '../define-rule.js';
 import { oneOf } from '../options/words.js';
 import { breach, goal, type Verdict } from '../verdict.js';
@@ -100,7 +100,7 @@ function breachOf(state: AccountState, limit: OpenPnlLimit, figure: number): Ver
   };
 }
 
-export function judgeOpenPnl(_event: AccountEvent, state: AccountState, limit: OpenPnlLimit): Verdict | null {
+export function judgeOpenPnl(state: AccountState, limit: OpenPnlLimit): Verdict | null {
   const figure = furthest(state, limit);
   if (figure === null || figure < limit.warnFrom) return null;
   return figure < limit.dollars ? limit.warningAt(figure) : breachOf(state, limit, figure);

@@ -1,4 +1,4 @@
-import type { AccountState } from '@riskrail/core';
+import type { AccountEvent, AccountState } from '@riskrail/core';
 import { defineRule } from '../define-rule.js';
 import { boolean, oneOf } from '../options/words.js';
 import { towards } from '../strictness.js';
@@ -12,6 +12,15 @@ const AWAITING_ADMIN = breach(
   LOCKOUT,
 );
 const UNSAID = warning('The gateway did not say whether the account can trade; nothing was locked or lifted');
+
+/** A restriction is `found` when it was there at start-up, and `reported` once the gateway has announced it since. */
+type Restriction = 'none' | 'found' | 'reported';
+
+function restrictionAfter(event: AccountEvent, state: AccountState, before: Restriction): Restriction {
+  if (state.canTrade !== false) return 'none';
+  const isSaid = event.type === 'account.updated' && event.account.canTrade === false;
+  return before === 'reported' || (isSaid && (before === 'none' || !event.read)) ? 'reported' : 'found';
+}
 
 function holdsLock(state: AccountState): boolean {
   for (const lock of state.locks) if (lock.rule === NAME) return true;
@@ -31,13 +40,11 @@ export const authLossGuard = defineRule({
   describe: ({ autoUnlockOnRestore }) =>
     `Lock out when the broker restricts the account, until ${autoUnlockOnRestore ? 'it is restored' : 'an admin lifts the lock'}`,
   onQuotes: false,
-  // Whether the present restriction was reported while we ran. Rules see nothing of the read at start-up.
-  memory: false as boolean,
-  remember: (event, state, _options, wasReported) =>
-    state.canTrade === false &&
-    (wasReported || (event.type === 'account.updated' && event.account.canTrade === false)),
-  evaluate(event, state, { autoUnlockOnRestore, checkOnStartup }, wasReported) {
-    if (state.canTrade === false && (checkOnStartup || wasReported || holdsLock(state))) return RESTRICTED;
+  memory: 'none' as Restriction,
+  remember: (event, state, _options, restriction) => restrictionAfter(event, state, restriction),
+  evaluate(event, state, { autoUnlockOnRestore, checkOnStartup }, restriction) {
+    if (state.canTrade === false && (checkOnStartup || restriction === 'reported' || holdsLock(state)))
+      return RESTRICTED;
     if (holdsLock(state) && (state.canTrade === null || !autoUnlockOnRestore)) return AWAITING_ADMIN;
     const isUnsaid =
       state.canTrade === null || (event.type === 'account.updated' && event.account.canTrade === null);

@@ -19,8 +19,8 @@ export const dailyUnrealizedLoss = defineRule({
   },
   prepare: (options) => openPnlLimit('loss', options.limit, options),
   describe: (options) => describeOpenPnl('loss', options.limit, options),
-  evaluate: judgeOpenPnl,
-  usage: openPnlUsage,
+  evaluate: (_event, state, limit) => judgeOpenPnl(state, limit),
+  usage: (state, limit) => openPnlUsage(state, limit),
   stricter: { limit: lower, enforcement: towards('close_all_and_lockout'), warnAt: harmless },
   replayGap: noOpenPnl,
 });

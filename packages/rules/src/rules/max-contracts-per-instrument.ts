@@ -1,7 +1,7 @@
-import { type AccountEvent, type AccountState, type Goal, symbolOf } from '@riskrail/core';
+import { type AccountState, type Goal, plannedSize, symbolOf } from '@riskrail/core';
 import { z } from 'zod';
 import { defineRule } from '../define-rule.js';
-import { sizeEnforcement, sizeToJudge } from '../judging/sizes.js';
+import { sizeEnforcement } from '../judging/sizes.js';
 import { countUsage } from '../judging/usage.js';
 import { bySymbol, unknownSymbolWarnings } from '../options/lists.js';
 import { wholeNumber } from '../options/numbers.js';
@@ -27,25 +27,25 @@ function limitOf(symbol: string, options: Options): number {
   return options.limits[symbol] ?? options.defaultLimit ?? Number.POSITIVE_INFINITY;
 }
 
-function heldOf(symbol: string, event: AccountEvent | null, state: AccountState): number {
+/** Contracts that are already being closed do not count, or they would be taken off twice. */
+function heldOf(symbol: string, state: AccountState): number {
   let held = 0;
   for (const position of state.positions) {
-    if (position.symbol === symbol)
-      held += event ? sizeToJudge(event, state, position) : Math.abs(position.size);
+    if (position.symbol === symbol) held += plannedSize(state, position);
   }
   return held;
 }
 
-function isOver(symbol: string, event: AccountEvent, state: AccountState, options: Options): boolean {
-  return heldOf(symbol, event, state) > limitOf(symbol, options);
+function isOver(symbol: string, state: AccountState, options: Options): boolean {
+  return heldOf(symbol, state) > limitOf(symbol, options);
 }
 
-function reductions(symbol: string, event: AccountEvent, state: AccountState, options: Options): Goal[] {
+function reductions(symbol: string, state: AccountState, options: Options): Goal[] {
   if (options.enforcement === 'close_all') return [goal.flat(symbol)];
   const goals: Goal[] = [];
-  let excess = heldOf(symbol, event, state) - limitOf(symbol, options);
+  let excess = heldOf(symbol, state) - limitOf(symbol, options);
   for (const position of state.positions.toReversed()) {
-    const size = position.symbol === symbol ? sizeToJudge(event, state, position) : 0;
+    const size = position.symbol === symbol ? plannedSize(state, position) : 0;
     const toClose = Math.min(size, excess);
     if (toClose > 0) goals.push(goal.reduce(position, size - toClose));
     excess -= toClose;
@@ -53,25 +53,16 @@ function reductions(symbol: string, event: AccountEvent, state: AccountState, op
   return goals;
 }
 
-function breachOf(
-  symbols: readonly string[],
-  event: AccountEvent,
-  state: AccountState,
-  options: Options,
-): Verdict {
-  const verb = event.type === 'order.proposed' ? 'Would hold' : 'Holding';
+function breachOf(verb: string, symbols: readonly string[], state: AccountState, options: Options): Verdict {
   const reasons = symbols.map(
-    (symbol) => `${verb} ${heldOf(symbol, event, state)} ${symbol}; the limit is ${limitOf(symbol, options)}`,
+    (symbol) => `${verb} ${heldOf(symbol, state)} ${symbol}; the limit is ${limitOf(symbol, options)}`,
   );
-  return breach(
-    reasons.join('. '),
-    ...symbols.flatMap((symbol) => reductions(symbol, event, state, options)),
-  );
+  return breach(reasons.join('. '), ...symbols.flatMap((symbol) => reductions(symbol, state, options)));
 }
 
-function symbolsOver(event: AccountEvent, state: AccountState, options: Options): string[] {
+function symbolsOver(state: AccountState, options: Options): string[] {
   const held = new Set(state.positions.map((position) => position.symbol));
-  return [...held].filter((symbol) => isOver(symbol, event, state, options));
+  return [...held].filter((symbol) => isOver(symbol, state, options));
 }
 
 function capsNoLooser(next: Options, previous: Options): boolean {
@@ -96,11 +87,11 @@ export const maxContractsPerInstrument = defineRule({
   evaluate(event, state, options) {
     if (event.type === 'order.proposed') {
       const symbol = symbolOf(event.order.contractId);
-      return isOver(symbol, event, state, options) ? breachOf([symbol], event, state, options) : null;
+      return isOver(symbol, state, options) ? breachOf('Would hold', [symbol], state, options) : null;
     }
     for (const { symbol } of state.positions) {
-      if (isOver(symbol, event, state, options)) {
-        return breachOf(symbolsOver(event, state, options), event, state, options);
+      if (isOver(symbol, state, options)) {
+        return breachOf('Holding', symbolsOver(state, options), state, options);
       }
     }
     return null;
@@ -113,7 +104,12 @@ export const maxContractsPerInstrument = defineRule({
     return [...symbols]
       .filter((symbol) => Number.isFinite(limitOf(symbol, options)))
       .map((symbol) =>
-        countUsage(`${symbol} contracts`, 'contracts', limitOf(symbol, options), heldOf(symbol, null, state)),
+        countUsage(
+          `${symbol} contracts`,
+          'contracts',
+          limitOf(symbol, options),
+          heldOf(symbol, { ...state, tasks: [] }),
+        ),
       );
   },
   stricter: {

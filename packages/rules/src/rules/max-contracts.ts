@@ -1,6 +1,6 @@
-import { type AccountEvent, type AccountState, type Goal, products } from '@riskrail/core';
+import { type AccountState, type Goal, plannedSize, products } from '@riskrail/core';
 import { defineRule } from '../define-rule.js';
-import { sizeEnforcement, sizeToJudge } from '../judging/sizes.js';
+import { sizeEnforcement } from '../judging/sizes.js';
 import { counted, countUsage, rounded } from '../judging/usage.js';
 import { bySymbol, unknownSymbolWarnings } from '../options/lists.js';
 import { count, weight, wholeNumber } from '../options/numbers.js';
@@ -9,6 +9,12 @@ import { lower, towards } from '../strictness.js';
 import { breach, goal } from '../verdict.js';
 
 const UNITS_PER_MICRO = 1_000;
+
+interface Weighing {
+  readonly countType: 'gross' | 'net';
+  readonly microsPerContract: number;
+  readonly weights?: Readonly<Record<string, number>>;
+}
 
 /** Sizes are summed in whole units, so that three micros at three to a contract make exactly one. */
 interface Scale {
@@ -22,7 +28,7 @@ interface Cap extends Scale {
   readonly closesAll: boolean;
 }
 
-function scaleOf(options: { microsPerContract: number; weights?: Record<string, number> }): Scale {
+function scaleOf(options: Weighing): Scale {
   const unitsPerContract = options.microsPerContract * UNITS_PER_MICRO;
   const unitsBySymbol = new Map<string, number>();
   for (const product of products) if (product.micro) unitsBySymbol.set(product.symbol, UNITS_PER_MICRO);
@@ -36,22 +42,22 @@ function unitsOf(symbol: string, scale: Scale): number {
   return scale.unitsBySymbol.get(symbol) ?? scale.unitsPerContract;
 }
 
-/** Signed under `net`. With no event, it counts what is held whether or not it is being closed. */
-function heldUnits(event: AccountEvent | null, state: AccountState, cap: Cap): number {
+/** Signed under `net`. Contracts that are already being closed do not count, or they would be taken off twice. */
+function heldUnits(state: AccountState, cap: Cap): number {
   let units = 0;
   for (const position of state.positions) {
-    const size = event ? sizeToJudge(event, state, position) : Math.abs(position.size);
+    const size = plannedSize(state, position);
     units += (cap.isNet ? Math.sign(position.size) : 1) * size * unitsOf(position.symbol, cap);
   }
   return units;
 }
 
-function reductions(event: AccountEvent, state: AccountState, cap: Cap, held: number): Goal[] {
+function reductions(state: AccountState, cap: Cap, held: number): Goal[] {
   const goals: Goal[] = [];
   let excess = Math.abs(held) - cap.limit * cap.unitsPerContract;
   for (const position of state.positions.toReversed()) {
     if (cap.isNet && Math.sign(position.size) !== Math.sign(held)) continue;
-    const size = sizeToJudge(event, state, position);
+    const size = plannedSize(state, position);
     const units = unitsOf(position.symbol, cap);
     const toClose = Math.min(size, Math.ceil(excess / units));
     if (toClose <= 0) continue;
@@ -62,10 +68,7 @@ function reductions(event: AccountEvent, state: AccountState, cap: Cap, held: nu
 }
 
 /** No symbol weighs less than it did. Under `net` a heavier symbol also offsets more, so nothing can be shown. */
-function weighsNoLess(
-  next: Parameters<typeof scaleOf>[0] & { countType: string },
-  previous: typeof next,
-): boolean {
+function weighsNoLess(next: Weighing, previous: Weighing): boolean {
   const [after, before] = [scaleOf(next), scaleOf(previous)];
   const weighs = (symbol: string, scale: Scale): number => unitsOf(symbol, scale) / scale.unitsPerContract;
   const symbols = [...after.unitsBySymbol.keys(), ...before.unitsBySymbol.keys()];
@@ -100,18 +103,18 @@ export const maxContracts = defineRule({
   warnings: ({ weights = {} }) => unknownSymbolWarnings(Object.keys(weights)),
   onQuotes: false,
   evaluate(event, state, cap) {
-    const held = heldUnits(event, state, cap);
+    const held = heldUnits(state, cap);
     if (Math.abs(held) <= cap.limit * cap.unitsPerContract) return null;
     const contracts = counted(
       rounded(Math.abs(held) / cap.unitsPerContract),
       cap.isNet ? 'net contract' : 'contract',
     );
     const verb = event.type === 'order.proposed' ? 'Would hold' : 'Holding';
-    const goals = cap.closesAll ? [goal.flat()] : reductions(event, state, cap, held);
+    const goals = cap.closesAll ? [goal.flat()] : reductions(state, cap, held);
     return breach(`${verb} ${contracts}; the limit is ${cap.limit}`, ...goals);
   },
   usage(state, cap) {
-    const used = rounded(Math.abs(heldUnits(null, state, cap)) / cap.unitsPerContract);
+    const used = rounded(Math.abs(heldUnits({ ...state, tasks: [] }, cap)) / cap.unitsPerContract);
     return [countUsage('Contracts', 'contracts', cap.limit, used)];
   },
   stricter: {

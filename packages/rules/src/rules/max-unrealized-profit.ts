@@ -16,8 +16,8 @@ export const maxUnrealizedProfit = defineRule({
   options: { target: money.describe('The open profit to take, in dollars.'), ...openPnlOptions },
   prepare: (options) => openPnlLimit('profit', options.target, options),
   describe: (options) => describeOpenPnl('profit', options.target, options),
-  evaluate: judgeOpenPnl,
-  usage: openPnlUsage,
+  evaluate: (_event, state, limit) => judgeOpenPnl(state, limit),
+  usage: (state, limit) => openPnlUsage(state, limit),
   stricter: { target: lower, enforcement: towards('close_all_and_lockout'), warnAt: harmless },
   replayGap: noOpenPnl,
 });

@@ -1,10 +1,11 @@
 import {
   type AccountEvent,
   type AccountState,
+  isExitOf,
   isStop,
   type Position,
   plannedSize,
-  signOf,
+  unfilledSize,
 } from '@riskrail/core';
 import { defineRule } from '../define-rule.js';
 import { holding, positionKey } from '../judging/sizes.js';
@@ -25,10 +26,8 @@ type Watch = {
 function coveredSize(state: AccountState, position: Position): number {
   let covered = 0;
   for (const order of state.orders) {
-    const isExit =
-      order.contractId === position.contractId && signOf(order.side) !== Math.sign(position.size);
     const isWorking = order.status === 'open' || order.status === 'pending';
-    if (isExit && isWorking && isStop(order)) covered += order.size - order.filledSize;
+    if (isWorking && isStop(order) && isExitOf(order, position)) covered += unfilledSize(order);
   }
   return covered;
 }

@@ -65,14 +65,15 @@ function entryLevel(position: Position, tickSize: number): number {
 
 /** Where the breakeven and the trail want the stop. Minus infinity while neither has begun. */
 function movedStopLevel(
+  state: AccountState,
   position: Position,
   tickSize: number,
   { autoBreakeven, trailingStop }: Options,
 ): number {
   // After a later fill the best price may date from another average price, and a stop set by it would lie beyond
   // the market. Each quote is judged and stops only tighten, so following the mark finds the same peaks.
-  const best =
-    position.lastFillAt > position.heldSince ? position.mark : (position.bestPrice ?? position.mark);
+  const isOneFill = state.matched && position.lastFillAt <= position.heldSince;
+  const best = isOneFill ? (position.bestPrice ?? position.mark) : position.mark;
   let level = Number.NEGATIVE_INFINITY;
   if (best === null) return level;
   const bestLevel = levelOf(best, position, tickSize) + TICK_NOISE;
@@ -112,7 +113,7 @@ function priceAt(level: number, position: Position, tickSize: number): number {
 }
 
 function stopGoal(state: AccountState, position: Position, tickSize: number, options: Options): Goal | null {
-  const moved = movedStopLevel(position, tickSize, options);
+  const moved = movedStopLevel(state, position, tickSize, options);
   const initial = entryLevel(position, tickSize) - (options.autoStopLoss?.ticks ?? Number.POSITIVE_INFINITY);
   if (moved >= initial && moved > keptLevel(state, position, tickSize, 'stop', true)) {
     return goal.stop(position, priceAt(moved, position, tickSize));

@@ -30,8 +30,6 @@ const schema = z
   });
 
 interface Settings extends z.output<typeof schema> {
-  /** The options that the floor depends on. When they change, the floor is checked against the balance again. */
-  readonly floorKey: string;
   readonly warnWithin: number;
   readonly warningAt: (room: number) => Verdict;
 }
@@ -43,8 +41,8 @@ type Peaks = {
   /** The best balance plus open P&L before today, and today. Kept under `intraday` only. */
   readonly earlier: number | null;
   readonly today: number | null;
-  /** The `floorKey` under which the balance was seen above the floor, and whether history was known by then. */
-  readonly soundFor: string | null;
+  /** The starting balance with which the balance was seen above the floor, and whether history was known. */
+  readonly soundFor: number | null;
   readonly soundWithHistory: boolean;
   readonly unpricedAt: number | null;
 };
@@ -114,9 +112,9 @@ function reviewed(state: AccountState, startBalance: number, settings: Settings,
     today: isNewDay ? null : peaks.today,
   };
   const hasHistory = state.pastDays !== null;
-  const isFirstSight = peaks.soundFor !== settings.floorKey || (hasHistory && !peaks.soundWithHistory);
+  const isFirstSight = peaks.soundFor !== settings.startingBalance || (hasHistory && !peaks.soundWithHistory);
   if (!isFirstSight) return isSame(next, peaks) ? peaks : next;
-  const soundFor = isBelowFloor(state, startBalance, settings, next) ? null : settings.floorKey;
+  const soundFor = isBelowFloor(state, startBalance, settings, next) ? null : settings.startingBalance;
   const checked = { ...next, soundFor, soundWithHistory: hasHistory };
   return isSame(checked, peaks) ? peaks : checked;
 }
@@ -130,7 +128,7 @@ function needsReview(
 ): boolean {
   if (event.type === 'history.read' || event.type === 'account.read') return true;
   const isCurrent = peaks.date === state.day.date && peaks.close !== null && peaks.close >= startBalance;
-  return !isCurrent || (peaks.soundFor !== settings.floorKey && event.type !== 'quote.updated');
+  return !isCurrent || (peaks.soundFor !== settings.startingBalance && event.type !== 'quote.updated');
 }
 
 function misconfigured(balance: number, floor: number): Verdict {
@@ -147,7 +145,6 @@ export const trailingDrawdown = defineRule({
     const allowance = addMoney(options.maxLoss, -options.buffer);
     return {
       ...options,
-      floorKey: [options.startingBalance, options.maxLoss, options.trail, options.floor].join(),
       warnWithin: addMoney(allowance, -shareOf(allowance, options.warnAt)),
       warningAt: warningsBy(
         (room) => `${formatMoney(room)} is left of a drawdown of ${formatMoney(allowance)}`,
@@ -185,7 +182,7 @@ export const trailingDrawdown = defineRule({
   evaluate(_event, state, settings, peaks) {
     const { startBalance } = state;
     if (startBalance === null) return null;
-    if (peaks.soundFor !== settings.floorKey && isBelowFloor(state, startBalance, settings, peaks)) {
+    if (peaks.soundFor !== settings.startingBalance && isBelowFloor(state, startBalance, settings, peaks)) {
       return misconfigured(
         addMoney(startBalance, state.realizedPnl),
         floorNow(startBalance, settings, peaks),
@@ -217,7 +214,6 @@ export const trailingDrawdown = defineRule({
     const used = pnl === null ? null : addMoney(allowance, addMoney(atPnl, -pnl));
     return [dollarUsage('Drawdown', allowance, used, atPnl)];
   },
-  // Raising the floor can put it above the balance, which switches the rule off: the edit is then no tighter.
   stricter: {
     maxLoss: lower,
     trail: (next, previous) => TRAILS.indexOf(next) >= TRAILS.indexOf(previous),
