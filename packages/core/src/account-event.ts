@@ -38,7 +38,7 @@ type Body =
       readonly positions: Rows<PositionRow>;
       readonly openOrders: Rows<Order>;
       readonly trades: Rows<Trade>;
-      /** Only a thorough read has them. They show market orders that have yet to fill. */
+      /** Only a thorough read has them, from just before the other lists. They show market orders yet to fill. */
       readonly recentOrders?: Rows<Order>;
     }
   | { readonly type: 'orders.read'; readonly read: ReadStart; readonly openOrders: Rows<Order> }

@@ -1,1 +1,2 @@
-export {};
+export { Enforcer } from './enforcer.js';
+export type { EnforcerHost, ReadKind } from './host.js';

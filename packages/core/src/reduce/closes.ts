@@ -103,15 +103,7 @@ function isSpent(state: AccountState, close: OwnClose, event: AccountEvent): boo
     (order) =>
       order.type === 'market' && order.contractId === contractId && order.side === exitSideOf(close.position),
   );
-  if (!event.recentOrders || isPending) return false;
-  // An order that filled while the lists were being read shows in one of them before the others.
-  const fillIsMissing = event.recentOrders.rows.some(
-    (order) =>
-      order.contractId === contractId &&
-      order.createdAt > close.sentAt - CLOSE_PATIENCE_MS &&
-      order.filledSize > (executionOf(state, order.id)?.size ?? 0),
-  );
-  return !fillIsMissing || Math.abs(event.read.at - close.sentAt) >= 2 * CLOSE_PATIENCE_MS;
+  return event.recentOrders?.complete === true && !isPending;
 }
 
 export function withClosesFollowed(state: AccountState, event: AccountEvent): AccountState {

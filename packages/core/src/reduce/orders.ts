@@ -68,6 +68,12 @@ function isProvedGone(state: AccountState, order: Order, recent: Rows<Order> | u
     : (recent?.complete ?? false);
 }
 
+/** The recent orders were read first, so one that was open then and is not on the open list has ended since. */
+function addsToOpenList(state: AccountState, order: Order): boolean {
+  if (!hasEnded(order)) return order.status !== 'open' || order.type === 'market';
+  return isOwnCover(order) || findOrder(state, order.id) !== undefined;
+}
+
 export function withOrdersRead(
   state: AccountState,
   read: ReadStart,
@@ -76,10 +82,7 @@ export function withOrdersRead(
 ): AccountState {
   const rows = new Map(open.rows.map((order) => [order.id, order]));
   for (const order of recent?.rows ?? []) {
-    const isNews = hasEnded(order)
-      ? rows.has(order.id) || isOwnCover(order) || findOrder(state, order.id)
-      : !rows.has(order.id);
-    if (isNews) rows.set(order.id, order);
+    if (!rows.has(order.id) && addsToOpenList(state, order)) rows.set(order.id, order);
   }
   const isSettled = (id: number): boolean => (state.ledger.orderRevisions[id] ?? 0) <= read.revision;
 

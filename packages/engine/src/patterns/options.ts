@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 const UNIT_MS: Readonly<Record<string, number>> = { s: 1_000, m: 60_000, h: 3_600_000 };
-const DURATION = /^(?:\d+(?:\.\d+)?\s*[smh]\s*)+$/i;
+const DURATION = /^(?:\d+(?:\.\d{1,2})? ?(?:s|secs?|seconds?|m|mins?|minutes?|h|hrs?|hours?) ?)+$/i;
 /** The state keeps an hour of the day before, so a longer look back would be cut short at each reset. */
 const MAX_DURATION_MS = 3_600_000;
 

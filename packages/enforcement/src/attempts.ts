@@ -1,0 +1,77 @@
+import type { Clock } from '@riskrail/core';
+
+/** The history of trying one thing. */
+export interface Attempt {
+  tries: number;
+  /** For a close: the position's size at the last try. */
+  size: number;
+  lastAt: number;
+  inFlight: boolean;
+  /** Its outcome must be read from the gateway before it is tried again. */
+  awaitsRead: boolean;
+  /** Ends the pause that it is in. */
+  cancelPause: (() => void) | null;
+  alertedAt: number | null;
+}
+
+/** Remembers what has been tried, so that nothing is sent twice or too soon. */
+export class Attempts {
+  readonly #byKey = new Map<string, Attempt>();
+  readonly #clock: Clock;
+  readonly #onPauseOver: () => void;
+
+  constructor(clock: Clock, onPauseOver: () => void) {
+    this.#clock = clock;
+    this.#onPauseOver = onPauseOver;
+  }
+
+  get size(): number {
+    return this.#byKey.size;
+  }
+
+  of(key: string): Attempt {
+    const now = this.#clock.now();
+    const fresh = {
+      tries: 0,
+      size: 0,
+      lastAt: now,
+      inFlight: false,
+      awaitsRead: false,
+      cancelPause: null,
+      alertedAt: null,
+    };
+    const attempt = this.#byKey.get(key) ?? fresh;
+    this.#byKey.set(key, attempt);
+    return attempt;
+  }
+
+  awaitingRead(): Attempt[] {
+    return [...this.#byKey.values()].filter((attempt) => attempt.awaitsRead);
+  }
+
+  /** A timer, not a deadline: setting the clock back must not lengthen a pause. */
+  pause(attempt: Attempt, delayMs: number): void {
+    attempt.cancelPause?.();
+    attempt.cancelPause = this.#clock.after(delayMs, () => {
+      attempt.cancelPause = null;
+      this.#onPauseOver();
+    });
+  }
+
+  /** Forgets what is no longer wanted. The pause after a change to an order runs its course, as it paces the next. */
+  keepOnly(wanted: ReadonlySet<string>): void {
+    for (const [key, attempt] of this.#byKey) {
+      if (wanted.has(key) || attempt.inFlight) continue;
+      attempt.awaitsRead = false;
+      attempt.tries = 0;
+      if (attempt.cancelPause && (key.startsWith('order') || key.startsWith('place'))) continue;
+      attempt.cancelPause?.();
+      this.#byKey.delete(key);
+    }
+  }
+
+  clear(): void {
+    for (const attempt of this.#byKey.values()) attempt.cancelPause?.();
+    this.#byKey.clear();
+  }
+}

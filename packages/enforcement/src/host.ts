@@ -1,0 +1,19 @@
+import type { AccountEvent, AccountState, Broker, Clock, Logger, RiskEvent } from '@riskrail/core';
+
+/** `orders` reads the open orders alone. `thorough` adds recent orders to a `full` read, to show those still pending. */
+export type ReadKind = 'orders' | 'full' | 'thorough';
+
+/** What an account's enforcer needs of the engine. */
+export interface EnforcerHost {
+  readonly broker: Broker;
+  readonly clock: Clock;
+  readonly logger: Logger;
+  state(): AccountState;
+  /** Runs an event through the account's rules at once. */
+  dispatch(event: AccountEvent): void;
+  /** Begins a read after this call, and resolves to true once the state includes it. It never rejects. */
+  read(kind: ReadKind): Promise<boolean>;
+  emit(event: RiskEvent): void;
+  /** A close is leaving for a rule that asked at `since`. Listeners and logs hold off until `answered` settles. */
+  closing(since: number, isFirstTry: boolean, answered: Promise<unknown>): void;
+}

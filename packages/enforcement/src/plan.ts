@@ -1,0 +1,146 @@
+/**
+ * What to send now, as a pure function of the state. It holds to these:
+ * - No request opens, enlarges or reverses a position.
+ * - No close goes out while another exit of the contract may still fill.
+ * - A protective stop is cancelled only once its position is closed, and shrinks only after the position has.
+ */
+import {
+  type AccountState,
+  type CoverTask,
+  exitOrdersOf,
+  findPosition,
+  isExitOf,
+  isOwnCover,
+  isSamePosition,
+  isStop,
+  type Order,
+  type Position,
+  plannedSize,
+  positionIn,
+  refOf,
+  type SizeTask,
+} from '@riskrail/core';
+import type { CloseCommand, Command } from './command.js';
+import { coverCommands } from './cover.js';
+import { trimmed } from './trim.js';
+
+/** A market order that has filled in part and then stood this long is cancelled, to make way for a new close. */
+const STALLED_ORDER_MS = 4_000;
+
+export interface Plan {
+  readonly commands: readonly Command[];
+  /** Closes that are owed, and must wait until an earlier exit or fill has been accounted for. */
+  readonly held: readonly CloseCommand[];
+}
+
+function marketExitsOf(state: AccountState, position: Position): Order[] {
+  return state.orders.filter((order) => order.type === 'market' && isExitOf(order, position));
+}
+
+function isExiting(state: AccountState, position: Position): boolean {
+  const isClosing = state.ledger.closes.some(
+    (close) => !close.resolved && close.position.contractId === position.contractId,
+  );
+  return isClosing || marketExitsOf(state, position).length > 0;
+}
+
+/** Whether trades have been seen that make this close the wrong one. */
+function isOvertaken(state: AccountState, { position, size }: CloseCommand): boolean {
+  const tally = state.ledger.tallies[position.contractId];
+  if (tally?.lead !== 'trade') return false;
+  return size < Math.abs(position.size) || tally.traded * position.size <= 0;
+}
+
+function isSizeCertain(state: AccountState, position: Position): boolean {
+  const lead = state.ledger.tallies[position.contractId]?.lead ?? null;
+  return lead === null || lead === 'read';
+}
+
+function sizeTasksOf(state: AccountState, position: Position): SizeTask[] {
+  return state.tasks.filter(
+    (task): task is SizeTask => task.type === 'size' && isSamePosition(task.position, refOf(position)),
+  );
+}
+
+function closeOf(state: AccountState, position: Position): CloseCommand | null {
+  const maxSize = plannedSize(state, position);
+  const size = Math.abs(position.size) - maxSize;
+  const purpose =
+    size > 0 ? sizeTasksOf(state, position).find((task) => task.maxSize === maxSize) : undefined;
+  return purpose ? { type: 'close', purpose, position, size } : null;
+}
+
+/** Cancelling one leg of a bracket may take the other with it, so a linked target waits with the stop. */
+function isProtecting(state: AccountState, order: Order): boolean {
+  if (!isStop(order) && order.linkedOrderId === null && order.parentOrderId === null) return false;
+  const position = positionIn(state, order.contractId);
+  if (position && isExitOf(order, position)) return true;
+  return state.ledger.tallies[order.contractId]?.lead === 'trade';
+}
+
+function cancelsOf(state: AccountState): Command[] {
+  const commands = new Map<number, Command>();
+  for (const task of state.tasks) {
+    const order = task.type === 'cancel' ? state.orders.find((each) => each.id === task.orderId) : undefined;
+    if (task.type !== 'cancel' || !order || commands.has(order.id)) continue;
+    // A market order may be our own close, and a suspended leg goes with its parent.
+    if (order.type === 'market' || order.status === 'suspended') continue;
+    if (task.leftover || !isProtecting(state, order))
+      commands.set(order.id, { type: 'cancel', purpose: task, order, routine: false });
+  }
+  return [...commands.values()];
+}
+
+/** An exit that is larger than its position would reverse it. */
+function trimsOf(state: AccountState, position: Position): Command[] {
+  const size = Math.abs(position.size);
+  const exits = exitOrdersOf(state, position);
+  const shrunkBy = sizeTasksOf(state, position).find(
+    (task) => task.closeSentAt !== null && size < task.startSize,
+  );
+  const orders = shrunkBy ? exits : exits.filter(isOwnCover);
+  if (orders.length === 0 || !isSizeCertain(state, position)) return [];
+  const purpose = shrunkBy ?? { rule: 'own_orders', reason: 'The position has shrunk', since: state.now };
+  const groups = [orders.filter(isStop), orders.filter((order) => !isStop(order))];
+  return groups.flatMap((group) => trimmed(group, size, position, { purpose, routine: false }));
+}
+
+function stalledCancelsOf(state: AccountState, close: CloseCommand): Command[] {
+  return marketExitsOf(state, close.position)
+    .filter((order) => order.filledSize > 0 && state.now - order.createdAt >= STALLED_ORDER_MS)
+    .map((order) => ({ type: 'cancel', purpose: close.purpose, order, routine: false }));
+}
+
+function coversOf(state: AccountState, position: Position): Command[] {
+  if (!isSizeCertain(state, position) || isExiting(state, position)) return [];
+  const tasks = state.tasks.filter(
+    (task): task is CoverTask => task.type === 'stop' || task.type === 'target',
+  );
+  return coverCommands(
+    state,
+    position,
+    tasks.filter((task) => findPosition(state, task.position) === position),
+  );
+}
+
+export function planFor(state: AccountState): Plan {
+  const closes: Command[] = [];
+  const held: CloseCommand[] = [];
+  const others = cancelsOf(state);
+  const isFree = (command: Command): boolean =>
+    !('order' in command) || !others.some((other) => 'order' in other && other.order.id === command.order.id);
+
+  for (const position of state.positions) {
+    const close = closeOf(state, position);
+    const mustWait = close && (isExiting(state, position) || isOvertaken(state, close));
+    if (close && mustWait) {
+      held.push(close);
+      others.push(...stalledCancelsOf(state, close));
+    } else if (close) closes.push(close);
+
+    const trims = trimsOf(state, position).filter(isFree);
+    others.push(...trims);
+    if (!close && trims.length === 0) others.push(...coversOf(state, position).filter(isFree));
+  }
+  return { commands: [...closes, ...others], held };
+}

@@ -1,0 +1,37 @@
+import { type BrokerError, type Budget, marketSpellAt, symbolOf } from '@riskrail/core';
+import type { Command } from './command.js';
+
+const FIRST_RETRY_MS = 500;
+/** With a reply's own time on top, attempts stay within five seconds of each other. */
+const LONGEST_RETRY_MS = 4_000;
+const RATE_LIMIT_PROBE_MS = 1_000;
+const SHUT_MARKET_RETRY_MS = 60_000;
+const SCARCE_SHARE = 0.1;
+
+/** Whether one account's repeated attempts would now starve the reads that guard the others. */
+export function isScarce(budget: Budget): boolean {
+  return budget.remainingForReads < budget.limit * SCARCE_SHARE;
+}
+
+function contractOf(command: Command): string {
+  if (command.type === 'close') return command.position.contractId;
+  return command.type === 'place' ? command.request.contractId : command.order.contractId;
+}
+
+/** How long to wait after a command's `tries`th attempt, if it turns out not to have worked. */
+export function retryDelayMs(
+  command: Command,
+  error: BrokerError | null,
+  tries: number,
+  now: number,
+): number {
+  if (error?.code === 'rate_limited') return RATE_LIMIT_PROBE_MS;
+  if (error?.retrySafe) {
+    // A close is refused with no word of why, so the calendar has to say that the market is shut.
+    const spell = marketSpellAt(symbolOf(contractOf(command)), now);
+    const saysShut = error.code === 'market_closed';
+    if (!spell.open && (saysShut || tries > 1)) return Math.min(SHUT_MARKET_RETRY_MS, spell.until - now);
+    if (saysShut && now - spell.from > SHUT_MARKET_RETRY_MS) return SHUT_MARKET_RETRY_MS;
+  }
+  return Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** (tries - 1));
+}

@@ -1,0 +1,32 @@
+import { isOwnCover, isStop, type Order, type Position, unfilledSize } from '@riskrail/core';
+import type { Command, Purpose } from './command.js';
+
+/** How far the price must move, from any fixed point, before the order fills. */
+function distanceOf(order: Order, position: Position): number {
+  const direction = Math.sign(position.size);
+  return isStop(order) ? -direction * (order.stopPrice ?? 0) : direction * (order.limitPrice ?? 0);
+}
+
+/** Cuts a position's stops, or its targets, down to `size` in all: Riskrail's own first, then the farthest. */
+export function trimmed(
+  orders: readonly Order[],
+  size: number,
+  position: Position,
+  fields: { readonly purpose: Purpose; readonly routine: boolean },
+): Command[] {
+  const firstToGo = orders.toSorted(
+    (a, b) =>
+      Number(isOwnCover(b)) - Number(isOwnCover(a)) ||
+      distanceOf(b, position) - distanceOf(a, position) ||
+      b.id - a.id,
+  );
+  const commands: Command[] = [];
+  let excess = orders.reduce((sum, order) => sum + unfilledSize(order), 0) - size;
+  for (const order of firstToGo) {
+    if (excess <= 0) break;
+    if (excess >= unfilledSize(order)) commands.push({ type: 'cancel', order, ...fields });
+    else commands.push({ type: 'modify', order, change: { size: order.size - excess }, ...fields });
+    excess -= unfilledSize(order);
+  }
+  return commands;
+}
