@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Clock, Logger, RiskEvent, RiskEventType } from '@riskrail/core';
 import { rankOf } from './alert.js';
 import { withinDeadline } from './deadline.js';
@@ -19,8 +18,6 @@ export interface AlertsOptions {
 export interface Alerts {
   /** Queues an alert on each channel whose severity the event reaches. It sends nothing before it returns. */
   notify(event: RiskEvent): void;
-  /** Replaces the channels. Those that are unchanged keep what they have waiting. */
-  update(channels: readonly AlertOptions[]): void;
   /** Gives waiting alerts three seconds to leave. */
   stop(): Promise<void>;
 }
@@ -33,7 +30,6 @@ export interface AlertTest {
 }
 
 interface Channel {
-  readonly options: AlertOptions;
   notify(event: RiskEvent): void;
   close(): Promise<unknown>;
 }
@@ -49,32 +45,16 @@ const TROUBLES: readonly RiskEventType[] = ['connection.lost', 'enforcement.fail
 const RECOVERIES: readonly RiskEventType[] = ['connection.restored', 'enforcement.completed'];
 
 export function createAlerts(setup: AlertsOptions): Alerts {
-  let channels: Channel[] = [];
-  let closing: Promise<unknown> = Promise.resolve();
-  let stopped = false;
-
-  function update(wanted: readonly AlertOptions[]): void {
-    if (stopped) return;
-    const unused = [...channels];
-    channels = wanted.map((options) => {
-      const index = unused.findIndex((channel) => isDeepStrictEqual(channel.options, options));
-      const [kept] = index < 0 ? [] : unused.splice(index, 1);
-      return kept ?? openChannel(options, nameOf(options, wanted), setup);
-    });
-    closing = Promise.all([closing, ...unused.map((channel) => channel.close())]);
-  }
-
-  update(setup.channels);
+  const channels = setup.channels.map((options) =>
+    openChannel(options, nameOf(options, setup.channels), setup),
+  );
   return {
-    update,
     notify(event) {
       if (NEVER_SENT.includes(event.type)) return;
       for (const channel of channels) channel.notify(event);
     },
     async stop() {
-      update([]);
-      stopped = true;
-      await closing;
+      await Promise.all(channels.splice(0).map((channel) => channel.close()));
     },
   };
 }
@@ -113,7 +93,6 @@ function openChannel(
   let breaches: RiskEvent<'rule.violated'>[] = [];
 
   return {
-    options,
     notify(event) {
       const endsTrouble = RECOVERIES.includes(event.type) && troubles.delete(subjectOf(event));
       if (!endsTrouble && rankOf(event.severity) < rankOf(options.minSeverity)) return;

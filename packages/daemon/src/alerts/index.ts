@@ -1,3 +1,2 @@
-export { type Alerts, type AlertTest, createAlerts, testAlerts } from './alerts.js';
+export { type Alerts, createAlerts, testAlerts } from './alerts.js';
 export { startHeartbeat } from './heartbeat.js';
-export { type AlertOptions, alertsSchema, type HeartbeatOptions, heartbeatSchema } from './options.js';

@@ -1,6 +1,6 @@
 import { fakeClock, silentLogger } from '@riskrail/core';
 import { describe, expect, it } from 'vitest';
-import { alertsSchema, startHeartbeat } from '../../src/alerts/index.js';
+import { startHeartbeat } from '../../src/alerts/index.js';
 import { alertsTo, until, webService } from './receivers.js';
 
 const LOST = { type: 'connection.lost', connection: 'user', code: 'closed', message: 'It closed' };
@@ -10,7 +10,7 @@ async function setUp(...answers) {
   const { url, requests } = await webService(...answers);
   const alerts = alertsTo([{ type: 'webhook', url }]);
   const sent = () => requests.map(({ json }) => json);
-  return { ...alerts, url, sent };
+  return { ...alerts, sent };
 }
 
 describe('what is sent', () => {
@@ -134,16 +134,11 @@ describe('when a service fails', () => {
   });
 });
 
-it('keeps an unchanged channel, with its repeats, when the list changes', async () => {
-  const { raise, update, stop, url, sent } = await setUp();
-  const added = await webService();
-  raise();
-  update(alertsSchema.parse([added.url, url].map((each) => ({ type: 'webhook', url: each }))));
-  raise();
-  raise();
+it('takes no alert once it has stopped', async () => {
+  const { raise, clock, stop } = await setUp();
   await stop();
-  expect(sent().map(({ count }) => count)).toEqual([1, 2]);
-  expect(added.requests.map(({ json }) => json.count)).toEqual([1, 1]);
+  raise();
+  expect(clock.pending()).toBe(0);
 });
 
 it('pings the heartbeat each minute, and only while protected', async () => {

@@ -5,7 +5,8 @@ import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { fakeClock, silentLogger } from '@riskrail/core';
 import { onTestFinished, vi } from 'vitest';
-import { alertsSchema, createAlerts } from '../../src/alerts/index.js';
+import { createAlerts } from '../../src/alerts/index.js';
+import { alertsSchema } from '../../src/alerts/options.js';
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 20_000, interval: 2 });
 

@@ -1,6 +1,7 @@
 import { fakeClock } from '@riskrail/core';
 import { describe, expect, it } from 'vitest';
-import { alertsSchema, testAlerts } from '../../src/alerts/index.js';
+import { testAlerts } from '../../src/alerts/index.js';
+import { alertsSchema } from '../../src/alerts/options.js';
 import { alertsTo, mailService, webService } from './receivers.js';
 
 const TITLE = 'Riskrail: rule broken (50KTC-101)';
