@@ -46,7 +46,7 @@ const account = z
   .trim()
   .min(1, ACCOUNT)
   .max(200, ACCOUNT)
-  .refine((ref) => !/^\d+(?: +\d+)+$/.test(ref), ACCOUNT)
+  .refine((ref) => !/^(?:0+|\d+(?: +\d+)+)$/.test(ref), ACCOUNT)
   .refine(
     (ref) => ref.toLowerCase() !== 'all',
     'is no account: write an id or name, or leave the key out to guard them all',

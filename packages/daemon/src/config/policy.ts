@@ -58,7 +58,7 @@ export function toSettings({ accounts, shared, overrides, tradingDay }: Policy):
   const toOverride = (own: AccountPolicy): AccountOverride => ({
     mode: own.mode,
     rules: rulesOf(own),
-    without: Object.keys(shared.rules).filter((name) => !own.rules[name]),
+    without: ruleNames.filter((name) => !own.rules[name]),
   });
   return {
     accounts: accounts ?? undefined,

@@ -185,6 +185,21 @@ describe('an edit', () => {
     expect(notices).toMatchObject([{ kind: 'warning', message: expect.stringContaining('MIAN') }]);
   });
 
+  it('cannot loosen an override by id with a second one by name', async () => {
+    const own = (limit) => `{ rules: { daily_realized_loss: { limit: ${limit} } } }`;
+    const first = await start(`${limits(500)}overrides: { 101: ${own(200)} }`);
+    const second = await first.restart(`${limits(500)}overrides: { 101: ${own(200)}, main: ${own(400)} }`);
+    expect(second.loss()).toBe(200);
+    expect(second.notices.at(-1).message).toContain('two overrides');
+  });
+
+  it("drops a closed account's override at start-up", async () => {
+    const first = await start(`${limits(500)}overrides: { 102: { rules: { max_contracts: { limit: 1 } } } }`);
+    const second = await first.restart(limits(500), { login: [LOGIN[0]] });
+    expect(second.live.releaseClosedAccounts([LOGIN[0]])).toBe(true);
+    expect(second.live.settings().overrides).toEqual({});
+  });
+
   it('is seen when an editor saves by renaming', async () => {
     const daemon = await start(limits(500));
     writeFileSync(daemon.path('draft'), limits(400));

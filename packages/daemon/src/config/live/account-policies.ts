@@ -14,7 +14,7 @@ export interface AccountPair {
 }
 
 /** One spelling for an account, so that naming it another way changes nothing. */
-export function accountKey(ref: AccountRef, known: readonly AccountIdentity[]): string {
+function accountKey(ref: AccountRef, known: readonly AccountIdentity[]): string {
   const written = String(ref).toUpperCase();
   return String(known.find(({ name }) => name.toUpperCase() === written)?.id ?? ref);
 }
@@ -32,12 +32,8 @@ export function pairAccounts(
   const keyOf = (ref: AccountRef): string => accountKey(ref, known);
   const lookUpIn = (policy: Policy): ((account: string) => AccountPolicy | null) => {
     const guarded = policy.accounts && new Set(policy.accounts.map(keyOf));
-    // Ids come first among an object's keys, and win over names as they do in the engine.
-    const overrides = new Map(
-      Object.entries(policy.overrides)
-        .reverse()
-        .map(([ref, own]) => [keyOf(ref), own]),
-    );
+    // When an account has one override by id and one by name, the later key wins, as it does in the engine.
+    const overrides = new Map(Object.entries(policy.overrides).map(([ref, own]) => [keyOf(ref), own]));
     return (account) => (guarded && !guarded.has(account) ? null : (overrides.get(account) ?? policy.shared));
   };
   const [lookUpBefore, lookUpAfter] = [lookUpIn(before), lookUpIn(after)];
@@ -45,4 +41,19 @@ export function pairAccounts(
   return [...accounts]
     .map((account) => ({ account, before: lookUpBefore(account), after: lookUpAfter(account) }))
     .filter((pair) => pair.before || pair.after);
+}
+
+/** What only the login's accounts can show about the overrides. */
+export function overrideDoubts(policy: Policy, known: readonly AccountIdentity[]): string[] {
+  const expected = new Set([...known.map(({ id }) => id), ...(policy.accounts ?? [])].map(String));
+  const seen = new Set<string>();
+  return Object.keys(known.length > 0 ? policy.overrides : {}).flatMap((ref) => {
+    const account = accountKey(ref, known);
+    if (seen.has(account))
+      return [`Account ${account} has two overrides, and only the one for ${ref} applies.`];
+    seen.add(account);
+    return expected.has(account)
+      ? []
+      : [`The override for ${ref} matches no guarded account, so it does nothing.`];
+  });
 }

@@ -19,7 +19,7 @@ import { loadConfig } from '../load.js';
 import { type PassphraseError, verifyPassphrase } from '../passphrase.js';
 import { type Policy, toSettings } from '../policy.js';
 import { readTextFile } from '../text-file.js';
-import { accountKey } from './account-policies.js';
+import { overrideDoubts } from './account-policies.js';
 import { differences } from './differences.js';
 import { watchContent } from './file-watch.js';
 import { type RulesInForce, readRulesInForce, writeRulesInForce } from './rules-in-force.js';
@@ -77,13 +77,13 @@ class FollowedConfig implements LiveConfig {
   }
 
   releaseClosedAccounts(visible: readonly AccountIdentity[]): boolean {
-    const before = this.transition.inForce.accounts;
+    const before = this.transition.inForce;
     this.transition = tighten({
       ...this.transition,
       accounts: visible.map(({ id, name }) => ({ id, name })),
     });
     this.waiting = waitingRuleChanges(this.transition, this.dayEnd);
-    return (this.transition.inForce.accounts?.length ?? 0) < (before?.length ?? 0);
+    return !isDeepStrictEqual(this.transition.inForce, before);
   }
 
   watch(manager: GuardingManager): Promise<void> {
@@ -238,13 +238,8 @@ class FollowedConfig implements LiveConfig {
   }
 
   private warnOfNewDoubts(): void {
-    const { accounts } = this.transition;
     const doubts = new Map(this.saved.warnings.map((issue) => [issue.cause, formatIssue(issue)]));
-    for (const ref of this.manager ? Object.keys(this.saved.policy.overrides) : []) {
-      const isListed = this.saved.policy.accounts?.some((listed) => String(listed) === ref);
-      if (isListed || accounts.some(({ id }) => String(id) === accountKey(ref, accounts))) continue;
-      doubts.set(ref, `The override for ${ref} matches no guarded account, so it does nothing.`);
-    }
+    for (const doubt of overrideDoubts(this.saved.policy, this.transition.accounts)) doubts.set(doubt, doubt);
     for (const [key, message] of doubts)
       if (!this.warned.has(key)) this.notify('warning', 'warning', message);
     this.warned = new Set(doubts.keys());
