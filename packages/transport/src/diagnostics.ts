@@ -1,6 +1,7 @@
 import { escape as escapeForUrl } from 'node:querystring';
 import { type Clock, type Json, type Logger, messageOf, silentLogger, systemClock } from '@riskrail/core';
 import type { ObservationOptions } from './options.js';
+import { RightOfWay } from './right-of-way.js';
 
 /** One REST call, reported once it is over. */
 export interface RestTraffic {
@@ -43,6 +44,7 @@ const MAX_QUOTED_LENGTH = 300;
 export class Diagnostics {
   readonly clock: Clock;
   readonly tracesMarketData: boolean;
+  readonly rightOfWay = new RightOfWay();
   readonly #logger: Logger;
   readonly #onTraffic: ObservationOptions['onTraffic'];
   readonly #apiKey: string;
@@ -68,11 +70,13 @@ export class Diagnostics {
   }
 
   log(level: keyof Logger, fields: object, message: string): void {
-    try {
-      this.#logger[level](fields, message);
-    } catch {
-      // A broken logger has nowhere to be reported, and must not stop a close.
-    }
+    this.rightOfWay.run(() => {
+      try {
+        this.#logger[level](fields, message);
+      } catch {
+        // A broken logger has nowhere to be reported, and must not stop a close.
+      }
+    });
   }
 
   trace(entry: Unchecked<RestTraffic> | Unchecked<HubTraffic>): void {
@@ -82,7 +86,8 @@ export class Diagnostics {
       if (typeof value !== 'string') return value;
       return SECRET_FIELD.test(field) ? HIDDEN : this.#hide(value);
     };
-    this.notify(() => onTraffic(JSON.parse(JSON.stringify(entry, withoutSecrets))), undefined);
+    const report = (): unknown => onTraffic(JSON.parse(JSON.stringify(entry, withoutSecrets)));
+    this.rightOfWay.run(() => this.notify(report, undefined));
   }
 
   /** Calls a user's listener. One that throws or rejects is logged, and harms nothing else. */

@@ -20,22 +20,27 @@ export interface ProjectXOptions extends ObservationOptions {
   readonly apiKey: string;
   /** Default: `https://api.topstepx.com`. */
   readonly apiUrl?: string;
-  /** `false` leaves this hub to another program. Default: `https://rtc.topstepx.com/hubs/user`. */
+  /** `false` leaves this hub to another program. Default: TopstepX's, or `/hubs/user` on any other `apiUrl`. */
   readonly userHubUrl?: string | false;
-  /** `false` leaves this hub to another program. Default: `https://rtc.topstepx.com/hubs/market`. */
+  /** `false` leaves this hub to another program. Default: TopstepX's, or `/hubs/market` on any other `apiUrl`. */
   readonly marketHubUrl?: string | false;
   /** This client's share of the login's 200 requests a minute, from 20 up. Default: 200. */
   readonly requestsPerMinute?: number;
 }
 
+const TOPSTEPX_API_URL = 'https://api.topstepx.com';
 export const GATEWAY_REQUESTS_PER_MINUTE = 200;
 
-function address(protocol: RegExp, example: string): z.ZodType<string> {
-  const error = `must be a URL such as ${example}`;
-  return z.url({ protocol, error }).max(2_000).default(example);
-}
+const address = (protocol: RegExp, example: string): z.ZodURL =>
+  z.url({ protocol, error: `must be a URL such as ${example}` }).max(2_000);
 
-export const hubAddress = (example: string): z.ZodType<string> => address(/^(http|ws)s?$/, example);
+export const hubAddress = (example: string): z.ZodURL => address(/^(http|ws)s?$/, example);
+
+/** TopstepX's hubs are the default for TopstepX alone: they must never be sent another gateway's token. */
+export function defaultHubUrl(apiUrl: string, hub: 'user' | 'market'): string {
+  const { hostname, origin } = new URL(apiUrl);
+  return `${hostname.endsWith('.topstepx.com') ? 'https://rtc.topstepx.com' : origin}/hubs/${hub}`;
+}
 
 const credential = z
   .string('is missing')
@@ -58,9 +63,9 @@ const switchable = (example: string): z.ZodType<string | false> =>
 export const optionsSchema = z.strictObject({
   userName: credential,
   apiKey: credential,
-  apiUrl: address(/^https?$/, 'https://api.topstepx.com'),
-  userHubUrl: switchable('https://rtc.topstepx.com/hubs/user'),
-  marketHubUrl: switchable('https://rtc.topstepx.com/hubs/market'),
+  apiUrl: address(/^https?$/, TOPSTEPX_API_URL).default(TOPSTEPX_API_URL),
+  userHubUrl: switchable('https://rtc.topstepx.com/hubs/user').optional(),
+  marketHubUrl: switchable('https://rtc.topstepx.com/hubs/market').optional(),
   requestsPerMinute: z.int().min(20).max(GATEWAY_REQUESTS_PER_MINUTE).default(GATEWAY_REQUESTS_PER_MINUTE),
   ...observationShape,
 });

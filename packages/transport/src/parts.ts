@@ -1,7 +1,7 @@
 import { Diagnostics } from './diagnostics.js';
 import { MarketHub } from './hubs/market-hub.js';
 import { UserHub } from './hubs/user-hub.js';
-import { optionsSchema, type ProjectXOptions, parseOrThrow } from './options.js';
+import { defaultHubUrl, optionsSchema, type ProjectXOptions, parseOrThrow } from './options.js';
 import { Caller } from './rest/caller.js';
 import { Line } from './rest/line.js';
 import { Reads } from './rest/reads.js';
@@ -34,7 +34,12 @@ export function assembleParts(options: ProjectXOptions): Parts {
     caller,
     reads,
     writes: new Writes(caller, reads),
-    userHub: new UserHub(gateway.userHubUrl, session, diagnostics),
-    marketHub: new MarketHub(gateway.marketHubUrl, session, diagnostics, line.gatewayClock),
+    userHub: new UserHub(gateway.userHubUrl ?? defaultHubUrl(gateway.apiUrl, 'user'), session, diagnostics),
+    marketHub: new MarketHub(
+      gateway.marketHubUrl ?? defaultHubUrl(gateway.apiUrl, 'market'),
+      session,
+      diagnostics,
+      line.gatewayClock,
+    ),
   };
 }

@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { expect, onTestFinished, test } from 'vitest';
 import { MNQ, rig, until } from './rig.js';
 
 test('a bot and the risk manager share one login and one socket per hub, and outlive each other', async () => {
@@ -193,4 +194,21 @@ test('the remaining REST calls work against the simulator', async () => {
     'Auth/logout',
     'Auth/loginKey',
   ]);
+});
+
+test('a close is on the wire before the bot or the traffic hook hears the quote that caused it', async () => {
+  const steps = [];
+  const onTraffic = ({ name }) => name === 'GatewayQuote' && steps.push('traffic');
+  const { client, simulator } = await rig({ onTraffic, traceMarketData: true }, { snapshots: false });
+  await client.connect((event) => event.type === 'quote' && client.closePosition(101, MNQ));
+  client.watchQuotes(MNQ);
+  client.market.onQuote(MNQ, () => steps.push('bot'));
+  await until(() => client.market.status().state === 'up');
+  const onSent = () => steps.push('close');
+  subscribe('undici:request:bodySent', onSent);
+  onTestFinished(() => void unsubscribe('undici:request:bodySent', onSent));
+
+  simulator.venue.setPrice(MNQ, 21_000);
+  await until(() => steps.length === 3);
+  expect(steps).toEqual(['close', 'bot', 'traffic']);
 });

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { ok } from 'neverthrow';
 import { expect, test } from 'vitest';
 import { Diagnostics } from '../src/diagnostics.js';
+import { defaultHubUrl } from '../src/options.js';
 import { readReply } from '../src/rest/replies.js';
 import { calls } from '../src/wire/calls.js';
 import { listOf, parseRows, parseTime } from '../src/wire/fields.js';
@@ -132,4 +133,11 @@ test.each([
   ['12', null],
 ])('the time %s is %s', (written, expected) => {
   expect(parseTime(written)).toBe(expected && Date.parse(expected));
+});
+
+test.each([
+  ['https://api.topstepx.com', 'https://rtc.topstepx.com/hubs/user'],
+  ['http://127.0.0.1:7000/api', 'http://127.0.0.1:7000/hubs/user'],
+])('a token from %s goes to %s by default', (apiUrl, hubUrl) => {
+  expect(defaultHubUrl(apiUrl, 'user')).toBe(hubUrl);
 });

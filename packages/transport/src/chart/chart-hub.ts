@@ -12,9 +12,10 @@ import { aggressorOf } from './aggressor.js';
 import type { ChartEvents, ChartHub, ChartHubOptions, ChartQuote, ChartState, ChartStats } from './api.js';
 import { tokensFrom } from './tokens.js';
 
+const DEFAULT_URL = 'wss://chartapi.topstepx.com/hubs/chart';
 const optionsSchema = z.strictObject({
   token: callback,
-  url: hubAddress('wss://chartapi.topstepx.com/hubs/chart'),
+  url: hubAddress(DEFAULT_URL).default(DEFAULT_URL),
   ...observationShape,
 });
 const tickSizeSchema = z.number('is needed for a product that is not built in').positive();

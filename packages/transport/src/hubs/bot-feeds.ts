@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { callback, parseOrThrow } from '../options.js';
+import { parseOrThrow } from '../options.js';
 import type { Parts } from '../parts.js';
 import type { DepthRow, MarketQuote, OrderBook, Print } from '../records.js';
 import { type Stop, stopAll } from '../waiting.js';
-import { contractId, id } from '../wire/fields.js';
+import { contractId as contractIdSchema, id } from '../wire/fields.js';
 import type { UserEvent } from '../wire/hub-events.js';
 import type { Hub, HubStatus } from './hub.js';
 import { type Listener, type Throttle, throttle } from './listeners.js';
@@ -42,12 +42,7 @@ export interface MarketFeed extends Feed {
   book(contractId: string): OrderBook | null;
 }
 
-const accountArguments = z.object({ accountId: id, listener: callback });
-const contractArguments = z.object({
-  contractId,
-  listener: callback,
-  options: z.strictObject({ intervalMs: z.number().min(0).max(86_400_000).optional() }).optional(),
-});
+const throttleSchema = z.strictObject({ intervalMs: z.number().min(0).max(86_400_000).default(0) });
 
 /** A bot's subscriptions, kept apart from the risk manager's. */
 export class BotFeeds {
@@ -66,8 +61,13 @@ export class BotFeeds {
     for (const stop of this.#stops) stop();
   }
 
-  #own(...stops: Stop[]): Stop {
-    const stop: Stop = stopAll(...stops, () => this.#stops.delete(stop));
+  /** Ties a listener to its subscriptions: it hears nothing once they end, and never runs ahead of an exit. */
+  #own<Value>(listener: Listener<Value>, subscribe: (deliver: Listener<Value>) => Stop[]): Stop {
+    if (typeof listener !== 'function') throw new TypeError('A listener must be a function.');
+    const { diagnostics } = this.#parts;
+    const deliver = (value: Value): void =>
+      diagnostics.rightOfWay.run(() => this.#stops.has(stop) && diagnostics.notify(listener, value));
+    const stop: Stop = stopAll(() => this.#stops.delete(stop), ...subscribe(deliver));
     this.#stops.add(stop);
     return stop;
   }
@@ -75,8 +75,9 @@ export class BotFeeds {
   #feed(hub: Hub): Feed {
     return {
       status: () => hub.status,
-      onStatus: (listener) => this.#own(hub.onStatus.add(listener)),
-      onError: (listener) => this.#own(hub.onRefused.add(listener), hub.onUnreadable.add(listener)),
+      onStatus: (listener) => this.#own(listener, (deliver) => [hub.onStatus.add(deliver)]),
+      onError: (listener) =>
+        this.#own(listener, (deliver) => [hub.onRefused.add(deliver), hub.onUnreadable.add(deliver)]),
     };
   }
 
@@ -86,50 +87,54 @@ export class BotFeeds {
       ...this.#feed(hub),
       onAccount: (accountId, listener) => {
         requireOn(hub, 'userHubUrl');
-        parseOrThrow(accountArguments, { accountId, listener }, 'subscription');
-        const stopListening = onEvent.add((event) => accountIdOf(event) === accountId && listener(event));
-        return this.#own(stopListening, hub.hold(...accountTopics(accountId)));
+        parseOrThrow(id, accountId, 'account id');
+        return this.#own(listener, (deliver) => [
+          onEvent.add((event) => accountIdOf(event) === accountId && deliver(event)),
+          hub.hold(...accountTopics(accountId)),
+        ]);
       },
     };
   }
 
   #marketFeed(): MarketFeed {
-    const { marketHub: market } = this.#parts;
-    const check = (contractId: string, listener: unknown, options?: ThrottleOptions): void => {
+    const { marketHub: market, diagnostics } = this.#parts;
+    const follow = <Value>(
+      contractId: string,
+      listener: Listener<Value>,
+      subscribe: (deliver: Listener<Value>) => Stop[],
+    ): Stop => {
       requireOn(market.hub, 'marketHubUrl');
-      parseOrThrow(contractArguments, { contractId, listener, options }, 'subscription');
+      parseOrThrow(contractIdSchema, contractId, 'contract id');
+      return this.#own(listener, subscribe);
     };
+    const latest = <Value>(
+      read: () => Value | null,
+      deliver: Listener<Value>,
+      options: ThrottleOptions = {},
+    ): Throttle =>
+      throttle(diagnostics.clock, parseOrThrow(throttleSchema, options, 'options').intervalMs, () => {
+        const value = read();
+        if (value !== null) deliver(value);
+      });
     return {
       ...this.#feed(market.hub),
-      onQuote: (contractId, listener, options) => {
-        check(contractId, listener, options);
-        const { trigger, stop } = this.#latest(() => market.quote(contractId), listener, options);
-        return this.#own(stop, market.onQuote(contractId, trigger));
-      },
-      onBook: (contractId, listener, options) => {
-        check(contractId, listener, options);
-        const { trigger, stop } = this.#latest(() => market.book(contractId), listener, options);
-        return this.#own(stop, market.onBook(contractId, trigger));
-      },
-      onPrint: (contractId, listener) => {
-        check(contractId, listener);
-        return this.#own(market.onPrint(contractId, listener));
-      },
-      onDepth: (contractId, listener) => {
-        check(contractId, listener);
-        return this.#own(market.onDepth(contractId, listener));
-      },
+      onQuote: (contractId, listener, options) =>
+        follow(contractId, listener, (deliver) => {
+          const { trigger, stop } = latest(() => market.quote(contractId), deliver, options);
+          return [stop, market.onQuote(contractId, trigger)];
+        }),
+      onBook: (contractId, listener, options) =>
+        follow(contractId, listener, (deliver) => {
+          const { trigger, stop } = latest(() => market.book(contractId), deliver, options);
+          return [stop, market.onBook(contractId, trigger)];
+        }),
+      onPrint: (contractId, listener) =>
+        follow(contractId, listener, (deliver) => [market.onPrint(contractId, deliver)]),
+      onDepth: (contractId, listener) =>
+        follow(contractId, listener, (deliver) => [market.onDepth(contractId, deliver)]),
       quote: (contractId) => market.quote(contractId),
       book: (contractId) => market.book(contractId),
     };
-  }
-
-  #latest<Value>(read: () => Value | null, listener: Listener<Value>, options?: ThrottleOptions): Throttle {
-    const { diagnostics } = this.#parts;
-    return throttle(diagnostics.clock, options?.intervalMs ?? 0, () => {
-      const value = read();
-      if (value !== null) diagnostics.notify(listener, value);
-    });
   }
 }
 

@@ -48,7 +48,7 @@ export class Caller {
     this.#diagnostics = diagnostics;
   }
 
-  /** An exit is on its socket by the time this returns: nothing on its way is awaited. */
+  /** An exit is with undici by the time this returns: nothing on its way is awaited. */
   async call<Request, Reply>(
     call: Call<Request, Reply>,
     request: Request,

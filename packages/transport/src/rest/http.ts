@@ -71,6 +71,7 @@ export class Http {
     connection.busy = true;
     const sentAt = clock.now();
     const reply = request.urgent ? this.#direct(connection, request) : this.#throughKy(connection, request);
+    if (request.urgent) this.#diagnostics.rightOfWay.claim();
     const outcome = await this.#withinDeadline(reply, request);
 
     if (outcome.isOk()) {
