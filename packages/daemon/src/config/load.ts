@@ -47,7 +47,7 @@ function gatewayWarnings(source: Source, gateway: GatewayConfig): ConfigIssue[] 
   }
   const isOtherGateway = gateway.apiUrl && !new URL(gateway.apiUrl).hostname.endsWith('.topstepx.com');
   if (isOtherGateway && (gateway.userHubUrl === undefined || gateway.marketHubUrl === undefined)) {
-    const cause = "api_url names another gateway, and a hub that is left out is sought on that same host.";
+    const cause = 'api_url names another gateway, and a hub that is left out is sought on that same host.';
     warnings.push(issueAt(source, ['gateway'], cause, 'Set user_hub_url and market_hub_url too.'));
   }
   return warnings;
