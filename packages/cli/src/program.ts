@@ -9,6 +9,7 @@ import { historyCommand } from './commands/history.js';
 import { initCommand } from './commands/init.js';
 import { lockCommand } from './commands/lock.js';
 import { passphraseCommand } from './commands/passphrase.js';
+import { replayCommand } from './commands/replay.js';
 import { runCommand } from './commands/run.js';
 import { simulateCommand } from './commands/simulate.js';
 import { statusCommand } from './commands/status.js';
@@ -35,6 +36,7 @@ function commands(): Command[] {
     confirmCommand(),
     applyCommand(),
     historyCommand(),
+    replayCommand(),
     simulateCommand(),
   ];
 }

@@ -1,7 +1,6 @@
 export * from './config/index.js';
 export { type DaemonClient, findDaemon } from './control/client.js';
 export { dataDirOf } from './control/data-dir-of.js';
-export { untilFlat } from './control/until-flat.js';
 export type {
   Check,
   ControlFailure,

@@ -12,11 +12,13 @@ type Step = readonly [waitSeconds: number, size: number, ticks: number];
 
 // biome-ignore format: a day reads best as one line
 const DAYS = {
-  calm: [[420, 2, 96], [1500, 2, -52], [2100, 2, 118]],
+  calm: [[420, 2, -82], [1500, 2, 126], [2100, 2, 118]],
   quiet: [[780, 1, 74], [2600, 2, 41]],
   choppy: [[300, 2, -58], [900, 2, 66], [1300, 2, -47], [1700, 1, -30], [1500, 2, 52]],
-  strong: [[240, 2, 172], [1100, 3, 104], [2400, 2, -44], [1900, 2, 87]],
+  strong: [[240, 2, -124], [1100, 2, -96], [2400, 2, 372], [1900, 2, 247]],
   down: [[600, 2, -88], [1400, 2, -71], [2500, 1, 38]],
+  revenge: [[500, 3, -172], [24, 3, -96], [2200, 2, 64]],
+  press: [[300, 2, 128], [1300, 6, 71], [2000, 2, -56]],
   spiral: [[180, 2, -140], [14, 3, -96], [22, 4, -121], [9, 6, 38], [18, 6, -104], [11, 8, -77], [25, 8, -49]],
   slide: [[360, 2, -118], [1200, 3, -164], [1000, 3, -112], [20, 4, -93], [1300, 4, 45], [700, 5, -126]],
   rescue: [[200, 3, -190], [1100, 3, -158], [1000, 4, 131], [1500, 4, 88]],
@@ -27,9 +29,9 @@ const WEEKS: readonly (readonly (keyof typeof DAYS)[])[] = [
   ['calm', 'quiet', 'strong', 'choppy', 'calm'],
   ['down', 'calm', 'spiral', 'quiet', 'strong'],
   ['calm', 'choppy', 'rescue', 'calm', 'quiet'],
-  ['strong', 'slide', 'down', 'calm', 'calm'],
+  ['strong', 'slide', 'revenge', 'calm', 'calm'],
   ['quiet', 'strong', 'choppy', 'spiral', 'calm'],
-  ['calm', 'down', 'strong', 'quiet', 'calm'],
+  ['calm', 'down', 'press', 'quiet', 'calm'],
 ];
 
 const stamp = (time: DateTime): string => time.toFormat('MM/dd/yyyy HH:mm:ss ZZ');

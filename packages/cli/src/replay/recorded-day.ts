@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { defaultSchedule, formatMoney, type RiskEvent } from '@riskrail/core';
-import { describeEvent, journalDates, readJournal } from '@riskrail/daemon';
+import { dataDirOf, describeEvent, journalDates, loadConfig, readJournal } from '@riskrail/daemon';
 import { type JournalAccount, type JournalBreach, replayJournal } from '@riskrail/replay';
 import { DateTime } from 'luxon';
 import { fail } from '../failure.js';
@@ -10,7 +10,6 @@ import { readDay } from './flags.js';
 import type { ReplayCommandOptions } from './options.js';
 import { configFor, settingsFor } from './rules.js';
 
-const DEFAULT_DATA_DIR = '.riskrail';
 const MAX_DATES_LISTED = 10;
 const INDENT = ' '.repeat('  00:00:00.000  '.length);
 
@@ -76,9 +75,10 @@ function describeAccount(account: JournalAccount, date: string): string[] {
 /** Replays a day of the daemon's journal: under its own rules, unless others are asked for by a flag. */
 export async function replayRecordedDay(written: string, options: ReplayCommandOptions): Promise<void> {
   const triesOthers = options.namesConfig || options.preset !== undefined || options.dailyLoss !== undefined;
-  const config = triesOthers || options.dataDir === undefined ? await configFor(options) : null;
+  // The recorded rules need no config, so a mistake in one does not stand in their way.
+  const config = triesOthers ? await configFor(options) : (await loadConfig(options.config)).unwrapOr(null);
   const settings = (triesOthers && settingsFor(config, options)) || undefined;
-  const dataDir = resolve(options.dataDir ?? config?.dataDir ?? DEFAULT_DATA_DIR);
+  const dataDir = resolve(options.dataDir ?? config?.dataDir ?? (await dataDirOf(options.config)));
   const date = readDay('--journal', written, config?.policy.tradingDay ?? defaultSchedule);
 
   const dates = await journalDates(dataDir);

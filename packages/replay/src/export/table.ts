@@ -88,7 +88,7 @@ function positionsOf(keys: readonly string[], line: number): readonly (readonly 
 
 /** Spreadsheets keep a value as text by writing `="0123"` or `'0123`. */
 function cleaned(cell: string): string {
-  const text = cell.trim();
+  const text = cell.normalize('NFKC').trim();
   if (text.startsWith('="')) return text.slice(2, -1).trim();
   return text.startsWith("'") ? text.slice(1) : text;
 }
@@ -158,6 +158,10 @@ export function readTable(text: string, maxRows: number, onProgress: (share: num
         'unreadable',
         `line ${line} has ${counts}. A number with a comma needs quotes around it.`,
       );
+    } else if (positions.some(([column, position]) => position >= cells.length && column !== 'Commissions')) {
+      // Only an empty last cell goes missing in a whole row.
+      const counts = `${cells.length} values, but the header on line ${headerLine} has ${width}`;
+      throw new Refusal('unreadable', `line ${line} has ${counts}. The file may be cut short.`);
     } else if (rows.push(row) > maxRows) {
       throw new Refusal(
         'too_large',

@@ -49,10 +49,14 @@ function lockAgainst(state: AccountState, fill: Fill, symbolRules: readonly Rule
 /** The excess is taken to be the newest lots. */
 function noteForcedCloses(account: PaperAccount, forceClosed: Map<Lot, string>): void {
   const state = account.state();
+  // The gateway reports one exit order lot by lot, so its later lots are already on their way out.
+  const latestOrderId = state.executions.at(-1)?.orderId;
+  const isOpenToForce = (lot: Lot): boolean =>
+    !forceClosed.has(lot) && (!lot.orderIds || lot.orderIds.exit !== latestOrderId);
   for (const task of state.tasks) {
     const position = task.type === 'size' ? findPosition(state, task.position) : undefined;
     if (!position || task.type !== 'size' || task.maxSize === null) continue;
-    const lots = account.lotsIn(position.contractId).filter((lot) => !forceClosed.has(lot));
+    const lots = account.lotsIn(position.contractId).filter(isOpenToForce);
     let excess = sizeOf(lots) - task.maxSize;
     for (const lot of lots.reverse()) {
       if (excess <= 0) break;
@@ -110,7 +114,7 @@ export function runGuarded(moments: readonly Moment[], options: GuardOptions): G
   }
 
   for (const [index, { at, fills }] of moments.entries()) {
-    if (index % MOMENTS_PER_PROGRESS === 0) options.onProgress?.(index / moments.length);
+    if ((index + 1) % MOMENTS_PER_PROGRESS === 0) options.onProgress?.(index / moments.length);
     waitUntil(at);
     for (const fill of fills) play(fill, at);
     // Only now: what the trader closed in this same instant needed no force.

@@ -27,7 +27,7 @@ export function findPatterns(
     },
   });
   for (const [index, { at, fills }] of moments.entries()) {
-    if (index % MOMENTS_PER_PROGRESS === 0) onProgress(index / moments.length);
+    if ((index + 1) % MOMENTS_PER_PROGRESS === 0) onProgress(index / moments.length);
     for (const fill of fills) account.fill(fill, at);
   }
   return found;

@@ -15,8 +15,9 @@ export const differenceOf = ({
 export function headlineOf(report: ReplayReport): string {
   const saved = differenceOf(report);
   if (report.days.length === 0) return 'There are no trades to replay';
-  if (saved === 0) return 'These rules would not have changed your result';
-  return `These rules would have ${saved > 0 ? 'saved' : 'cost'} you ${formatMoney(Math.abs(saved))}`;
+  if (report.days.every((day) => day.prevented.length === 0))
+    return 'These rules would have prevented no trade';
+  return `These rules would have ${saved < 0 ? 'cost' : 'saved'} you ${formatMoney(Math.abs(saved))}`;
 }
 
 function describeTrade({ side, size, symbol, pnl, rule }: AffectedTrade): string {
