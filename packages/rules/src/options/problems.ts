@@ -1,4 +1,4 @@
-import { closest, distance } from 'fastest-levenshtein';
+import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { quoted } from './written.js';
 
@@ -6,9 +6,12 @@ const MAX_PROBLEMS = 10;
 
 /** Lists what is allowed in place of an unknown name, with the likeliest first. */
 export function allowedInstead(name: string, allowed: readonly string[]): string {
-  const squashed = name.slice(0, 100).replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
-  const nearest = closest(squashed, allowed);
-  const suggestion = distance(squashed, nearest) <= nearest.length / 2 ? `did you mean ${nearest}? ` : '';
+  const written = name.slice(0, 100).toLowerCase();
+  const nearest =
+    allowed.toSorted((a, b) => distance(written, a.toLowerCase()) - distance(written, b.toLowerCase()))[0] ??
+    '';
+  const suggestion =
+    distance(written, nearest.toLowerCase()) <= nearest.length / 2 ? `did you mean ${nearest}? ` : '';
   return `${suggestion}Allowed: ${allowed.join(', ')}`;
 }
 

@@ -18,12 +18,16 @@ export function quoted(value: unknown): string {
 }
 
 /** The message for a value that is missing or of the wrong type. */
-export function expecting(expected: string): { error(issue: { input?: unknown }): string } {
+export function expecting(expected: string): {
+  error(issue: { readonly code?: string; readonly input?: unknown }): string | undefined;
+} {
   return {
-    error: ({ input }) =>
-      input === undefined || input === null
-        ? `needs a value: write ${expected}`
-        : `${quoted(input)} is not allowed: write ${expected}`,
+    error({ code, input }) {
+      // Whoever parses says this, since only they know how the keys are spelled.
+      if (code === 'unrecognized_keys') return undefined;
+      if (input === undefined || input === null) return `needs a value: write ${expected}`;
+      return `${quoted(input)} is not allowed: write ${expected}`;
+    },
   };
 }
 

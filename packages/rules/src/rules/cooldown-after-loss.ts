@@ -1,6 +1,7 @@
 import { type AccountState, type Execution, formatMoney, symbolOf } from '@riskrail/core';
 import { z } from 'zod';
 import { defineRule } from '../define-rule.js';
+import { isExitInTransit } from '../judging/exit-in-transit.js';
 import { perExecutions } from '../judging/per-executions.js';
 import { counted, countUsage } from '../judging/usage.js';
 import { listOf } from '../options/lists.js';
@@ -133,7 +134,7 @@ export const cooldownAfterLoss = defineRule({
     // An entry loses nothing by filling, and a cooldown that has begun refuses it as a lock.
     if (event.type === 'order.proposed') return null;
     const { until, verdict } = lossesIn(state);
-    return state.now < until ? verdict : null;
+    return state.now < until && !isExitInTransit(event, state) ? verdict : null;
   },
   usage: (state, { streak, lossesIn }) =>
     streak ? [countUsage('Losses in a row', 'trades', streak.losses, lossesIn(state).inARow)] : [],

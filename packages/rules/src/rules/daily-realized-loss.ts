@@ -1,6 +1,7 @@
 import { type AccountState, addMoney, formatMoney } from '@riskrail/core';
 import { defineRule } from '../define-rule.js';
 import { dayPnl, unpricedSince } from '../judging/day-pnl.js';
+import { isExitInTransit } from '../judging/exit-in-transit.js';
 import { openPnlMissing } from '../judging/open-pnl.js';
 import { dollarUsage } from '../judging/usage.js';
 import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
@@ -61,7 +62,8 @@ export const dailyRealizedLoss = defineRule({
   memory: null as number | null,
   remember: (_event, state, limit, unpricedAt) =>
     unpricedSince(state, limit.includeUnrealized && realized(state, limit) <= -limit.dollars, unpricedAt),
-  evaluate(_event, state, limit, unpricedAt) {
+  evaluate(event, state, limit, unpricedAt) {
+    if (!limit.includeUnrealized && isExitInTransit(event, state)) return null;
     const pnl = pnlOf(state, limit, unpricedAt);
     if (pnl === null || -pnl < limit.warnFrom) return null;
     if (-pnl < limit.dollars) return limit.warningAt(-pnl);

@@ -1,5 +1,6 @@
 import { formatMoney } from '@riskrail/core';
 import { defineRule } from '../define-rule.js';
+import { isExitInTransit } from '../judging/exit-in-transit.js';
 import { dollarUsage } from '../judging/usage.js';
 import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
 import { money } from '../options/numbers.js';
@@ -25,9 +26,9 @@ export const dailyRealizedProfit = defineRule({
   describe: ({ target, includeFees }) =>
     `Lock out until the next trading day after making ${formatMoney(target)} in a day (${includeFees ? 'after' : 'before'} fees)`,
   onQuotes: false,
-  evaluate(_event, state, { target, includeFees, message, warnFrom, reasonFor, warningAt }) {
+  evaluate(event, state, { target, includeFees, message, warnFrom, reasonFor, warningAt }) {
     const made = includeFees ? state.realizedPnl : state.grossPnl;
-    if (made < warnFrom) return null;
+    if (made < warnFrom || isExitInTransit(event, state)) return null;
     if (made < target) return warningAt(made);
     const reason = message ? `${reasonFor(made)}. ${message}` : reasonFor(made);
     return { ...breach(reason, goal.lockout(state.day.end)), measure: { value: made, limit: target } };

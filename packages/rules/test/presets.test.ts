@@ -1,0 +1,76 @@
+import { presetRules, presets } from '@riskrail/rules';
+import { timeline } from '@riskrail/rules/testing';
+import { expect, it } from 'vitest';
+
+const optionsOf = (rules) => Object.fromEntries(rules.map((rule) => [rule.name, rule.options]));
+const locksOf = (account) => account.state.locks.map(({ rule, symbol }) => [rule, symbol]);
+
+it.each([
+  ['topstep-50k', 50_000, 1_800, 900, 5, 1_650],
+  ['topstep-100k', 100_000, 2_700, 1_800, 10, 3_300],
+  ['topstep-150k', 150_000, 4_050, 2_700, 15, 4_950],
+  ['topstep-50k-xfa', 0, 1_800, 900, 5, undefined],
+  ['topstep-100k-xfa', 0, 2_700, 1_800, 10, undefined],
+  ['topstep-150k-xfa', 0, 4_050, 2_700, 15, undefined],
+])(
+  '%s leaves a new account its room, a tenth short of the loss limits',
+  (name, balance, drawdown, daily, contracts, bestDay) => {
+    const rules = presetRules(name);
+    const account = timeline(rules, { balance });
+    const room = Object.fromEntries(
+      rules.flatMap((rule) => rule.usage(account.state)).map((each) => [each.label, each.room]),
+    );
+    expect([room.Drawdown, room['Daily loss'], room.Contracts, room['Daily profit']]).toEqual([
+      drawdown,
+      daily,
+      contracts,
+      bestDay,
+    ]);
+    expect(rules.flatMap((rule) => rule.warnings)).toEqual([]);
+    expect(account.events('system.error')).toEqual([]);
+    expect(JSON.parse(JSON.stringify(presets[name]))).toEqual(presets[name]);
+  },
+);
+
+it.each([
+  ['MNQ', '2026-11-02T15:05-06:00', null],
+  ['ZC', '2026-11-02T07:40-06:00', 'ZC'],
+  ['ZW', '2026-11-02T13:15-06:00', 'ZW'],
+  ['LE', '2026-11-02T13:00-06:00', 'LE'],
+  ['MNQ', '2026-11-27T11:55-06:00', null],
+])("closes %s at %s, five minutes before the firm's cutoff", (symbol, time, locked) => {
+  const account = timeline(presetRules('topstep-50k'), { start: Date.parse(time) - 1_000 }).buy(symbol);
+  expect(locksOf(account)).toEqual([]);
+  expect(locksOf(account.wait('1s'))).toEqual([['session_block_outside', locked]]);
+  expect(account.closing(symbol)).toBe(1);
+});
+
+it('only reports the consistency figure', () => {
+  const account = timeline(presetRules('topstep-50k')).roundTrip('MNQ', 1_650);
+  expect(account.events('rule.violated')).toMatchObject([{ rule: 'daily_realized_profit', mode: 'observe' }]);
+  expect(locksOf(account)).toEqual([]);
+});
+
+it('takes overrides key by key, and drops and adds rules', () => {
+  const overrides = {
+    max_contracts: { limit: 2, weights: { MGC: 0.5 } },
+    hedge_guard: false,
+    no_stop_loss_grace: {},
+  };
+  const options = optionsOf(presetRules('topstep-50k', overrides));
+  expect(options.max_contracts).toMatchObject({
+    limit: 2,
+    microsPerContract: 10,
+    weights: { SIL: 0.2, MGC: 0.5 },
+  });
+  expect(options.hedge_guard).toBeUndefined();
+  expect(options.no_stop_loss_grace.gracePeriod).toBe(30_000);
+  expect(optionsOf(presetRules('topstep-50k')).max_contracts.limit).toBe(5);
+});
+
+it('refuses unknown presets and rules with a suggestion', () => {
+  expect(() => presetRules('topstep-50')).toThrow(/not a preset; did you mean topstep-50k\?/);
+  expect(() => presetRules('topstep-50k', { maxContracts: { limit: 2 } })).toThrow(
+    /did you mean max_contracts\?/,
+  );
+});

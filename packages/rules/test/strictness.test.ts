@@ -1,0 +1,103 @@
+import { builtInRules, defineRule, isAtLeastAsStrict, option, replayGapOf } from '@riskrail/rules';
+import { expect, it } from 'vitest';
+
+const tier = (loss, cooldown) => ({ loss, cooldown });
+
+const BASES = {
+  max_contracts: { limit: 5, microsPerContract: 10 },
+  max_contracts_per_instrument: { limits: { ES: 2 } },
+  daily_realized_loss: { limit: 500 },
+  daily_unrealized_loss: { limit: 300 },
+  max_unrealized_profit: { target: 1000 },
+  trade_frequency_limit: { limits: { perMinute: 3 } },
+  cooldown_after_loss: { tiers: [tier(100, '5m')] },
+  no_stop_loss_grace: {},
+  session_block_outside: { start: '17:00', end: '15:05' },
+  auth_loss_guard: {},
+  symbol_blocks: { blockedSymbols: ['RTY'] },
+  trade_management: { autoStopLoss: { ticks: 20 } },
+  daily_realized_profit: { target: 1000 },
+  trailing_drawdown: { maxLoss: 2000, startingBalance: 50_000 },
+  profit_giveback: { activateAt: 400, maxGiveback: 200 },
+  hedge_guard: {},
+};
+
+/** `tighter` also means that going back is looser. `unproven` is looser both ways, and `same` neither. */
+it.each([
+  ['max_contracts', { limit: 4 }, 'tighter'],
+  ['max_contracts', { microsPerContract: 5 }, 'tighter'],
+  ['max_contracts', { weights: { SIL: 0.2 } }, 'tighter'],
+  ['max_contracts', { weights: { ES: 0.5 } }, 'looser'],
+  ['max_contracts', { countType: 'net' }, 'looser'],
+  ['max_contracts', { limit: 4, countType: 'net' }, 'unproven'],
+  ['max_contracts', { enforcement: 'close_all' }, 'tighter'],
+  ['max_contracts_per_instrument', { limits: { ep: 2, NQ: 9 } }, 'tighter'],
+  ['max_contracts_per_instrument', { limits: {}, defaultLimit: 2 }, 'tighter'],
+  ['max_contracts_per_instrument', { limits: {}, defaultLimit: 3 }, 'unproven'],
+  ['daily_realized_loss', { limit: '-$500.00', warnAt: '50%' }, 'same'],
+  ['daily_realized_loss', { limit: -400 }, 'tighter'],
+  ['daily_realized_loss', { includeFees: false }, 'looser'],
+  ['daily_realized_loss', { includeUnrealized: true }, 'unproven'],
+  ['daily_realized_loss', { limit: 100, mode: 'observe' }, 'looser'],
+  ['daily_unrealized_loss', { enforcement: 'close_all_and_lockout' }, 'tighter'],
+  ['daily_unrealized_loss', { scope: 'total' }, 'unproven'],
+  ['max_unrealized_profit', { target: 2000 }, 'looser'],
+  ['trade_frequency_limit', { limits: { perMinute: 3, perHour: 9 }, count: 'all' }, 'tighter'],
+  ['trade_frequency_limit', { cooldowns: { perMinute: '10s' } }, 'looser'],
+  ['cooldown_after_loss', { tiers: [tier(50, '5m'), tier(200, '1h')] }, 'tighter'],
+  ['cooldown_after_loss', { tiers: [tier(100, '5m'), tier(200, '1m')] }, 'looser'],
+  ['cooldown_after_loss', { streak: { losses: 3, cooldown: '5m' }, closePositions: true }, 'tighter'],
+  ['no_stop_loss_grace', { gracePeriod: '1m' }, 'looser'],
+  ['session_block_outside', { start: '8:30', end: '15:00' }, 'tighter'],
+  ['session_block_outside', { start: '16:00' }, 'looser'],
+  ['session_block_outside', { start: '18:00', end: '22:00' }, 'unproven'],
+  ['session_block_outside', { instruments: { ZC: { start: '8:30', end: '13:20' } } }, 'tighter'],
+  ['session_block_outside', { days: 'Tue-Thu', holidays: ['2026-11-02'] }, 'tighter'],
+  ['session_block_outside', { blackouts: [{ start: '7:25', end: '7:35' }] }, 'tighter'],
+  ['session_block_outside', { timezone: 'Asia/Tokyo' }, 'unproven'],
+  ['session_block_outside', { respectHolidays: false }, 'looser'],
+  ['auth_loss_guard', { checkOnStartup: false }, 'looser'],
+  ['symbol_blocks', { blockedSymbols: ['cl', 'rty'] }, 'tighter'],
+  ['symbol_blocks', { allowedSymbols: ['MNQ'] }, 'tighter'],
+  ['trade_management', { autoStopLoss: { ticks: 10 }, autoBreakeven: { triggerTicks: 8 } }, 'tighter'],
+  ['daily_realized_profit', { message: 'Enough' }, 'same'],
+  ['trailing_drawdown', { buffer: 100, trail: 'intraday', floor: 48_500 }, 'tighter'],
+  ['trailing_drawdown', { startingBalance: 100_000 }, 'unproven'],
+  ['profit_giveback', { activateAt: 500 }, 'looser'],
+  ['hedge_guard', { persistFor: '1s' }, 'tighter'],
+])('%s with %j is %s', (name, change, direction) => {
+  // The previous rule comes back from a file after a restart.
+  const previous = JSON.parse(JSON.stringify(builtInRules[name](BASES[name])));
+  const next = builtInRules[name]({ ...BASES[name], ...change });
+  const expected = {
+    tighter: [true, false],
+    looser: [false, true],
+    same: [true, true],
+    unproven: [false, false],
+  };
+  expect([isAtLeastAsStrict(next, previous), isAtLeastAsStrict(previous, next)]).toEqual(expected[direction]);
+});
+
+it('counts any change to a custom rule as looser', () => {
+  const custom = defineRule({ name: 'custom', options: { limit: option.count }, evaluate: () => null });
+  expect(isAtLeastAsStrict(custom({ limit: 2 }), custom({ limit: '2' }))).toBe(true);
+  expect(isAtLeastAsStrict(custom({ limit: 1 }), custom({ limit: 2 }))).toBe(false);
+});
+
+it('says which rules past trades cannot judge', () => {
+  const rulesJudged = (judged) =>
+    Object.keys(BASES).filter((name) => replayGapOf(builtInRules[name](BASES[name]))?.judged === judged);
+  expect(rulesJudged('not_at_all')).toEqual([
+    'daily_unrealized_loss',
+    'max_unrealized_profit',
+    'no_stop_loss_grace',
+    'auth_loss_guard',
+    'trade_management',
+    'hedge_guard',
+  ]);
+  expect(rulesJudged('partly')).toEqual(['trailing_drawdown', 'profit_giveback']);
+  expect(replayGapOf(builtInRules.daily_realized_loss({ limit: 500, includeUnrealized: true }))).toEqual({
+    judged: 'partly',
+    reason: expect.stringContaining('open P&L'),
+  });
+});
