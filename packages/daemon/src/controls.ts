@@ -7,12 +7,12 @@ import type { DaemonStatus } from './status.js';
 export type ControlFailure = Failure<
   | 'unknown_account'
   | 'not_locked'
+  | 'not_flat'
   /** This daemon is starting, or on standby. */
   | 'not_guarding'
   | PassphraseError['code']
   | 'nothing_waiting'
   | 'not_recording'
-  | 'storage_failed'
 >;
 
 /** `message` says what was done, in a sentence for the trader. */
@@ -44,12 +44,13 @@ export interface Controls {
   status(): DaemonStatus;
   /** Hears every event but `quote.updated`, until the returned function is called. */
   subscribe(listener: (event: RiskEvent) => void): () => void;
-  /** The last few hundred events worth a line in a timeline, oldest first. Today's audit trail seeds it. */
+  /** The last few hundred events worth a line in a timeline, oldest first. The audit trail seeds it. */
   recentEvents(): readonly RiskEvent[];
   /** The account's stored fills of this trading day, oldest first. Empty when storage cannot be read. */
   todaysTrades(accountId: number): Promise<Trade[]>;
 
   lock(request: LockRequest): ControlResult;
+  /** Resolves once the gateway has confirmed it, or to `not_flat` after 15 s. Riskrail keeps trying then. */
   flatten(account: AccountRef): ControlResult;
   unlock(request: UnlockRequest): ControlResult;
   /** Applies the stricter changes that wait for a confirmation. */

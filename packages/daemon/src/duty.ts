@@ -90,7 +90,7 @@ export class Duty {
   }
 
   #standBy(): void {
-    this.#leaving = Promise.all([this.#leaving, this.#guard?.stop()]);
+    this.#leaving = Promise.all([this.#leaving, this.#guard?.giveWay()]);
     this.#guard = null;
     this.#role = 'standby';
     this.#hasStoodBy = true;

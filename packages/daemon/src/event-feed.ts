@@ -1,9 +1,6 @@
-import type { Clock, RiskEvent, RiskEventType } from '@riskrail/core';
+import type { RiskEvent, RiskEventType } from '@riskrail/core';
 
 const KEPT_EVENTS = 300;
-const MAX_WAITING_EVENTS = 10_000;
-/** Long enough for a close that the same event caused to have left. */
-const DELIVERY_DELAY_MS = 10;
 
 /** Each is too frequent for a timeline, or is told by another event of the same moment. */
 const UNREMARKABLE: ReadonlySet<RiskEventType> = new Set([
@@ -26,23 +23,25 @@ export function isRemarkable(event: RiskEvent): boolean {
   );
 }
 
-/** Passes events on to logs, alerts and screens a moment after they happen, and remembers the latest. */
+/** Passes events on to logs, alerts and screens, and remembers the latest. */
 export class EventFeed {
-  readonly #clock: Clock;
   readonly #onListenerError: (thrown: unknown) => void;
   readonly #listeners = new Set<(event: RiskEvent) => void>();
-  #waiting: RiskEvent[] = [];
-  #recent: RiskEvent[] = [];
-  #cancelTimer: (() => void) | null = null;
+  #recent: readonly RiskEvent[] = [];
 
-  constructor(clock: Clock, onListenerError: (thrown: unknown) => void) {
-    this.#clock = clock;
+  constructor(onListenerError: (thrown: unknown) => void) {
     this.#onListenerError = onListenerError;
   }
 
   publish(event: RiskEvent): void {
-    if (this.#waiting.push(event) >= MAX_WAITING_EVENTS) this.flush();
-    else this.#cancelTimer ??= this.#clock.after(DELIVERY_DELAY_MS, () => this.flush());
+    if (isRemarkable(event)) this.#recent = [...this.#recent.slice(1 - KEPT_EVENTS), event];
+    for (const listener of this.#listeners) {
+      try {
+        listener(event);
+      } catch (thrown) {
+        this.#onListenerError(thrown);
+      }
+    }
   }
 
   subscribe(listener: (event: RiskEvent) => void): () => void {
@@ -55,26 +54,12 @@ export class EventFeed {
     return this.#recent;
   }
 
-  /** Puts an earlier run's events ahead of this run's. */
-  seed(earlier: readonly RiskEvent[]): void {
-    this.#recent = [...earlier.filter(isRemarkable), ...this.#recent].slice(-KEPT_EVENTS);
-  }
-
-  /** Delivers what is waiting now. */
-  flush(): void {
-    this.#cancelTimer?.();
-    this.#cancelTimer = null;
-    const events = this.#waiting;
-    this.#waiting = [];
-    for (const event of events) {
-      if (isRemarkable(event)) this.#recent = [...this.#recent.slice(1 - KEPT_EVENTS), event];
-      for (const listener of this.#listeners) {
-        try {
-          listener(event);
-        } catch (thrown) {
-          this.#onListenerError(thrown);
-        }
-      }
-    }
+  /** Adds what an earlier run or another daemon did. Events that are already here are left out. */
+  seed(stored: readonly RiskEvent[]): void {
+    const known = new Set(this.#recent.map((event) => JSON.stringify(event)));
+    const earlier = stored.filter((event) => isRemarkable(event) && !known.has(JSON.stringify(event)));
+    this.#recent = [...earlier, ...this.#recent]
+      .sort((first, second) => first.at - second.at)
+      .slice(-KEPT_EVENTS);
   }
 }

@@ -45,6 +45,7 @@ export class Guard {
   readonly #election: GuardElection | undefined;
   #parts: Guarding | null = null;
   #isGuarding = false;
+  #isReplaced = false;
   #stopping: Promise<void> | null = null;
 
   constructor(setup: GuardSetup, election: GuardElection | undefined) {
@@ -88,6 +89,12 @@ export class Guard {
   stop(): Promise<void> {
     this.#stopping ??= this.#stopParts();
     return this.#stopping;
+  }
+
+  /** Stops, because another daemon has taken over. */
+  giveWay(): Promise<void> {
+    this.#isReplaced = true;
+    return this.stop();
   }
 
   async todaysTrades(accountId: number): Promise<Trade[]> {
@@ -135,7 +142,10 @@ export class Guard {
         timed: reporting.metrics.time,
       },
     });
-    manager.on('*', (event) => reporting.feed.publish(event));
+    manager.on('*', (event) => {
+      // It says that nothing guards the accounts, which is untrue after a takeover.
+      if (event.type !== 'system.stopped' || !this.#isReplaced) reporting.feed.publish(event);
+    });
     return { manager, liveConfig, gateway, storage, journal };
   }
 

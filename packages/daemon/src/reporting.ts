@@ -54,9 +54,7 @@ export class Reporting {
     this.#decisions = openLog('enforcement.log');
     this.#traffic = openLog('api.log');
     this.#alerts = createAlerts({ channels: config.alerts, clock, logger: this.#decisions, accountName });
-    this.feed = new EventFeed(clock, (thrown) =>
-      this.log.error({ error: messageOf(thrown) }, 'A listener failed'),
-    );
+    this.feed = new EventFeed((thrown) => this.log.error({ error: messageOf(thrown) }, 'A listener failed'));
     this.feed.subscribe((event) => this.#logEvent(event));
     this.feed.subscribe((event) => this.#alerts.notify(event));
     this.feed.subscribe((event) => this.metrics.count(event));
@@ -75,7 +73,6 @@ export class Reporting {
 
   /** For the log and the terminal. */
   tell(message: string, fields: object = {}): void {
-    this.feed.flush();
     this.log.info(fields, message);
     this.#options.onReport({ at: this.#options.clock.now(), severity: 'info', message });
   }
@@ -117,10 +114,8 @@ export class Reporting {
   }
 
   async close(): Promise<void> {
-    this.feed.flush();
     await this.#alerts.stop();
     await Promise.all([this.#decisions.close(), this.#traffic.close()]);
-    this.feed.flush();
   }
 
   #logEvent(event: RiskEvent): void {

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { startSimulator } from '@riskrail/simulator';
-import { vi } from 'vitest';
+import { expect, vi } from 'vitest';
 
 export const MNQ = 'CON.F.US.MNQ.H27';
 export const MES = 'CON.F.US.MES.H27';
@@ -41,11 +41,11 @@ export function launch(context, args, { cwd = tmpdir(), env = {}, input = '', no
     ended,
     interrupt: () => end('SIGINT'),
     kill: () => end('SIGKILL'),
-    prints: (text, times = 1) =>
-      eventually(() => {
-        if (output.stdout.split(text).length <= times)
-          throw new Error(`No "${text}" in:\n${output.stdout}${output.stderr}`);
-      }),
+    async prints(text, times = 1) {
+      const hasPrinted = () => output.stdout.split(text).length > times;
+      await Promise.race([ended, eventually(() => expect(hasPrinted()).toBe(true))]).catch(() => {});
+      if (!hasPrinted()) throw new Error(`No "${text}" in:\n${output.stdout}${output.stderr}`);
+    },
   };
 }
 

@@ -2,7 +2,7 @@ import type { AccountRef } from '@riskrail/engine';
 import { Command } from 'commander';
 import { accountArgument } from '../account-argument.js';
 import { type ConfigOptions, configOption } from '../config-option.js';
-import { currentStatus, openConfig, openCredentials, runningDaemon, unwrap } from '../setup.js';
+import { openConfig, openCredentials, runningDaemon, unwrap } from '../setup.js';
 import { print, safeLine } from '../terminal.js';
 
 export function flattenCommand(): Command {
@@ -14,15 +14,14 @@ export function flattenCommand(): Command {
 }
 
 async function flatten(account: AccountRef, options: ConfigOptions): Promise<void> {
-  const { flattenDirectly, untilFlat } = await import('@riskrail/daemon');
   const daemon = await runningDaemon(options.config);
   if (daemon) {
     print(safeLine(unwrap(await daemon.flatten(account)).message));
-    print(safeLine(unwrap(await untilFlat(account, () => currentStatus(options.config))).message));
     return;
   }
   const config = await openConfig(options.config);
   const credentials = await openCredentials(options.config);
+  const { flattenDirectly } = await import('@riskrail/daemon');
   print('Riskrail is not running, so this command goes to the gateway itself.');
   print(safeLine(unwrap(await flattenDirectly(config, credentials, account)).message));
 }

@@ -6,6 +6,7 @@ import { failUsage } from '../failure.js';
 /** What the audit trail holds. */
 const AUDITED_TYPES: readonly RiskEventType[] = [
   'rule.violated',
+  'rule.warning',
   'enforcement.started',
   'enforcement.completed',
   'enforcement.failed',

@@ -5,8 +5,7 @@ import { ok, type Result } from 'neverthrow';
 import type { AccountIdentity } from '../config/index.js';
 import { refuse } from '../failure.js';
 
-export const FLATTEN_REASON = 'The trader asked to flatten';
-export const MANUAL_LOCK_REASON = 'The trader asked for a lockout';
+export const MANUAL_LOCK_REASON = 'Locked by hand';
 
 export function titleOf({ id, name }: AccountIdentity): string {
   return name === String(id) ? `account ${id}` : `${name} (${id})`;

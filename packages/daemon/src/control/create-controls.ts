@@ -8,14 +8,8 @@ import type { Duty } from '../duty.js';
 import { refuse } from '../failure.js';
 import type { Guarding, GuardSetup } from '../guard.js';
 import { type DaemonStatus, idleStatus } from '../status.js';
-import {
-  FLATTEN_REASON,
-  findAccount,
-  lockedMessage,
-  MANUAL_LOCK_REASON,
-  titleOf,
-  unlockedMessage,
-} from './accounts.js';
+import { findAccount, lockedMessage, MANUAL_LOCK_REASON, unlockedMessage } from './accounts.js';
+import { flattenAndConfirm } from './flatten.js';
 
 type Done = Awaited<ControlResult>;
 
@@ -78,12 +72,13 @@ export function createControls(setup: GuardSetup, duty: Duty): Controls {
         }),
       ),
 
-    flatten: async (ref) =>
-      onAccount(ref, ({ manager }, account) =>
-        manager.flatten(account.id, { reason: FLATTEN_REASON }).map(() => ({
-          message: `Closing every position and cancelling every order in ${titleOf(account)}.`,
-        })),
-      ),
+    async flatten(ref) {
+      const parts = guarding();
+      if (parts.isErr()) return err(parts.error);
+      const { manager } = parts.value;
+      const account = findAccount(manager.status().accounts, ref);
+      return account.isOk() ? flattenAndConfirm(manager, account.value, clock) : err(account.error);
+    },
 
     async unlock({ account: ref, passphrase, rule }) {
       const verified = await verifyPassphrase(config.dataDir, passphrase);

@@ -1,9 +1,9 @@
-import type { Failure } from '@riskrail/core';
+import { type Failure, systemClock } from '@riskrail/core';
 import { type AccountRef, createRiskManager } from '@riskrail/engine';
-import { err, type Result } from 'neverthrow';
+import type { Result } from 'neverthrow';
 import type { Config, Credentials } from '../config/index.js';
-import { FLATTEN_REASON, findAccount } from '../control/accounts.js';
-import { untilFlat } from '../control/until-flat.js';
+import { findAccount } from '../control/accounts.js';
+import { flattenAndConfirm } from '../control/flatten.js';
 import { refuse } from '../failure.js';
 import { listAccounts, openGateway, WITHOUT_HUBS } from '../gateway.js';
 
@@ -37,8 +37,7 @@ export async function flattenDirectly(
         'The account could not be read, so nothing was closed. Use the trading platform.',
       );
     }
-    const begun = manager.flatten(id, { reason: FLATTEN_REASON });
-    return begun.isErr() ? err(begun.error) : await untilFlat(id, () => manager.status());
+    return await flattenAndConfirm(manager, account.value, systemClock);
   } finally {
     await manager.stop();
     await gateway.close();
