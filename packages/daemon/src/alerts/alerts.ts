@@ -29,6 +29,9 @@ export interface AlertTest {
   readonly problem: string | null;
 }
 
+/** An event that gives the reason for the enforcement that starts in the same instant. */
+type Cause = RiskEvent<'rule.violated' | 'lock.started'>;
+
 interface Channel {
   notify(event: RiskEvent): void;
   close(): Promise<unknown>;
@@ -90,15 +93,15 @@ function openChannel(
   });
   // Whoever was told of a trouble is told of its end, whatever that event's severity.
   const troubles = new Set<string>();
-  let breaches: RiskEvent<'rule.violated'>[] = [];
+  let causes: Cause[] = [];
 
   return {
     notify(event) {
       const endsTrouble = RECOVERIES.includes(event.type) && troubles.delete(subjectOf(event));
       if (!endsTrouble && rankOf(event.severity) < rankOf(options.minSeverity)) return;
-      breaches = breaches.filter((breach) => breach.at === event.at);
-      if (event.type === 'rule.violated') breaches.push(event);
-      if (breaches.some((breach) => onlyRestates(event, breach))) return;
+      causes = causes.filter((cause) => cause.at === event.at);
+      if (event.type === 'rule.violated' || event.type === 'lock.started') causes.push(event);
+      if (causes.some((cause) => onlyRestates(event, cause))) return;
       if (TROUBLES.includes(event.type)) troubles.add(subjectOf(event));
       repeats.add(event);
     },
@@ -109,8 +112,8 @@ function openChannel(
   };
 }
 
-function onlyRestates(event: RiskEvent, breach: RiskEvent<'rule.violated'>): boolean {
+function onlyRestates(event: RiskEvent, cause: Cause): boolean {
   return (
-    event.type === 'enforcement.started' && event.accountId === breach.accountId && event.rule === breach.rule
+    event.type === 'enforcement.started' && event.accountId === cause.accountId && event.rule === cause.rule
   );
 }

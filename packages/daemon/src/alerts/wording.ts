@@ -16,7 +16,7 @@ const HEADLINES: Partial<Record<RiskEventType, string>> = {
   'day.reset': 'new trading day',
   'system.started': 'started',
   'system.stopped': 'stopped',
-  'system.error': 'error',
+  'system.error': 'needs attention',
   'latency.warning': 'running slowly',
 };
 

@@ -7,6 +7,9 @@ import { type Snapshot, useLive } from './live.js';
 import { LostBanner, Notices } from './notices.js';
 import { Timeline } from './timeline.js';
 
+/** As many as fit in a row above the account. More get a column beside it. */
+const FEW_ACCOUNTS = 4;
+
 export function App(): JSX.Element {
   const { snapshot, link } = useLive();
   const lost = link === 'lost';
@@ -46,7 +49,7 @@ function Board({
   }
 
   return (
-    <main class="board" data-several={several} data-stale={stale}>
+    <main class="board" data-many={status.accounts.length > FEW_ACCOUNTS} data-stale={stale}>
       {several && <AccountList status={status} chosenId={account?.id} lost={lost} onChoose={choose} />}
       {account ? (
         <Account key={account.id} account={account} snapshot={snapshot} lost={lost} />

@@ -32,14 +32,13 @@ export function timeRange(points: readonly CurvePoint[], now: number): Range {
   return { from: to - Math.max((to - firstMoveAt) * 1.04, SHORTEST_SPAN_MS), to };
 }
 
-/** Holds zero, the curve, and the nearest limit on each side. Farther limits would flatten the curve. */
+/** Holds zero, the curve, the nearest loss limit, and a target within reach. More would flatten the curve. */
 export function pnlRange(points: readonly CurvePoint[], limits: readonly LimitLine[]): Range {
   const values = points.flatMap(([, realized, total]) => [realized, total ?? realized]);
-  const current = values.at(-1) ?? 0;
-  const below = limits.find((limit) => limit.pnl < 0)?.pnl ?? 0;
-  const above = limits.findLast((limit) => limit.pnl > Math.max(current, 0))?.pnl ?? 0;
-  const low = Math.min(0, below, ...values);
-  const high = Math.max(0, above, ...values);
+  const low = Math.min(0, limits.find((limit) => limit.pnl < 0)?.pnl ?? 0, ...values);
+  const best = Math.max(0, ...values);
+  const target = limits.findLast((limit) => limit.pnl > best)?.pnl ?? best;
+  const high = target - best <= best - low ? target : best;
   const padding = Math.max(high - low, SMALLEST_RANGE_DOLLARS) * PADDING_SHARE;
   return { from: low - padding, to: high + padding };
 }

@@ -46,9 +46,16 @@ export function timeOfDay(at: number, timeZone: string): string {
   return format.format(at);
 }
 
+/** Such as `30 s`, `15 min` or `5 h 25 min`. */
+function duration(seconds: number): string {
+  if (seconds < 120) return `${Math.round(seconds)} s`;
+  const minutes = Math.floor(seconds / 60);
+  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
 export function amount(value: number, unit: Usage['unit']): string {
   if (unit === 'dollars') return shortMoney(value);
-  return unit === 'seconds' ? countdown(value * 1000) : String(Number(value.toFixed(2)));
+  return unit === 'seconds' ? duration(value) : String(Number(value.toFixed(2)));
 }
 
 /** `daily_realized_loss` as "Daily realized loss". */

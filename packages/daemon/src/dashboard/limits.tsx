@@ -4,17 +4,22 @@ import type { JSX } from 'preact';
 import { amount, ruleTitle, type Tone } from './format.js';
 
 const NEAR_SHARE = 0.75;
+/** The last quarter of a trading session is hours long, and no cause for alarm. */
+const NEAR_SECONDS = 15 * 60;
+const UNIT_ORDER: readonly Usage['unit'][] = ['dollars', 'contracts', 'trades', 'seconds'];
 
 export function Limits({ rules }: { rules: readonly RuleStatus[] }): JSX.Element {
-  const measured = rules.filter((rule) => rule.usage.length > 0);
+  const meters = rules
+    .flatMap((rule) => rule.usage.map((usage) => ({ rule, usage })))
+    .sort((a, b) => UNIT_ORDER.indexOf(a.usage.unit) - UNIT_ORDER.indexOf(b.usage.unit));
   const others = rules.filter((rule) => rule.usage.length === 0);
   return (
     <section class="panel limits" aria-label="Room left">
       <h2>Room left</h2>
       <ul class="meters">
-        {measured.flatMap((rule) =>
-          rule.usage.map((usage) => <Meter key={`${rule.name} ${usage.label}`} rule={rule} usage={usage} />),
-        )}
+        {meters.map(({ rule, usage }) => (
+          <Meter key={`${rule.name} ${usage.label}`} rule={rule} usage={usage} />
+        ))}
       </ul>
       <ul class="other-rules">
         {others.map((rule) => (
@@ -31,7 +36,7 @@ function Meter({ rule, usage }: { rule: RuleStatus; usage: Usage }): JSX.Element
   const { label, unit, limit, used, room } = usage;
   const share = used ? Math.min(1, used / limit) : 0;
   return (
-    <li data-tone={toneOf(share)} title={rule.description}>
+    <li data-tone={toneOf(share, usage)} title={rule.description}>
       <span>{label}</span>
       <b>{room === null ? 'Unknown' : `${amount(Math.max(0, room), unit)} left`}</b>
       <meter value={share} aria-label={label} />
@@ -56,7 +61,8 @@ function Remarks({ rule }: { rule: RuleStatus }): JSX.Element {
   );
 }
 
-function toneOf(share: number): Tone | undefined {
+function toneOf(share: number, { unit, room }: Usage): Tone | undefined {
+  if (unit === 'seconds' && room !== null && room > NEAR_SECONDS) return undefined;
   if (share >= 1) return 'bad';
   return share >= NEAR_SHARE ? 'warn' : undefined;
 }

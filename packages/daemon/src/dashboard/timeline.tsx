@@ -11,8 +11,6 @@ const TOPICS: Readonly<Record<string, string>> = {
   trade: 'Fill',
 };
 
-/** The trader's own doings, shown more quietly than Riskrail's. */
-const ROUTINE = /^(position|order|trade)\./;
 const RELIEF = ['enforcement.completed', 'lock.ended', 'connection.restored'];
 
 interface Props {
@@ -23,28 +21,33 @@ interface Props {
 
 export function Timeline({ entries, status, chosenId }: Props): JSX.Element {
   const [onlyChosen, setOnlyChosen] = useState(false);
+  const [withTrades, setWithTrades] = useState(false);
   const several = status.accounts.length > 1;
   const names = new Map(status.accounts.map((account) => [account.id, account.name]));
-  const shown = entries.filter(
-    ({ accountId }) => !onlyChosen || accountId === null || accountId === chosenId,
-  );
+  const shown = entries
+    .filter(({ accountId }) => !onlyChosen || accountId === null || accountId === chosenId)
+    .filter((entry) => withTrades || !isRoutine(entry));
   return (
     <section class="panel timeline" aria-label="Timeline">
       <header>
         <h2>Timeline</h2>
+        <label>
+          <input type="checkbox" checked={withTrades} onChange={() => setWithTrades(!withTrades)} />
+          Trades
+        </label>
         {several && (
           <label>
             <input type="checkbox" checked={onlyChosen} onChange={() => setOnlyChosen(!onlyChosen)} />
-            This account only
+            This account
           </label>
         )}
       </header>
-      {shown.length === 0 && <p class="empty">Nothing has happened yet today.</p>}
+      {shown.length === 0 && <p class="empty">Nothing to report yet.</p>}
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
       <ol tabIndex={0} aria-label="Events, newest first">
         {shown
           .map((entry, index) => (
-            <li key={index} data-tone={toneOf(entry)} data-routine={ROUTINE.test(entry.type)}>
+            <li key={index} data-tone={toneOf(entry)} data-routine={isRoutine(entry)}>
               <time>{timeOfDay(entry.at, status.timezone)}</time>
               <small class="dotted">
                 <b>{topicOf(entry)}</b>
@@ -57,6 +60,11 @@ export function Timeline({ entries, status, chosenId }: Props): JSX.Element {
       </ol>
     </section>
   );
+}
+
+/** The trader's own doings, which would bury Riskrail's if they were always shown. */
+function isRoutine({ type, severity }: TimelineEntry): boolean {
+  return severity === 'info' && /^(position|order|trade)\./.test(type);
 }
 
 function topicOf({ type }: TimelineEntry): string {

@@ -69,10 +69,14 @@ describe.skipIf(!browserPath)('the dashboard', () => {
 
     server.state.accounts = [accountStatus({ locks: [LOCK] })];
     server.emit({ type: 'pattern.detected', pattern: 'revenge', message: 'Back in 4 s after a loss' });
+    server.emit({ type: 'position.closed', position: POSITION, previousSize: -3 });
     server.emit({ type: 'advisor.alert', advisor: 'Coach', message: 'Take a walk' });
     await server.clock.advance(200);
     await shows(region('State'), /LOCKED\s+Lost \$520 against a limit of \$500\s+29:59\s+until 10:30/);
     await shows(region('Timeline'), /Take a walk.*Back in 4 s after a loss/s);
+    expect(await region('Timeline').innerText()).not.toContain('Closed short');
+    await page.getByLabel('Trades').press('Space');
+    await shows(region('Timeline'), 'Closed short 3 MNQ');
     await server.clock.advance(1000);
     await shows(page.getByRole('timer'), '29:58');
     expect(faults).toEqual([]);
@@ -167,8 +171,8 @@ describe.skipIf(!browserPath)('the dashboard', () => {
       /earlier rules still apply.*next trading day: Daily loss to \$900/s,
     );
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
-    await page.getByLabel('This account only').press('Space');
-    await shows(region('Timeline'), /Nothing has happened/);
+    await page.getByLabel('This account').press('Space');
+    await shows(region('Timeline'), /Nothing to report/);
 
     const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
     expect(await background()).toBe('rgb(13, 16, 21)');
