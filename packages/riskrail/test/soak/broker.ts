@@ -1,0 +1,216 @@
+/** A `Broker` with no sockets: the venue behind a faulty line and faulty streams. */
+import {
+  type Broker,
+  type BrokerError,
+  builtInInstrument,
+  type Order,
+  type Priority,
+  type Trade,
+} from '@riskrail/core';
+import { err, ok, type Result } from 'neverthrow';
+import type { VenueOrder, VenueTrade } from '../../../simulator/src/venue/records.js';
+import type { CallName } from '../../../simulator/src/venue/requests.js';
+import { gatewayError, mayHaveHappened } from '../../../transport/src/errors.js';
+import { type Call, calls } from '../../../transport/src/wire/calls.js';
+import { ORDER_TYPES, SIDES } from '../../../transport/src/wire/fields.js';
+import { accountRow, coreAccount } from '../../../transport/src/wire/rows.js';
+import type { Line } from './line.js';
+import type { Streams } from './streams.js';
+import type { World } from './world.js';
+
+export interface Write {
+  readonly kind: 'close' | 'cancel' | 'modify' | 'place';
+  readonly accountId: number;
+  readonly contractId: string;
+  readonly orderId?: number;
+  readonly size?: number;
+  readonly side?: 'buy' | 'sell';
+  readonly stopPrice?: number;
+}
+
+/** Follows one write from the process to the venue and back. */
+export interface WriteWatcher {
+  arriving(): void;
+  served(error: BrokerError | null): void;
+  answered(error: BrokerError | null): void;
+}
+
+function orderOf(order: VenueOrder): Order {
+  const { id, accountId, contractId, status, type, side, size, filledSize, limitPrice, stopPrice } = order;
+  const { customTag: tag, parentOrderId, linkedOrderId, createdAt } = order;
+  const details = { limitPrice, stopPrice, tag, parentOrderId, linkedOrderId, createdAt };
+  return { id, accountId, contractId, status, type, side, size, filledSize, ...details };
+}
+
+function tradeOf(trade: VenueTrade): Trade {
+  const {
+    id,
+    accountId,
+    contractId,
+    orderId,
+    side,
+    size,
+    price,
+    profitAndLoss,
+    fees,
+    commissions,
+    voided,
+    at,
+  } = trade;
+  return {
+    id,
+    accountId,
+    contractId,
+    orderId,
+    side,
+    size,
+    price,
+    profitAndLoss,
+    fees,
+    commissions,
+    voided,
+    at,
+  };
+}
+
+export function soakBroker(
+  world: World,
+  line: Line,
+  streams: Streams,
+  watch: (write: Write) => WriteWatcher,
+): Broker {
+  const { venue } = world;
+
+  const read = <Row>(priority: Priority, list: () => Row[]) =>
+    line.call({
+      isWrite: false,
+      priority,
+      serve() {
+        if (!world.strikes('unreadable reads')) return ok({ rows: list(), complete: true });
+        world.trouble('requests');
+        return ok({ rows: list().filter(() => world.dice.chance(0.5)), complete: false });
+      },
+    });
+
+  function answer(
+    call: Pick<Call<never, unknown>, 'name' | 'errors'>,
+    body: object,
+  ): Result<number, BrokerError> {
+    const reply = venue.call(call.name as CallName, body);
+    if (reply.success) return ok(Number(reply.orderId));
+    const error = gatewayError(call.errors[reply.errorCode] ?? 'unknown_error');
+    return err(error.code === 'unknown_error' ? mayHaveHappened(error) : error);
+  }
+
+  async function write(
+    what: Write,
+    priority: Priority,
+    call: Pick<Call<never, unknown>, 'name' | 'errors'>,
+    body: object,
+  ) {
+    const watcher = watch(what);
+    const serve = () => {
+      watcher.arriving();
+      const served = answer(call, body);
+      watcher.served(served.isErr() ? served.error : null);
+      return served;
+    };
+    const result = await line.call({ isWrite: true, priority, serve });
+    watcher.answered(result.isErr() ? result.error : null);
+    return result;
+  }
+
+  const done = async (result: Promise<Result<number, BrokerError>>) => (await result).map(() => {});
+
+  return {
+    async connect(listener) {
+      const login = await line.call({ isWrite: false, priority: 'verify', serve: () => ok() });
+      if (login.isOk()) streams.open(listener);
+      return login;
+    },
+    disconnect: async () => streams.close(),
+    watchAccounts: (accountIds) => streams.watchAccounts(accountIds),
+    watchQuotes(contractId) {
+      streams.contractIds.add(contractId);
+      return () => void streams.contractIds.delete(contractId);
+    },
+    refreshQuotes() {},
+    keepWarm() {},
+    budget: () => ({
+      limit: line.budget.limit,
+      windowMs: line.budget.windowMs,
+      remaining: line.budget.remaining('exit'),
+      remainingForReads: line.budget.remaining('normal'),
+    }),
+
+    accounts: (priority) =>
+      line.call({
+        isWrite: false,
+        priority,
+        serve() {
+          const { accounts } = venue.call('Account/search', { onlyActiveAccounts: false });
+          return ok({
+            rows: (accounts as unknown[]).map((row) => coreAccount(accountRow.parse(row))),
+            complete: true,
+          });
+        },
+      }),
+    instrument: (contractId) =>
+      line.call({
+        isWrite: false,
+        priority: 'verify',
+        serve() {
+          const instrument = builtInInstrument(contractId);
+          return instrument ? ok(instrument) : err(gatewayError('contract_not_found'));
+        },
+      }),
+    positions: (accountId, priority) => read(priority, () => venue.positions(accountId)),
+    openOrders: (accountId, priority) =>
+      read(priority, () =>
+        venue
+          .workingOrders(accountId)
+          .filter((order) => order.status === 'open')
+          .map(orderOf),
+      ),
+    recentOrders: (accountId, since, priority) =>
+      read(priority, () =>
+        venue
+          .orders(accountId)
+          .filter((order) => order.createdAt >= since)
+          .map(orderOf),
+      ),
+    trades: (accountId, since, priority) =>
+      read(priority, () =>
+        venue
+          .trades(accountId)
+          .filter((trade) => trade.at >= since)
+          .map(tradeOf)
+          .reverse(),
+      ),
+    async lastPrice(contractId) {
+      if (world.isUnder('network down')) return err(gatewayError('network'));
+      return ok({ contractId, last: venue.prices(contractId).last, bid: null, ask: null, at: world.now });
+    },
+
+    closePosition(accountId, contractId, size) {
+      const body = { accountId, contractId, size };
+      const call = size === undefined ? calls.closePosition : calls.reducePosition;
+      return done(write({ kind: 'close', ...body }, 'exit', call, body));
+    },
+    cancelOrder(accountId, orderId) {
+      const { contractId } = venue.order(orderId);
+      const body = { accountId, orderId };
+      return done(write({ kind: 'cancel', contractId, ...body }, 'exit', calls.cancelOrder, body));
+    },
+    modifyOrder(accountId, orderId, change, priority) {
+      const { contractId } = venue.order(orderId);
+      const body = { accountId, orderId, ...change };
+      return done(write({ kind: 'modify', contractId, ...body }, priority, calls.modifyOrder, body));
+    },
+    placeOrder(order, priority) {
+      const { tag: customTag, type, side, ...rest } = order;
+      const body = { ...rest, customTag, type: ORDER_TYPES.indexOf(type), side: SIDES.indexOf(side) };
+      return write({ kind: 'place', ...order }, priority, calls.placeOrder, body);
+    },
+  };
+}

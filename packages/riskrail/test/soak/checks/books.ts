@@ -1,0 +1,144 @@
+/** What really happened, from the venue's side, and the latest state that the engine's rules were shown. */
+import { type AccountState, isStop, positionIn, signOf } from '@riskrail/core';
+import type { VenueOrder, VenuePosition, VenueTrade } from '../../../../simulator/src/venue/records.js';
+import type { Market } from '../scenario.js';
+import { short } from '../trace.js';
+import type { World } from '../world.js';
+
+/** One position, from its opening until it is flat or reversed. */
+export interface Stint {
+  readonly id: number;
+  readonly sign: number;
+  readonly since: number;
+  /** The least that any breach has allowed it to be cut to. */
+  floor: number;
+  uncoveredSince: number | null;
+}
+
+/** One account's dealings in one contract. */
+export class Book {
+  readonly accountId: number;
+  readonly market: Market;
+  readonly name: string;
+  readonly trades: VenueTrade[] = [];
+  /** Every form that the position has had, oldest first. */
+  readonly versions: { id: number; size: number }[] = [{ id: 0, size: 0 }];
+  position: VenuePosition | undefined;
+  stint: Stint | null = null;
+  orders: VenueOrder[] = [];
+  /** The stops and targets that were working when one of Riskrail's closes ended their position. */
+  readonly leftovers = new Set<number>();
+  /** Goes up whenever the trader places an order here, or one of theirs fills. */
+  traderMoves = 0;
+  lastOrderId = 0;
+
+  constructor(accountId: number, market: Market) {
+    this.accountId = accountId;
+    this.market = market;
+    this.name = `${accountId} ${market.symbol}`;
+  }
+
+  get size(): number {
+    return this.position?.size ?? 0;
+  }
+
+  exits(): VenueOrder[] {
+    return this.orders.filter(
+      (order) => order.status === 'open' && order.type !== 'market' && signOf(order.side) * this.size < 0,
+    );
+  }
+
+  stopSize(): number {
+    return unfilled(this.exits().filter(isStop));
+  }
+}
+
+export function unfilled(orders: readonly VenueOrder[]): number {
+  return orders.reduce((sum, order) => sum + order.size - order.filledSize, 0);
+}
+
+export class Books {
+  readonly all: Book[];
+  /** Each account as the running process sees it. */
+  readonly views = new Map<number, AccountState>();
+  readonly #world: World;
+  readonly #booked = new Map<number, number>();
+
+  constructor(world: World) {
+    const { accountIds, markets } = world.scenario;
+    this.#world = world;
+    this.all = accountIds.flatMap((id) => markets.map((market) => new Book(id, market)));
+  }
+
+  of(accountId: number): Book[] {
+    return this.all.filter((book) => book.accountId === accountId);
+  }
+
+  find(accountId: number, contractId: string): Book {
+    return this.all.find(
+      (book) => book.accountId === accountId && book.market.contractId === contractId,
+    ) as Book;
+  }
+
+  hasSeenEveryTrade(book: Book): boolean {
+    const seen = this.views.get(book.accountId)?.ledger.recentTrades ?? [];
+    return seen.filter((trade) => trade.contractId === book.market.contractId).length === book.trades.length;
+  }
+
+  /** Whether every fill has reached the process, as a trade and as a position. */
+  isUpToDate(book: Book): boolean {
+    const view = this.views.get(book.accountId);
+    const held = view && positionIn(view, book.market.contractId);
+    const isSame = held?.id === book.position?.id && (held?.size ?? 0) === book.size;
+    return view !== undefined && isSame && this.hasSeenEveryTrade(book);
+  }
+
+  /** Catches up with the venue, and returns the new trades. */
+  update(accountId: number): VenueTrade[] {
+    const { venue, log } = this.#world;
+    const booked = this.#booked.get(accountId) ?? 0;
+    const fresh = venue.trades(accountId).slice(booked);
+    this.#booked.set(accountId, booked + fresh.length);
+    const positions = venue.positions(accountId);
+    const orders = venue.workingOrders(accountId);
+
+    for (const book of this.of(accountId)) {
+      const isHere = ({ contractId }: { contractId: string }) => contractId === book.market.contractId;
+      book.position = positions.find(isHere);
+      book.orders = orders.filter(isHere);
+      for (const order of book.orders.filter(({ id }) => id > book.lastOrderId)) {
+        book.lastOrderId = order.id;
+        if (order.origin === 'trader') book.traderMoves++;
+        const { origin, side, type, size, status } = order;
+        const price = order.stopPrice ?? order.limitPrice ?? '';
+        log?.(
+          `venue ${book.name}: order ${short(order.id)} ${origin} ${side} ${size} ${type} ${price} ${status}`,
+        );
+      }
+      for (const trade of fresh.filter(isHere)) this.#book(book, trade);
+    }
+    return fresh;
+  }
+
+  #book(book: Book, trade: VenueTrade): void {
+    const before = book.versions.at(-1)?.size ?? 0;
+    const size = before + signOf(trade.side) * trade.size;
+    book.trades.push(trade);
+    book.versions.push({ id: book.position?.id ?? 0, size });
+    if (trade.origin === 'trader' && !book.leftovers.has(trade.orderId)) book.traderMoves++;
+    this.#world.log?.(
+      `venue ${book.name}: trade ${short(trade.id)} of order ${short(trade.orderId)} ${trade.origin} ${before} -> ${size}`,
+    );
+    if (Math.sign(size) === Math.sign(before)) return;
+
+    const id = book.position?.id ?? 0;
+    const sign = Math.sign(size);
+    book.stint = size === 0 ? null : { id, sign, since: trade.at, floor: Infinity, uncoveredSince: null };
+    if (size !== 0 || trade.origin !== 'api_close') return;
+    for (const order of book.orders) {
+      const isExit = order.status === 'open' && order.type !== 'market' && order.side === trade.side;
+      // One placed after the close left could as well be the entry of a new position.
+      if (isExit && order.id < trade.orderId) book.leftovers.add(order.id);
+    }
+  }
+}

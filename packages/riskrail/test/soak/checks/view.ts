@@ -1,0 +1,80 @@
+/** The state that rules are shown may lag the venue, but is never made up and never goes back. */
+import { type AccountEvent, type AccountState, positionIn, toMicros } from '@riskrail/core';
+import { short } from '../trace.js';
+import type { World } from '../world.js';
+import type { Book, Books } from './books.js';
+
+export class ViewCheck {
+  readonly #world: World;
+  readonly #books: Books;
+  /** The oldest version of each position that the view may still stand for. */
+  readonly #versions = new Map<Book, number>();
+
+  constructor(world: World, books: Books) {
+    this.#world = world;
+    this.#books = books;
+  }
+
+  noteCrash(): void {
+    this.#versions.clear();
+  }
+
+  check(event: AccountEvent, before: AccountState | undefined, state: AccountState): void {
+    if (state.trades !== before?.trades) this.#checkTrades(state);
+    if (before && state.orders !== before.orders) this.#checkOrders(before, state);
+    if (state.positions === before?.positions) return;
+    for (const book of this.#books.of(state.id))
+      this.#checkPosition(event, state, book, before === undefined);
+  }
+
+  #checkTrades(state: AccountState): void {
+    const ids = new Set(state.trades.map((trade) => trade.id));
+    let micros = 0;
+    for (const book of this.#books.of(state.id)) {
+      for (const { id, at, profitAndLoss, fees, commissions } of book.trades) {
+        if (ids.has(id) && at >= state.day.start)
+          micros += toMicros((profitAndLoss ?? 0) - fees - commissions);
+      }
+    }
+    if (micros !== toMicros(state.realizedPnl))
+      this.#world.fail(
+        'trade miscounted',
+        `${state.id} has ${state.realizedPnl}; its trades make ${micros / 1e6}`,
+      );
+  }
+
+  #checkOrders(before: AccountState, state: AccountState): void {
+    const world = this.#world;
+    for (const { id, status } of before.orders) {
+      const isDropped = status === 'open' && !state.orders.some((order) => order.id === id);
+      if (isDropped && world.venue.order(id).status === 'open')
+        world.fail('working order forgotten', short(id));
+    }
+    for (const { id } of state.orders) {
+      const hadEnded = before.ledger.endedOrders.some((order) => order.id === id);
+      const isOver = hadEnded && !world.venue.workingOrders(state.id).some((order) => order.id === id);
+      if (isOver) world.count('note: ended order came back');
+    }
+  }
+
+  #checkPosition(event: AccountEvent, state: AccountState, book: Book, isFirst: boolean): void {
+    const held = positionIn(state, book.market.contractId);
+    const shows = ({ id, size }: Book['versions'][number]) =>
+      held ? held.id === id && held.size === size : size === 0;
+    const oldest = this.#versions.get(book) ?? 0;
+    const version = book.versions.findIndex((each, index) => index >= oldest && shows(each));
+    const isCurrent = this.#books.isUpToDate(book);
+    if (version >= 0) {
+      this.#versions.set(book, isCurrent ? book.versions.length - 1 : version);
+      return;
+    }
+    // Position rows carry no time. While trade rows are missing too, nothing tells a late one from a new one.
+    const isRow = event.type === 'position.updated' || event.type === 'trade.executed';
+    const seen = new Set(state.ledger.recentTrades.map((trade) => trade.id));
+    const lacksTrades = book.trades.slice(0, oldest).some((trade) => !seen.has(trade.id));
+    if (isFirst || (isRow && lacksTrades)) {
+      this.#world.count('exempt: late position row, trades missing');
+      this.#versions.set(book, Math.max(0, book.versions.findIndex(shows)));
+    } else this.#world.fail('position went back', `${book.name} is ${held?.size ?? 0} after ${event.type}`);
+  }
+}

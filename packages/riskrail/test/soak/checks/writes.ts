@@ -1,0 +1,172 @@
+/** Judges each request that Riskrail sends, by what the venue held when it left, arrived and filled. */
+import { type AccountState, type BrokerError, isStop, lockCovers, signOf, symbolOf } from '@riskrail/core';
+import type { VenueTrade } from '../../../../simulator/src/venue/records.js';
+import type { Write, WriteWatcher } from '../broker.js';
+import { describeWrite, short } from '../trace.js';
+import type { World } from '../world.js';
+import type { Book, Books } from './books.js';
+
+const UNCLEAR_WAIT_MS = 2_000;
+
+export interface Sent extends Write {
+  readonly book: Book;
+  readonly sentAt: number;
+  /** How many of the book's trades there were, or -1 if some had not reached the process. */
+  readonly knownTrades: number;
+  arrivedAt: number | null;
+  /** When its sender had the reply, gave up or died. */
+  answeredAt: number | null;
+  error: BrokerError | null;
+  /** The market order that a close became. */
+  closeOrderId: number | null;
+  /** Its sender crashed before the fact of sending it was stored. */
+  isForgotten: boolean;
+}
+
+export class WriteCheck {
+  readonly sent: Sent[] = [];
+  readonly #world: World;
+  readonly #books: Books;
+
+  constructor(world: World, books: Books) {
+    this.#world = world;
+    this.#books = books;
+  }
+
+  lastClose(book: Book): Sent | undefined {
+    return this.sent.findLast((each) => each.kind === 'close' && each.book === book);
+  }
+
+  watch(write: Write): WriteWatcher {
+    const world = this.#world;
+    const book = this.#books.find(write.accountId, write.contractId);
+    const knownTrades = this.#books.isUpToDate(book) ? book.trades.length : -1;
+    const progress = {
+      arrivedAt: null,
+      answeredAt: null,
+      error: null,
+      closeOrderId: null,
+      isForgotten: false,
+    };
+    const sent: Sent = { ...write, book, sentAt: world.now, knownTrades, ...progress };
+    world.count(`sent: ${write.kind}`);
+    world.log?.(`SEND ${describeWrite(write)}`);
+    if (write.kind === 'close') this.#checkSecondClose(sent);
+    this.sent.push(sent);
+    return {
+      arriving: () => {
+        sent.arrivedAt = world.now;
+        world.log?.(`  arrives: ${describeWrite(write)}`);
+        this.#checkArrival(sent);
+      },
+      served: (error) => {
+        if (write.kind === 'close' && !error)
+          sent.closeOrderId = world.venue.orders(write.accountId).at(-1)?.id ?? null;
+      },
+      answered: (error) => {
+        sent.answeredAt = world.now;
+        sent.error = error;
+        world.log?.(`  reply to ${describeWrite(write)}: ${error?.code ?? 'ok'}`);
+      },
+    };
+  }
+
+  noteCrash(isUnstored: (at: number) => boolean): void {
+    for (const sent of this.sent) {
+      sent.answeredAt ??= this.#world.now;
+      sent.isForgotten ||= isUnstored(sent.sentAt);
+    }
+  }
+
+  /** A close that opens something was overtaken by another exit. That must not have been a close of ours. */
+  checkFill(trade: VenueTrade): void {
+    if (trade.origin !== 'api_close' || trade.profitAndLoss !== null) return;
+    const world = this.#world;
+    const book = this.#books.find(trade.accountId, trade.contractId);
+    const close = this.sent.find((each) => each.closeOrderId === trade.orderId);
+    const rivals = book.trades.filter(
+      (each) =>
+        each.orderId !== trade.orderId && each.side === trade.side && each.at >= (close?.arrivedAt ?? 0),
+    );
+    const isLate = (orderId: number) =>
+      this.sent.some((each) => each.closeOrderId === orderId && cameLate(each));
+    if (rivals.some((each) => each.origin !== 'api_close')) world.count('exempt: an exit overtook the close');
+    else if ([trade, ...rivals].some((each) => isLate(each.orderId)))
+      world.count('exempt: request came late');
+    else world.fail('close opened a position', `${book.name}, order ${short(trade.orderId)}`);
+  }
+
+  /** Called as a close leaves: under a lockout, the cancels of entry orders have left with it. */
+  checkCancelsLeft(state: AccountState): void {
+    for (const order of state.orders) {
+      const isLocked = state.locks.some(
+        (lock) => lock.kind === 'lockout' && lockCovers(lock, symbolOf(order.contractId)),
+      );
+      const isPlain = order.type === 'limit' && order.status === 'open' && order.parentOrderId === null;
+      if (
+        isLocked &&
+        isPlain &&
+        !this.sent.some((each) => each.kind === 'cancel' && each.orderId === order.id)
+      )
+        this.#world.fail('cancel waited for the close', short(order.id));
+    }
+  }
+
+  #checkSecondClose({ book }: Sent): void {
+    const world = this.#world;
+    const earlier = this.lastClose(book);
+    if (!earlier || earlier.error?.retrySafe) return;
+    const order = earlier.closeOrderId === null ? null : world.venue.order(earlier.closeOrderId);
+    if (order?.status === 'filled') return;
+    const isWorking = order?.status === 'pending' || order?.status === 'open';
+    const isTooSoon =
+      earlier.answeredAt === null || (world.now - earlier.sentAt < UNCLEAR_WAIT_MS && !earlier.isForgotten);
+    if (!isWorking && !isTooSoon) return;
+
+    const side = order?.side;
+    const isOvertaken = book.trades.some(
+      (trade, index) =>
+        trade.origin !== 'api_close' &&
+        (trade.at >= earlier.sentAt || earlier.knownTrades < 0) &&
+        index >= 0 &&
+        side !== null,
+    );
+    if (isWorking && cameLate(earlier)) world.count('exempt: request came late');
+    else if (isOvertaken && !isWorking) world.count('exempt: another fill taken for the close');
+    else world.fail(isWorking ? 'second close while one is working' : 'second close too soon', book.name);
+  }
+
+  #checkArrival(sent: Sent): void {
+    const world = this.#world;
+    const { book } = sent;
+    const fault = this.#faultOf(sent);
+    if (fault === null) return;
+    if (sent.knownTrades !== book.trades.length) world.count('exempt: a fill crossed the request');
+    else if (cameLate(sent)) world.count('exempt: request came late');
+    else world.fail(fault, describeWrite(sent));
+  }
+
+  #faultOf({ kind, book, size, side, orderId, stopPrice }: Sent): string | null {
+    const held = Math.abs(book.size);
+    if (kind === 'close')
+      return book.stint && held - (size ?? held) < book.stint.floor ? 'close without cause' : null;
+    if (kind === 'place')
+      return side && signOf(side) * book.size < 0 && (size ?? 0) <= held ? null : 'order is no exit';
+
+    const order = book.exits().find((each) => each.id === orderId);
+    if (!order) return null;
+    if (size !== undefined && size > order.size && size - order.filledSize > held)
+      return 'exit enlarged past its position';
+    if (!isStop(order)) return null;
+    if (stopPrice !== undefined)
+      return (stopPrice - (order.stopPrice ?? 0)) * book.size < 0 ? 'stop loosened' : null;
+    const removed = order.size - (size ?? order.filledSize);
+    const isOwn = order.createdAt >= (book.stint?.since ?? 0) && !book.leftovers.has(order.id);
+    return isOwn && removed > 0 && book.stopSize() - removed < held ? 'protective stop removed' : null;
+  }
+}
+
+/** It reached the venue after its sender had timed out or died, so no read could have shown it. */
+function cameLate({ arrivedAt, answeredAt }: Sent): boolean {
+  return answeredAt !== null && (arrivedAt === null || arrivedAt > answeredAt);
+}

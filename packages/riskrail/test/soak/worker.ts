@@ -1,0 +1,33 @@
+/** The bundle's entry: runs its share of the seeds, or replays one. */
+import { parentPort, workerData } from 'node:worker_threads';
+import { runSeed } from './run-seed.js';
+
+export interface Share {
+  readonly first: number;
+  readonly last: number;
+  readonly stride: number;
+  readonly isTraced: boolean;
+  readonly stopsAtFailure: boolean;
+}
+
+export interface Report {
+  seeds: number;
+  readonly failures: { seed: number; check: string; detail: string }[];
+  readonly counts: Record<string, number>;
+  readonly trace: string[];
+}
+
+const share: Share = workerData;
+const report: Report = { seeds: 0, failures: [], counts: {}, trace: [] };
+for (let seed = share.first; seed <= share.last; seed += share.stride) {
+  const { violation, counts } = await runSeed(
+    seed,
+    share.isTraced ? (line) => report.trace.push(line) : undefined,
+  );
+  report.seeds++;
+  for (const [what, count] of Object.entries(counts))
+    report.counts[what] = (report.counts[what] ?? 0) + count;
+  if (violation) report.failures.push({ seed, ...violation });
+  if (violation && share.stopsAtFailure) break;
+}
+parentPort?.postMessage(report);
