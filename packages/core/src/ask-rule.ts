@@ -32,11 +32,14 @@ function isSound(goal: Goal): boolean {
   }
 }
 
+/** Refuses what an async function returns, and keeps its rejection from ending the process. */
+export function synchronous<Value>(returned: Value): Value {
+  if (!(returned instanceof Promise)) return returned;
+  returned.catch(() => {});
+  throw new TypeError('it returned a promise, and rules must be synchronous');
+}
+
 function checked(rule: Rule, action: Action): Action {
-  if (action instanceof Promise) {
-    action.catch(() => {});
-    throw new TypeError('it returned a promise, and rules must be synchronous');
-  }
   if (!KINDS.includes(action.kind) || typeof action.reason !== 'string' || !Array.isArray(action.goals)) {
     throw new TypeError('it must return null or an action with a kind, a reason and goals');
   }
@@ -58,7 +61,7 @@ export function failureOf(rule: Rule, thrown: unknown): Action {
 export function askRule(rule: Rule, event: AccountEvent, state: AccountState): Action | null {
   try {
     const action = rule.evaluate(event, state);
-    return action ? checked(rule, action) : null;
+    return action ? checked(rule, synchronous(action)) : null;
   } catch (thrown) {
     return failureOf(rule, thrown);
   }

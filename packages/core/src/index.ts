@@ -1,5 +1,6 @@
 export type * from './account-event.js';
 export type * from './action.js';
+export { synchronous } from './ask-rule.js';
 export type * from './broker.js';
 export { changedTrades } from './changes.js';
 export { type Clock, systemClock } from './clock.js';

@@ -21,7 +21,7 @@ const UNCLEAR_PLACE_MS = 2_000;
 const STALL_MS = 5_000;
 const ALERT_EVERY_MS = 30_000;
 const TRIES_BEFORE_YIELDING = 3;
-const LONGEST_YIELD_MS = 30_000;
+const LONGEST_YIELD_MS = 15_000;
 
 const NO_EFFECT = { code: 'no_effect', message: 'The gateway has not carried out the last request' };
 
@@ -184,6 +184,8 @@ export class Enforcer {
     const isRefused = error?.retrySafe === true && !isGone;
     const delayMs = retryDelayMs(command, error, attempt.tries, this.#host.clock.now());
     if (isRefused) this.#alert(command, attempt, error);
+    // A probe of the rate limit says nothing about the request, so it earns no longer wait.
+    if (error?.code === 'rate_limited') attempt.tries = 1;
 
     if (command.type === 'close') {
       attempt.awaitsRead = isGone;

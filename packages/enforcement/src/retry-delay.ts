@@ -6,11 +6,11 @@ const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 4_000;
 const RATE_LIMIT_PROBE_MS = 1_000;
 const SHUT_MARKET_RETRY_MS = 60_000;
-const SCARCE_SHARE = 0.1;
+const SCARCE_SHARE = 0.3;
 
-/** Whether one account's repeated attempts would now starve the reads that guard the others. */
+/** Whether one account's repeated attempts would now eat into what the others need for their polls and closes. */
 export function isScarce(budget: Budget): boolean {
-  return budget.remainingForReads < budget.limit * SCARCE_SHARE;
+  return budget.remaining < budget.limit * SCARCE_SHARE;
 }
 
 function contractOf(command: Command): string {

@@ -11,14 +11,20 @@ const POLL_MS = 5_000;
 /** The rest of the budget is for exits, for confirming them, and for a bot that shares the login. */
 const POLLING_SHARE = 0.45;
 const CALLS_PER_READ = 3;
-/** Left unspent by reads in turn, so that they never queue ahead of anything. */
-const SPARE_CALLS = 3;
+/** Reads in turn leave this share unspent for a bot's orders, until an account has waited too long for its turn. */
+const SPARE_SHARE = 0.15;
+const OVERDUE_MS = 30_000;
 /** An exposed or locked account's turn comes this many times as often as an idle one's. */
 const EXPOSED_WEIGHT = 10;
 const MIN_RECONCILE_GAP_MS = 1_000;
 
 function isExposed({ state }: Guard): boolean {
   return state.positions.length + state.orders.length + state.locks.length + state.tasks.length > 0;
+}
+
+/** It may have missed something. An account whose reads fail waits its turn, so that it cannot use up the budget. */
+function isPressing({ reader }: Guard): boolean {
+  return reader.isBehind && reader.error === null;
 }
 
 function callsPerMs({ limit, windowMs }: Budget): number {
@@ -134,22 +140,31 @@ export class Poller {
   #readAccountsInNeed(onlyBehind: boolean): void {
     const { broker, clock } = this.#context;
     const now = clock.now();
-    const urgencyOf = (guard: Guard): number =>
-      Math.abs(now - guard.reader.lastTriedAt) * (isExposed(guard) ? EXPOSED_WEIGHT : 1);
-    const isPressing = (guard: Guard): boolean => guard.reader.isBehind && guard.reader.error === null;
+    const waitedMs = (guard: Guard): number => Math.abs(now - guard.reader.lastTriedAt);
+    const urgencyOf = (guard: Guard): number => waitedMs(guard) * (isExposed(guard) ? EXPOSED_WEIGHT : 1);
     const waiting = this.#roster
       .guards()
       .sort((a, b) => Number(isPressing(b)) - Number(isPressing(a)) || urgencyOf(b) - urgencyOf(a));
 
-    let affordable = broker.budget().remainingForReads - SPARE_CALLS;
+    const { limit, remainingForReads } = broker.budget();
+    let affordable = remainingForReads;
     for (const guard of waiting) {
-      const hasMissedFill = this.#unexplained.delete(guard) && guard.reader.error === null;
-      if (guard.reader.isReading && !hasMissedFill) continue;
-      const isItsTurn = !onlyBehind && this.#credit >= CALLS_PER_READ;
-      if (!hasMissedFill && (affordable < CALLS_PER_READ || !(isItsTurn || isPressing(guard)))) continue;
-      if (!hasMissedFill && !isPressing(guard)) this.#credit -= CALLS_PER_READ;
+      const { reader } = guard;
+      const hasMissedFill = this.#unexplained.delete(guard) && reader.error === null;
+      if (!hasMissedFill) {
+        const isOwed = isPressing(guard) || (isExposed(guard) && waitedMs(guard) >= OVERDUE_MS);
+        const spare = isOwed ? 0 : limit * SPARE_SHARE;
+        if (reader.isReading || affordable - spare < CALLS_PER_READ) continue;
+        if (!isPressing(guard) && (onlyBehind || !this.#spendCredit())) continue;
+      }
       affordable -= CALLS_PER_READ;
-      void guard.reader.read('full', hasMissedFill ? 'verify' : 'normal');
+      void reader.read('full', hasMissedFill ? 'verify' : 'normal');
     }
+  }
+
+  #spendCredit(): boolean {
+    if (this.#credit < CALLS_PER_READ) return false;
+    this.#credit -= CALLS_PER_READ;
+    return true;
   }
 }

@@ -1,4 +1,13 @@
-import type { AccountEvent, AccountState, Action, Json, Mode, Rule, Usage } from '@riskrail/core';
+import {
+  type AccountEvent,
+  type AccountState,
+  type Action,
+  type Json,
+  type Mode,
+  type Rule,
+  synchronous,
+  type Usage,
+} from '@riskrail/core';
 import { z } from 'zod';
 import { parseOptions } from './options/problems.js';
 import { mode } from './options/words.js';
@@ -120,13 +129,13 @@ function buildRule<Schema extends OptionsSchema, Settings, Memory>(
     warnings: definition.warnings?.(options) ?? [],
     evaluate(event, state): Action | null {
       const verdict = evaluate(event, state, settings, memoryIn(state));
-      return verdict ? { rule: name, ...verdict } : null;
+      return verdict ? { rule: name, ...synchronous(verdict) } : null;
     },
     remember: remember
       ? (event, state): Json | undefined => {
           const memory = memoryIn(state);
           const next = remember(event, state, settings, memory);
-          return next === memory ? state.memory[name] : (next as Json);
+          return next === memory ? state.memory[name] : (synchronous(next) as Json);
         }
       : null,
     usage: (state) => usage?.(state, settings, memoryIn(state)) ?? NO_USAGE,

@@ -81,7 +81,9 @@ function withFillClaimed(state: AccountState, close: OwnClose): AccountState {
 
 function hasFilled(state: AccountState, close: OwnClose, event: AccountEvent): boolean {
   const fill = close.orderId === null ? undefined : executionOf(state, close.orderId);
-  if (fill && fill.size >= close.size && isMatched(state, fill.contractId)) return true;
+  const order = fill && findOrder(state, fill.orderId);
+  const isCutShort = order?.status === 'cancelled' && order.filledSize === fill?.size;
+  if (fill && (fill.size >= close.size || isCutShort) && isMatched(state, fill.contractId)) return true;
   if (close.outcome !== 'accepted') return false;
   const position = findPosition(state, close.position);
   if (!position) return true;

@@ -65,7 +65,8 @@ export function withPosition(state: AccountState, row: PositionRow): AccountStat
   }
 
   const ended = held && (size === 0 || held.id !== row.id) ? [keyOf(held)] : [];
-  const stillClosed = state.ledger.closedPositions.filter((key) => size === 0 || key !== keyOf(row));
+  const reopened = size === 0 ? null : keyOf(row);
+  const stillClosed = state.ledger.closedPositions.filter((key) => key !== reopened);
   const closedPositions = [...stillClosed, ...ended].slice(-MAX_CLOSED_POSITIONS);
   const next = withTally(withLedger({ ...state, positions }, { closedPositions }), contractId, {
     doubted: null,
