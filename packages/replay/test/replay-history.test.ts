@@ -247,6 +247,7 @@ it('agrees with a running sum, whatever the order of the rows', () => {
     });
     const report = replay(lots, [dailyLoss]);
     expect(report.days.map((day) => day.guardedPnl)).toEqual([...dayTotals.values()]);
+    expect(tryLossLimits({ lots, notes: [] }, { limits: [500] })[0].guardedPnl).toBe(report.guardedPnl);
     expect(replay(lots.toReversed(), [dailyLoss])).toEqual(report);
   });
   fc.assert(property, { seed: 7, numRuns: 30 });

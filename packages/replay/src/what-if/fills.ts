@@ -28,6 +28,13 @@ export const sumOf = (dollars: readonly number[]): number => dollars.reduce(addM
 
 export const sizeOf = (lots: readonly Lot[]): number => lots.reduce((size, lot) => size + lot.size, 0);
 
+/** Before costs. Null on a fill that opens. */
+export const resultOf = ({ opens, lots }: Fill): number | null =>
+  opens ? null : sumOf(lots.map((lot) => lot.grossPnl));
+
+/** The gateway charges each side as it fills. */
+export const costsOf = ({ lots }: Fill): number => sumOf(lots.map((lot) => lot.costs)) / 2;
+
 /** Ties are broken by content, so that the order of a file's rows never changes the result. */
 function compareLegs(a: Leg, b: Leg): number {
   return (

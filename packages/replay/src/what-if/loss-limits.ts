@@ -1,7 +1,7 @@
-import { addMoney, defaultSchedule, type Schedule, tradingDayAt } from '@riskrail/core';
+import { defaultSchedule, type Schedule, tradingDayAt } from '@riskrail/core';
 import { dailyRealizedLoss } from '@riskrail/rules';
 import type { History, Progress } from '../history.js';
-import { type Moment, momentsOf, netOf, sumOf } from './fills.js';
+import { costsOf, type Moment, momentsOf, netOf, resultOf, sumOf } from './fills.js';
 import { runGuarded } from './guarded-run.js';
 import type { LimitOutcome } from './report.js';
 
@@ -18,23 +18,40 @@ export interface LimitOptions {
   readonly onProgress?: Progress;
 }
 
-function deepestDailyLoss(moments: readonly Moment[], schedule: Schedule): number {
+/** A trading day, or several that a held position joins. It starts flat and unlocked, so it can be replayed alone. */
+interface Stretch {
+  readonly moments: Moment[];
+  deepestDailyLoss: number;
+}
+
+function stretchesOf(moments: readonly Moment[], schedule: Schedule): Stretch[] {
+  const stretches: Stretch[] = [];
   let dayEnd = 0;
   let pnl = 0;
-  let deepest = 0;
-  for (const { at, fills } of moments) {
-    if (at >= dayEnd) [dayEnd, pnl] = [tradingDayAt(at, schedule).end, 0];
-    for (const fill of fills) if (!fill.opens) pnl = addMoney(pnl, sumOf(fill.lots.map(netOf)));
-    deepest = Math.max(deepest, -pnl);
+  let openLots = 0;
+  for (const moment of moments) {
+    const isNewDay = moment.at >= dayEnd;
+    if (isNewDay) [dayEnd, pnl] = [tradingDayAt(moment.at, schedule).end, 0];
+    let stretch = stretches.at(-1);
+    if (!stretch || (isNewDay && openLots === 0)) {
+      stretch = { moments: [], deepestDailyLoss: 0 };
+      stretches.push(stretch);
+    }
+    stretch.moments.push(moment);
+    for (const fill of moment.fills) {
+      openLots += fill.opens ? fill.lots.length : -fill.lots.length;
+      pnl = sumOf([pnl, resultOf(fill) ?? 0, -costsOf(fill)]);
+      stretch.deepestDailyLoss = Math.max(stretch.deepestDailyLoss, -pnl);
+    }
   }
-  return deepest;
+  return stretches;
 }
 
 /** Replays the history once for each daily loss limit, under that rule alone. Tightest first. */
 export function tryLossLimits(history: History, options: LimitOptions = {}): LimitOutcome[] {
   const schedule = { ...defaultSchedule, ...options.tradingDay };
-  const moments = momentsOf(history.lots);
-  const deepest = deepestDailyLoss(moments, schedule);
+  const stretches = stretchesOf(momentsOf(history.lots), schedule);
+  const deepest = stretches.reduce((most, stretch) => Math.max(most, stretch.deepestDailyLoss), 0);
   const reached = ROUND_LIMITS.filter((limit) => limit <= deepest).length;
   const round = ROUND_LIMITS.slice(0, reached + 1).slice(-MAX_LIMITS);
   const limits = [...new Set([...(options.limits ?? round), options.include ?? []].flat())].sort(
@@ -42,6 +59,10 @@ export function tryLossLimits(history: History, options: LimitOptions = {}): Lim
   );
 
   return limits.map((limit, index) => {
+    // A day that never comes to the limit stays as it was.
+    const moments = stretches
+      .filter((each) => each.deepestDailyLoss >= limit)
+      .flatMap((each) => each.moments);
     const run = runGuarded(moments, {
       rules: [dailyRealizedLoss({ limit })],
       schedule,

@@ -13,7 +13,7 @@ import {
   type Trade,
 } from '@riskrail/core';
 import type { Lot } from '../history.js';
-import { type Fill, sizeOf, sumOf } from './fills.js';
+import { costsOf, type Fill, resultOf, sizeOf } from './fills.js';
 
 export interface PaperOptions {
   readonly rules: readonly Rule[];
@@ -53,6 +53,9 @@ export const FILLS_IN_SIGHT = 500;
 /** The drawdown remembers its own peak, so it loses nothing by this bound. */
 const PAST_DAYS_IN_SIGHT = 100;
 
+/** Every position row is checked against them in case it is late, and here none ever is. */
+const MAX_CLOSED_POSITIONS = 8;
+
 /** The day's P&L is a running sum, so it loses nothing. */
 function withLatestFills(state: AccountState): AccountState {
   return {
@@ -88,7 +91,8 @@ export function openPaperAccount({ rules, schedule, startAt, balance, onStep }: 
     };
   }
 
-  function fill({ orderId, contractId, side, opens, lots }: Fill, at: number): void {
+  function fill(filled: Fill, at: number): void {
+    const { orderId, contractId, side, opens, lots } = filled;
     const holding = holdings.get(contractId) ?? {
       id: ++lastId,
       openedAt: at,
@@ -115,9 +119,8 @@ export function openPaperAccount({ rules, schedule, startAt, balance, onStep }: 
       side,
       size,
       price: Number((worth / size).toFixed(9)),
-      profitAndLoss: opens ? null : sumOf(lots.map((lot) => lot.grossPnl)),
-      // The gateway charges each side as it fills.
-      fees: sumOf(lots.map((lot) => lot.costs)) / 2,
+      profitAndLoss: resultOf(filled),
+      fees: costsOf(filled),
       commissions: 0,
       voided: false,
       at,
@@ -125,6 +128,9 @@ export function openPaperAccount({ rules, schedule, startAt, balance, onStep }: 
     send({ type: 'trade.executed', at, trade });
     send({ type: 'position.updated', at, position: rowOf(contractId, holding) });
     if (state.ledger.recentTrades.length > 2 * FILLS_IN_SIGHT) state = withLatestFills(state);
+    if (state.ledger.closedPositions.length > MAX_CLOSED_POSITIONS) {
+      state = { ...state, ledger: { ...state.ledger, closedPositions: [] } };
+    }
   }
 
   /** Tells the account what the engine reads at the start of each day. */
