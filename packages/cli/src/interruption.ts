@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 
-/** Windows sends SIGHUP when its console window closes, and SIGBREAK on Ctrl-Break. */
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK'] as const;
+/** Windows sends SIGBREAK on Ctrl-Break. */
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGBREAK'] as const;
 
 /** npm and npx pass Ctrl-C on to a child that has already had it from the terminal. */
 const ECHO_MS = 500;
@@ -19,6 +19,8 @@ export function interruption(): AbortSignal {
     }
   };
   for (const name of SIGNALS) process.on(name, onSignal);
+  // The terminal has closed. Output that goes elsewhere, as under nohup, means that the process is to outlive it.
+  process.on('SIGHUP', process.stdout.isTTY || process.platform === 'win32' ? onSignal : () => {});
   return controller.signal;
 }
 

@@ -1,4 +1,5 @@
 import { Command, CommanderError } from 'commander';
+import manifest from '../package.json' with { type: 'json' };
 import { applyCommand } from './commands/apply.js';
 import { checkCommand } from './commands/check.js';
 import { confirmCommand } from './commands/confirm.js';
@@ -46,6 +47,7 @@ export async function runCli(args: readonly string[]): Promise<number> {
   ignoreClosedOutput();
   const program = new Command('riskrail')
     .description('Guards TopstepX accounts: closes positions and locks the account when a risk rule breaks.')
+    .version(manifest.version)
     .exitOverride();
   for (const command of commands()) program.addCommand(command.exitOverride());
   try {

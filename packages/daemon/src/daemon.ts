@@ -55,13 +55,12 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
   for (const warning of config.warnings) reporting.raise('warning', 'config_warning', formatIssue(warning));
   const server = await serve(controls, setup);
   const isProtected = (): boolean => controls.status().protection !== 'offline';
-  const stopHeartbeat =
-    config.heartbeat && startHeartbeat(config.heartbeat, { clock, logger: reporting.log, isProtected });
+  let stopHeartbeat = (): void => {};
 
   async function stopOnce(): Promise<void> {
     if (duty.guard?.isGuarding)
       reporting.tell('Stopping. Enforcement in flight is finished or stored first.');
-    stopHeartbeat?.();
+    stopHeartbeat();
     await duty.stop();
     await reporting.close();
     await removeAddress(config.dataDir);
@@ -79,6 +78,9 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
     reporting.log.error({ code: started.error.code }, started.error.message);
     await stop();
     return err(started.error);
+  }
+  if (config.heartbeat && !stopping) {
+    stopHeartbeat = startHeartbeat(config.heartbeat, { clock, logger: reporting.log, isProtected });
   }
   return ok({
     controls,

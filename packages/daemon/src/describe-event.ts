@@ -57,11 +57,11 @@ export function describeEvent(event: RiskEvent): string {
     case 'rule.warning':
       return `Warning from ${event.rule}: ${sentence(event.reason)}`;
     case 'enforcement.started':
-      return `Enforcing ${event.rule}: ${sentence(event.reason)}`;
+      return `Enforcing ${subjectOf(event)}: ${sentence(event.reason)}`;
     case 'enforcement.completed':
-      return `Enforced ${event.rule}, confirmed by the gateway after ${describeDuration(event.durationMs)}.`;
+      return `Enforced ${subjectOf(event)}, confirmed by the gateway after ${describeDuration(event.durationMs)}.`;
     case 'enforcement.failed':
-      return `Cannot enforce ${event.rule}: ${sentence(event.message)}`;
+      return `Cannot enforce ${subjectOf(event)}: ${sentence(event.message)}`;
     case 'lock.started':
       return `${describeLock(event.lock)} ${describeEnd(event.lock, event.at)} (${event.rule}): ${sentence(event.reason)}`;
     case 'lock.ended':
@@ -100,6 +100,10 @@ export function describeDuration(ms: number): string {
   if (hours < 48) return minutes % 60 === 0 ? `${hours} h` : `${hours} h ${minutes % 60} min`;
   const days = Math.floor(hours / 24);
   return hours % 24 === 0 ? `${days} days` : `${days} days ${hours % 24} h`;
+}
+
+function subjectOf({ rule }: { readonly rule: string }): string {
+  return rule === 'manual' ? 'your request' : rule;
 }
 
 function sentence(text: string): string {

@@ -13,7 +13,7 @@ export interface Metrics {
 }
 
 const IN_PROCESS_BUCKETS = [0.00001, 0.00005, 0.0001, 0.0005, 0.001, 0.005, 0.01, 0.05, 0.1, 0.5];
-const NETWORK_BUCKETS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 60];
+const NETWORK_BUCKETS = [0.00025, 0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 60];
 const PROTECTIONS: readonly Protection[] = ['full', 'degraded', 'offline'];
 
 export function createMetrics(): Metrics {

@@ -76,7 +76,7 @@ describe.concurrent('the commands', { timeout: 90_000 }, () => {
   it('holds back a looser limit for the passphrase, and stays in reach while the file is broken', async (context) => {
     const desk = await openDesk(context);
     await desk.command(['passphrase'], PASSPHRASE);
-    await desk.run();
+    const daemon = await desk.run();
     const limit = async () =>
       (await desk.account(101)).rules.find(({ name }) => name === 'daily_realized_loss').limit;
 
@@ -96,6 +96,10 @@ describe.concurrent('the commands', { timeout: 90_000 }, () => {
     await desk.saveConfig('rules: [');
     await eventually(async () => expect((await desk.liveStatus()).configError).not.toBeNull());
     expect(await desk.command(['status'])).toMatchObject(succeeds('The config file is not in force'));
+
+    await daemon.kill();
+    await desk.saveConfig(RULES.replace('-500', '-900'));
+    expect((await desk.status()).waiting).toMatchObject([{ waitsFor: 'next_trading_day' }]);
   });
 
   it('stores a lock and flattens with no daemon, and opens no hub to do so', async (context) => {

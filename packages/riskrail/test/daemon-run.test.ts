@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
-import { createServer } from 'node:net';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
 import { describe, expect, it } from 'vitest';
 import { eventually, MES, MNQ, openDesk, RULES } from './daemon-desk.js';
 
@@ -74,8 +75,21 @@ describe.concurrent('riskrail run', { timeout: 90_000 }, () => {
     await venue.until(() => venue.isFlat(101));
   });
 
-  it('puts neither the key nor a token in any file or on the terminal', async (context) => {
-    const desk = await openDesk(context, { config: `${RULES}\nlog_level: debug` });
+  it('sends alerts and the heartbeat, and puts no secret in a file or on the terminal', async (context) => {
+    const received = [];
+    const service = createServer(async (request, response) => {
+      received.push(`${request.url} ${await text(request)}`);
+      response.end();
+    }).listen(0, '127.0.0.1');
+    await once(service, 'listening');
+    context.onTestFinished(() => void service.close());
+    const origin = `http://127.0.0.1:${service.address().port}`;
+    const desk = await openDesk(context, {
+      config: `${RULES}
+log_level: debug
+alerts: [{ type: webhook, url: "${origin}/secret-hook" }]
+heartbeat: { url: "${origin}/secret-beat" }`,
+    });
     const tokens = [];
     const call = desk.venue.call.bind(desk.venue);
     desk.venue.call = (...args) => {
@@ -85,7 +99,10 @@ describe.concurrent('riskrail run', { timeout: 90_000 }, () => {
     };
     const daemon = await desk.run();
     desk.loseTheDay(101);
-    await daemon.prints('Lockout');
+    await eventually(() => {
+      expect(received).toContainEqual(expect.stringMatching(/^\/secret-hook.*SIM-101.*daily_realized_loss/));
+      expect(received).toContainEqual(expect.stringMatching(/^\/secret-beat/));
+    });
     const { stdout } = await daemon.interrupt();
 
     const entries = await readdir(desk.dataPath(), { recursive: true, withFileTypes: true });
@@ -94,7 +111,7 @@ describe.concurrent('riskrail run', { timeout: 90_000 }, () => {
       files.map((file) => readFile(`${file.parentPath}/${file.name}`, 'latin1')),
     );
     expect(tokens).not.toEqual([]);
-    for (const secret of [desk.simulator.apiKey, ...tokens])
+    for (const secret of [desk.simulator.apiKey, 'secret-hook', 'secret-beat', ...tokens])
       expect(stdout + texts.join()).not.toContain(secret);
   });
 

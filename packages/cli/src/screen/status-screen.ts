@@ -62,7 +62,8 @@ function addAccount(screen: Screen, account: AccountStatus, now: number): void {
   screen.addDetail(...verdict(account));
   for (const lock of account.locks) screen.addDetail(describeLock(lock, now), 'red');
   for (const { rule } of account.enforcing) screen.addDetail(`Still enforcing ${rule}.`, 'yellow');
-  const protection = [`Protection: ${account.protection}.`, ...account.protectionReasons].join(' ');
+  const why = account.protectionReasons.map((reason) => reason.replace(/\.?$/, '.'));
+  const protection = [`Protection: ${account.protection}.`, ...why].join(' ');
   screen.addDetail(protection, PROTECTION_COLORS[account.protection]);
   screen.addDetail(`Realized ${money(account.realizedPnl)}   Open ${money(account.unrealizedPnl)}`);
   if (account.positions.length === 0) screen.addDetail('No positions.', 'dim');
@@ -130,7 +131,7 @@ function addLimits(screen: Screen, rules: readonly RuleStatus[]): void {
 function describeUsage({ unit, used, limit, room }: Usage): string {
   const amount = (value: number): string => {
     if (unit === 'dollars') return formatMoney(value);
-    return unit === 'seconds' ? `${Math.round(value)} s` : String(Number(value.toFixed(2)));
+    return unit === 'seconds' ? countdown(value * 1000) : String(Number(value.toFixed(2)));
   };
   if (used === null || room === null) return `unknown of ${amount(limit)}`;
   return `${amount(used)} of ${amount(limit)}, ${amount(Math.max(0, room))} left`;

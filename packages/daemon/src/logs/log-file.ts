@@ -41,6 +41,8 @@ export class LogFile implements Logger {
   #writing: Promise<void> | null = null;
   #cancelTimer: (() => void) | null = null;
   #failing = false;
+  /** A disk can fill up in the middle of a line. */
+  #mayEndMidLine = false;
   #closed = false;
 
   constructor(options: LogFileOptions) {
@@ -99,6 +101,7 @@ export class LogFile implements Logger {
       return;
     }
     this.#failing = false;
+    this.#mayEndMidLine = false;
     this.#waiting.splice(0, entries.length);
     if (this.#lost === 0) return;
     const message = 'Entries were lost, as the log could not be written fast enough.';
@@ -112,7 +115,7 @@ export class LogFile implements Logger {
   }
 
   #format(entries: readonly Entry[]): string {
-    this.#formatted = '';
+    this.#formatted = this.#mayEndMidLine ? '\n' : '';
     for (const { at, level, fields, message } of entries) {
       this.#formatter[level]({ time: new Date(at).toISOString(), ...fields }, message);
     }
@@ -130,6 +133,7 @@ export class LogFile implements Logger {
   }
 
   #fail(thrown: unknown): void {
+    this.#mayEndMidLine ||= (thrown as NodeJS.ErrnoException).syscall === 'write';
     this.#stream?.destroy();
     this.#stream = null;
     if (this.#failing) return;

@@ -1,9 +1,9 @@
 /** What storage holds, read without the gateway and without disturbing a daemon that is writing. */
-import { type Failure, messageOf, type RiskEvent, type RiskEventType } from '@riskrail/core';
+import { type Failure, messageOf, type RiskEvent, type RiskEventType, systemClock } from '@riskrail/core';
 import { type AccountRef, storedStatus } from '@riskrail/engine';
 import type { StorageAdapter } from '@riskrail/storage';
 import { err, ok, type Result } from 'neverthrow';
-import { type Config, loadCredentials } from '../config/index.js';
+import { type Config, loadCredentials, openLiveConfig } from '../config/index.js';
 import { findAccount } from '../control/accounts.js';
 import { type StorageUse, storageOf } from '../data-folder.js';
 import { refuse } from '../failure.js';
@@ -20,14 +20,17 @@ export interface HistoryQuery {
   readonly limit: number;
 }
 
-/** The last stored state, with protection `offline`. */
-export function readStoredStatus(config: Config): Promise<Result<DaemonStatus, Failure>> {
+/** The last stored state, with protection `offline`, under the rules that the next start would use. */
+export async function readStoredStatus(config: Config): Promise<Result<DaemonStatus, Failure>> {
+  const liveConfig = await openLiveConfig({ config, clock: systemClock, notify: () => {} });
+  if (liveConfig.isErr()) return err(liveConfig.error);
+  const settings = liveConfig.value.settings();
   return reading(config, async (storage) =>
     ok({
-      ...(await storedStatus(storage, config.settings, Date.now())),
+      ...(await storedStatus(storage, settings, Date.now())),
       daemon: null,
-      timezone: config.policy.tradingDay.timezone,
-      waiting: [],
+      timezone: settings.tradingDay?.timezone ?? config.policy.tradingDay.timezone,
+      waiting: liveConfig.value.status().waiting,
       configError: null,
     }),
   );
