@@ -46,7 +46,9 @@ function chooseAccount(
 ): NamedAccount {
   const named = accounts.map(({ id, name, isVisible }) => ({ id, name: name ?? String(id), isVisible }));
   const fitting = named.filter(({ id, name, isVisible }) =>
-    wanted ? wanted.includes(id) || wanted.includes(name) : isVisible !== false,
+    wanted
+      ? wanted.some((ref) => ref === id || String(ref).toUpperCase() === name.toUpperCase())
+      : isVisible !== false,
   );
   const [only] = fitting;
   if (only && fitting.length === 1) return only;

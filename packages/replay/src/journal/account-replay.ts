@@ -25,6 +25,8 @@ const ENFORCEMENT: readonly RiskEventType[] = ['enforcement.started', 'enforceme
 
 export interface AccountReplay {
   take(entry: Entry): void;
+  /** The time of the latest event taken. */
+  now(): number;
   /** The record of what the latest event imposed may be missing, so it is not compared. */
   loseTrack(): void;
   /** The rules that need peers or past days, which no recorded rule had the daemon fetch. */
@@ -142,6 +144,7 @@ export function replayAccount(first: AccountState, settings: RuleSettings | unde
       else if (entry.kind === 'rules') takeRules(entry.rules);
       else judge(entry.event);
     },
+    now: () => state.now,
     loseTrack() {
       isInDoubt = false;
     },

@@ -30,19 +30,26 @@ function noteOn(name: string, ending: Ending): string | null {
     : null;
 }
 
+/** @param seenUntil the time of the account's latest event before this checkpoint, if it had any */
 function noteOnCheckpoint(
   { cause, state }: Extract<Entry, { kind: 'state' }>,
-  isFirst: boolean,
+  seenUntil: number | undefined,
   date: string,
 ): string | null {
-  const time = clockIn(state.schedule.timezone)(state.now);
-  if (cause === 'gap')
-    return `Events of account ${state.id} are missing before ${time}. The replay goes on from the state recorded then.`;
-  if (cause === 'start' && !isFirst)
-    return `The daemon was restarted after ${time}, and saw nothing of account ${state.id} meanwhile.`;
+  const clock = clockIn(state.schedule.timezone);
+  if (cause === 'gap') {
+    return `Events of account ${state.id} are missing before ${clock(state.now)}. The replay goes on from the state recorded then.`;
+  }
+  if (seenUntil !== undefined) {
+    return cause === 'start'
+      ? `The daemon saw nothing of account ${state.id} from ${clock(seenUntil)} until it was restarted.`
+      : null;
+  }
   // A day's first file opens with the last state of the day before.
-  const startsLate = isFirst && cause === 'file' && state.day.date === date;
-  return startsLate ? `The journal of account ${state.id} starts at ${time}: earlier files are gone.` : null;
+  const startsLate = cause === 'file' && state.day.date === date;
+  return startsLate
+    ? `The journal of account ${state.id} starts at ${clock(state.now)}: earlier files are gone.`
+    : null;
 }
 
 /** Runs one trading day's journal files, in order, through the same `step` that judged them live. */
@@ -56,10 +63,10 @@ export async function replayJournal(
   function visit(entry: Entry): void {
     if (entry.kind === 'state') {
       const { state } = entry;
-      if (account !== undefined && account !== String(state.id) && account !== state.name) return;
-      const isFirst = !replays.has(state.id);
-      notes.push(noteOnCheckpoint(entry, isFirst, date));
-      if (isFirst) replays.set(state.id, replayAccount(state, settings));
+      const names = [String(state.id), state.name.toUpperCase()];
+      if (account !== undefined && !names.includes(account.toUpperCase())) return;
+      notes.push(noteOnCheckpoint(entry, replays.get(state.id)?.now(), date));
+      if (!replays.has(state.id)) replays.set(state.id, replayAccount(state, settings));
     }
     replays.get(entry.accountId)?.take(entry);
   }

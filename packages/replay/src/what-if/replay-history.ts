@@ -72,7 +72,7 @@ function caveats(days: readonly ReplayedDay[], moments: readonly Moment[]): stri
     mixesAccounts(moments) &&
       'Some trades are long and short in one contract at once, so they seem to come from several accounts. Replay one account at a time.',
     days.some((day) => day.trades > FILLS_IN_SIGHT / 2) &&
-      `On the busiest days, rules that count trades saw only the latest ${FILLS_IN_SIGHT} fills.`,
+      `On the busiest days, rules that count trades may have seen only the latest ${FILLS_IN_SIGHT} fills.`,
   ];
   return notes.filter((note) => note !== false);
 }
