@@ -2,6 +2,7 @@
 import {
   type AccountState,
   type CoverTask,
+  executionOf,
   exitSideOf,
   isExitOf,
   isOwnCover,
@@ -23,7 +24,7 @@ function totalSize(orders: readonly Order[]): number {
 /** Exits that are working or about to: a bracket's legs wake just after their parent fills. */
 function exitsOf(state: AccountState, position: Position): Order[] {
   const isAsleep = (order: Order): boolean =>
-    order.status === 'suspended' && state.orders.some((parent) => parent.id === order.parentOrderId);
+    order.status === 'suspended' && executionOf(state, order.parentOrderId ?? 0) === undefined;
   return state.orders.filter(
     (order) =>
       isExitOf(order, position) &&

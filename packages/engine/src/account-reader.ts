@@ -21,6 +21,14 @@ interface Account {
   dispatch(event: AccountEvent): void;
 }
 
+/** Orders that should move on at once. The list of open orders hides them, so it can never show that they have. */
+function hasPassingOrders({ orders }: AccountState): boolean {
+  return orders.some(
+    ({ status, parentOrderId }) =>
+      status === 'pending' || (status === 'suspended' && !orders.some(({ id }) => id === parentOrderId)),
+  );
+}
+
 /** Reads one account from the gateway, and feeds what it finds to the same `reduce` as the streams. */
 export class AccountReader {
   readonly #context: Context;
@@ -71,7 +79,8 @@ export class AccountReader {
       this.#reading = number;
     }
     // A close that an earlier run sent may still be pending, so the first read is thorough.
-    const result = await this.#fetch(loaded ? kind : 'thorough', start, priority);
+    const isThorough = !loaded || (kind === 'full' && hasPassingOrders(this.#account.state));
+    const result = await this.#fetch(isThorough ? 'thorough' : kind, start, priority);
     if (this.#reading === number) this.#reading = 0;
 
     if (this.#stopped) return false;

@@ -18,8 +18,10 @@ const OVERDUE_MS = 30_000;
 const EXPOSED_WEIGHT = 10;
 const MIN_RECONCILE_GAP_MS = 1_000;
 
-function isExposed({ state }: Guard): boolean {
-  return state.positions.length + state.orders.length + state.locks.length + state.tasks.length > 0;
+/** An account whose last read failed may hold anything. */
+function isExposed({ state, reader }: Guard): boolean {
+  const known = state.positions.length + state.orders.length + state.locks.length + state.tasks.length;
+  return known > 0 || reader.error !== null;
 }
 
 /** It may have missed something. An account whose reads fail waits its turn, so that it cannot use up the budget. */

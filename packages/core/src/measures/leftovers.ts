@@ -17,6 +17,8 @@ type Tasks = readonly Task[];
 
 /** What the tidying up after Riskrail's own orders is reported under, when no rule's task covers it. */
 const OWN_ORDERS = 'own_orders';
+/** A position is stamped a moment after the fill that opens it. */
+const FILL_STAMP_SLACK_MS = 100;
 
 /** Notes the position's stops and targets while it is held, and ends the task's hold on it once it is gone. */
 export function withExitsNoted(task: Task, state: AccountState): Task {
@@ -89,6 +91,8 @@ function withOpeningUndone(
   if (!execution || execution.opened <= spared || !isMatched(state, execution.contractId)) return tasks;
   const position = positionIn(state, execution.contractId);
   if (!position || isExitOf(execution, position)) return tasks;
+  // With an exit's and an entry's trades both missing, the rest still add up to this later position.
+  if (position.openedAt > execution.lastAt + FILL_STAMP_SLACK_MS) return tasks;
 
   let held = -spared;
   for (const trade of state.ledger.recentTrades) {

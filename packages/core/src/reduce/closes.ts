@@ -59,10 +59,15 @@ function mayBeFillOf(state: AccountState, close: OwnClose, execution: Execution)
   if (execution.opened === 0) return true;
   // It can open something only if a stop beat it to the position. Taking a trader's entry for it would close that.
   if (execution.size > close.size) return false;
-  return (
-    execution.profitAndLoss !== null ||
-    (close.outcome === 'accepted' && isMatched(state, execution.contractId))
-  );
+  if (execution.profitAndLoss !== null) return true;
+  // The gateway takes a close only while there is a position, so its order is older than the exit that beat it.
+  const beatenAt = state.executions.findLast(
+    (each) =>
+      each.contractId === execution.contractId &&
+      each.profitAndLoss !== null &&
+      each.first.tradeId < execution.first.tradeId,
+  )?.lastAt;
+  return close.outcome === 'accepted' && order !== undefined && order.createdAt < (beatenAt ?? 0);
 }
 
 function withFillClaimed(state: AccountState, close: OwnClose): AccountState {
@@ -79,15 +84,30 @@ function withFillClaimed(state: AccountState, close: OwnClose): AccountState {
   return withLedger(next, { closes });
 }
 
-function hasFilled(state: AccountState, close: OwnClose, event: AccountEvent): boolean {
+/** Whether the trades show all that the close will ever fill. */
+function hasFilled(state: AccountState, close: OwnClose): boolean {
   const fill = close.orderId === null ? undefined : executionOf(state, close.orderId);
-  const order = fill && findOrder(state, fill.orderId);
-  const isCutShort = order?.status === 'cancelled' && order.filledSize === fill?.size;
-  if (fill && (fill.size >= close.size || isCutShort) && isMatched(state, fill.contractId)) return true;
-  if (close.outcome !== 'accepted') return false;
+  if (!fill) return false;
+  const order = findOrder(state, fill.orderId);
+  const isOver = order?.status === 'cancelled' || order?.status === 'filled';
+  return fill.size >= close.size || (isOver && order.filledSize === fill.size);
+}
+
+/** Until the trades are in, the position has to speak for them. Once they are, they may show that a stop got there first. */
+function looksFilled(state: AccountState, close: OwnClose, event: AccountEvent): boolean {
+  if (isMatched(state, close.position.contractId)) return hasFilled(state, close);
+  if (close.resolved) return true;
+  if (close.outcome !== 'accepted' || isWorking(state, close)) return false;
   const position = findPosition(state, close.position);
   if (!position) return true;
   return isReadSince(close, event) && Math.abs(position.size) <= close.sizeBefore - close.size;
+}
+
+function isWorking(state: AccountState, { position }: OwnClose): boolean {
+  return state.orders.some(
+    ({ type, contractId, side }) =>
+      type === 'market' && contractId === position.contractId && side === exitSideOf(position),
+  );
 }
 
 function isReadSince(close: OwnClose, event: AccountEvent): event is AccountEventOf<'account.read'> {
@@ -100,27 +120,21 @@ function isReadSince(close: OwnClose, event: AccountEvent): event is AccountEven
 /** Whether a thorough read shows that nothing more will come of the close. */
 function isSpent(state: AccountState, close: OwnClose, event: AccountEvent): boolean {
   if (!isReadSince(close, event) || Math.abs(event.read.at - close.sentAt) < CLOSE_PATIENCE_MS) return false;
-  const { contractId } = close.position;
-  const isPending = state.orders.some(
-    (order) =>
-      order.type === 'market' && order.contractId === contractId && order.side === exitSideOf(close.position),
-  );
-  return event.recentOrders?.complete === true && !isPending;
+  return event.recentOrders?.complete === true && !isWorking(state, close);
 }
 
 export function withClosesFollowed(state: AccountState, event: AccountEvent): AccountState {
   if (state.ledger.closes.length === 0 || !state.loaded) return state;
   const claimed = state.ledger.closes.reduce(withFillClaimed, state);
-  const followed = mapped(claimed.ledger.closes, (close) => {
-    const isDone = !close.resolved && (hasFilled(claimed, close, event) || isSpent(claimed, close, event));
-    return isDone ? { ...close, resolved: true } : close;
-  });
-  const closes = kept(followed, (close) => {
-    if (!close.resolved) return true;
-    // One that came to nothing must not claim the fill of the next.
-    const cameToNothing =
-      close.orderId === null && !hasFilled(claimed, close, event) && isSpent(claimed, close, event);
-    return !cameToNothing && Math.abs(state.now - close.sentAt) < CLOSE_MEMORY_MS;
+  // One that came to nothing must not claim the fill of the next.
+  const live = kept(claimed.ledger.closes, (close) =>
+    close.resolved
+      ? Math.abs(state.now - close.sentAt) < CLOSE_MEMORY_MS
+      : hasFilled(claimed, close) || !isSpent(claimed, close, event),
+  );
+  const closes = mapped(live, (close) => {
+    const resolved = looksFilled(claimed, close, event) || isSpent(claimed, close, event);
+    return resolved === close.resolved ? close : { ...close, resolved };
   });
   return withLedger(claimed, { closes });
 }

@@ -71,7 +71,14 @@ function isProvedGone(state: AccountState, order: Order, recent: Rows<Order> | u
 /** The recent orders were read first, so one that was open then and is not on the open list has ended since. */
 function addsToOpenList(state: AccountState, order: Order): boolean {
   if (!hasEnded(order)) return order.status !== 'open' || order.type === 'market';
-  return isOwnCover(order) || findOrder(state, order.id) !== undefined;
+  const mayBeOwnClose =
+    order.type === 'market' &&
+    state.ledger.closes.some(
+      (close) =>
+        close.position.contractId === order.contractId &&
+        close.afterTradeId < (executionOf(state, order.id)?.first.tradeId ?? 0),
+    );
+  return mayBeOwnClose || isOwnCover(order) || findOrder(state, order.id) !== undefined;
 }
 
 export function withOrdersRead(

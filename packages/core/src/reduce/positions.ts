@@ -25,10 +25,13 @@ export function describes(row: PositionRow, held: Position | undefined): boolean
   return row.id === held.id && fingerprintOf(row) === fingerprintOf(held);
 }
 
+function lastTradeAtOf(state: AccountState, contractId: string): number {
+  return state.ledger.recentTrades.findLast((trade) => trade.contractId === contractId)?.at ?? 0;
+}
+
 function positionFrom(state: AccountState, row: PositionRow, held: Position | undefined): Position {
   const { id, contractId, size, averagePrice, openedAt } = row;
   const continues = held?.id === id && Math.sign(held.size) === Math.sign(size);
-  const lastTradeAt = state.ledger.recentTrades.findLast((trade) => trade.contractId === contractId)?.at ?? 0;
   const reversedInPlace = held?.id === id && held.openedAt === openedAt;
   const instrument = state.ledger.instruments[contractId] ?? builtInInstrument(contractId);
   const position: Position = {
@@ -47,7 +50,7 @@ function positionFrom(state: AccountState, row: PositionRow, held: Position | un
     unrealizedPnl: null,
     bestPrice: continues ? held.bestPrice : null,
   };
-  return afterFill(position, lastTradeAt);
+  return afterFill(position, lastTradeAtOf(state, contractId));
 }
 
 /** Takes a row as the truth. */
@@ -79,7 +82,8 @@ export function withPosition(state: AccountState, row: PositionRow): AccountStat
 function mayBeStale(state: AccountState, row: PositionRow, held: Position | undefined): boolean {
   const { traded, seen } = tallyOf(state, row.contractId);
   if (state.ledger.closedPositions.includes(keyOf(row))) return held !== undefined || row.size !== traded;
-  if (!held) return false;
+  // The trades may already show this position's opening and its end, with no row of it seen.
+  if (!held) return traded === 0 && lastTradeAtOf(state, row.contractId) >= row.openedAt;
   if (row.id !== held.id) return row.size === 0 || row.openedAt < held.openedAt;
   if (row.size === 0) return false;
   if (row.size !== traded) return seen.includes(`${row.size}`);

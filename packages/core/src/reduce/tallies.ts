@@ -6,7 +6,7 @@ import { positionIn } from '../holdings.js';
 import type { AccountState, Tally } from '../state.js';
 import { withLedger } from './ledger.js';
 
-const MAX_SEEN = 32;
+export const MAX_SEEN = 32;
 
 const NO_FILLS: Tally = { traded: 0, lead: null, since: 0, revision: 0, seen: [], doubted: null };
 

@@ -120,7 +120,7 @@ export function soakBroker(
     return result;
   }
 
-  const done = async (result: Promise<Result<number, BrokerError>>) => (await result).map(() => {});
+  const done = async (result: Promise<Result<number, BrokerError>>) => (await result).map(() => undefined);
 
   return {
     async connect(listener) {

@@ -1,22 +1,22 @@
-/** One seed: forty seconds of trading under faults, then calm until everything has settled. */
+/** One seed: twenty seconds of trading under faults, then calm until everything has settled. */
 import type { Rule } from '@riskrail/core';
 import { createRiskManager, type RiskManager } from '@riskrail/engine';
-import { memoryStorage } from '@riskrail/storage';
+
 import { soakBroker } from './broker.js';
 import { Referee } from './checks/referee.js';
 import { Dice } from './dice.js';
 import { Life } from './life.js';
 import { Line } from './line.js';
 import { EARLY_RESET, rulesOf, START, TRADING_MS } from './scenario.js';
-import { faultyStorage } from './storage.js';
+import { Disk, faultyStorage } from './storage.js';
 import { Streams } from './streams.js';
 import { RandomTrader } from './trader.js';
 import { type Violation, World } from './world.js';
 
 const QUOTE_MS = 500;
 const CALM_QUOTE_MS = 1_000;
-/** Long enough for the slowest request and the latest row. */
-const LEAST_CALM_MS = 8_000;
+/** After the last move, the slowest request and the latest row. */
+const LEAST_CALM_MS = 2_000;
 const MOST_CALM_MS = 150_000;
 
 export interface Outcome {
@@ -47,7 +47,7 @@ class SeedRun {
   readonly #world: World;
   readonly #referee: Referee;
   readonly #trader: RandomTrader;
-  readonly #disk = memoryStorage();
+  readonly #disk = new Disk();
   #process: Process | null = null;
 
   constructor(world: World, seed: number) {
@@ -73,7 +73,8 @@ class SeedRun {
     let unsettled: string | null = 'never started';
     while (!world.violation && unsettled && world.now < START + TRADING_MS + MOST_CALM_MS) {
       await clock.advance(1_000);
-      if (world.now >= START + TRADING_MS + LEAST_CALM_MS && this.#process?.hasStarted)
+      const calmSince = Math.max(START + TRADING_MS, world.troubledAt.requests, world.lastRowAt);
+      if (world.now >= calmSince + LEAST_CALM_MS && this.#process?.hasStarted)
         unsettled = this.#referee.unsettled(this.#process.manager);
     }
     if (unsettled) world.fail(`at the end, ${unsettled.split(':')[0]}`, unsettled);
@@ -122,7 +123,9 @@ class SeedRun {
     venue.setMarketOpen(scenario.markets[0]?.contractId ?? '', !world.isUnder('market shut'));
     if (/^(copier|restricted)/.test(news)) {
       const changes = { follower: world.isUnder('copier follower'), canTrade: !world.isUnder('restricted') };
+      world.isChangingAccount = true;
       venue.updateAccount(accountId, changes);
+      world.isChangingAccount = false;
     }
     this.#process?.streams.review();
 
@@ -154,6 +157,7 @@ class SeedRun {
       broker: soakBroker(world, line, streams, (write) => referee.writes.watch(write)),
       storage: faultyStorage(world, life, this.#disk),
       clock: life,
+      patterns: false,
       rules: [customRule('bad_code', (_event, state) => misbehave(state.id)), witness, ...rulesOf(limits)],
       ...(rollsDay && { tradingDay: { reset: EARLY_RESET.reset } }),
     });

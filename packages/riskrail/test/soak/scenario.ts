@@ -3,10 +3,10 @@ import type { Rule } from '@riskrail/core';
 import * as rules from '@riskrail/rules';
 import { Dice } from './dice.js';
 
-export const START = Date.parse('2026-11-03T16:00:30Z');
-export const TRADING_MS = 40_000;
-/** Half a minute into the run, and in market hours. */
-export const EARLY_RESET = { reset: '10:01', at: START + 30_000 };
+export const START = Date.parse('2026-11-03T16:00:48Z');
+export const TRADING_MS = 20_000;
+/** Twelve seconds into the run, and in market hours. */
+export const EARLY_RESET = { reset: '10:01', at: START + 12_000 };
 
 export const MARKETS = [
   {
@@ -107,10 +107,10 @@ function drawLimits(dice: Dice, markets: Market[]): Limits {
     maxContracts: maybe(dice.between(1, 5), 1.5),
     closesAll: maybe(true, 0.7),
     perInstrument: maybe(dice.between(1, 3)),
-    dailyLoss: maybe(dice.between(20, 200)),
+    dailyLoss: maybe(dice.between(10, 120)),
     openLoss: maybe(dice.between(15, 90), 1.5),
-    stopGraceMs: maybe(dice.between(2, 8) * 1_000),
-    cooldownMs: maybe(dice.between(4, 25) * 1_000),
+    stopGraceMs: maybe(dice.between(1, 6) * 1_000),
+    cooldownMs: maybe(dice.between(3, 15) * 1_000),
     perMinute: maybe(dice.between(2, 6), 0.6),
     blockedSymbol: maybe(dice.pick(markets).symbol, 0.3),
     giveback: maybe(dice.between(20, 60), 0.4),
@@ -122,8 +122,8 @@ function drawLimits(dice: Dice, markets: Market[]): Limits {
 
 function drawSpell(dice: Dice): Spell {
   const fault = dice.chance(0.08) ? 'crash' : dice.pick(FAULTS);
-  const from = START + dice.between(0, TRADING_MS - 1_000);
-  const longestMs = fault === 'crash' ? 8_000 : dice.pick([3_000, 12_000, TRADING_MS]);
+  const from = START + Math.max(0, dice.between(-2_000, TRADING_MS - 1_000));
+  const longestMs = fault === 'crash' ? 4_000 : dice.pick([3_000, 10_000, TRADING_MS]);
   const until = Math.min(from + dice.between(200, longestMs), START + TRADING_MS);
   return { fault, from, until, rate: dice.pick([0.15, 0.4, 1]) };
 }

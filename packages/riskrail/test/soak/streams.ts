@@ -70,6 +70,8 @@ export class Streams {
   carry(event: UserHubEvent): void {
     const world = this.#world;
     const { dice, now } = world;
+    // Each fill repeats its account's row. A sample of those keeps a seed cheap.
+    if (event.target === 'GatewayUserAccount' && !world.isChangingAccount && dice.chance(0.9)) return;
     const isSilent = world.isUnder('silent stream');
     if (isSilent) world.count('fault: silent stream');
     if (this.#states.user !== 'up' || isSilent || world.strikes('dropped rows')) {
@@ -94,6 +96,7 @@ export class Streams {
 
   #deliver(event: UserHubEvent, delayMs: number): void {
     const socket = this.#socket;
+    this.#world.lastRowAt = Math.max(this.#world.lastRowAt, this.#world.now + delayMs);
     this.#life.after(delayMs, () => {
       if (socket !== this.#socket) return;
       for (const row of rowsOf(event)) {

@@ -37,7 +37,7 @@ export class RandomTrader {
     return { contractId, last: price, bid: price, ask: price, at: now };
   }
 
-  move(): void {
+  move(): unknown {
     const { venue, scenario, log } = this.#world;
     const dice = this.#dice;
     const accountId = dice.pick(scenario.accountIds);
@@ -48,9 +48,9 @@ export class RandomTrader {
     const direction = Math.sign(held) || coin;
     const away = (sign: number) => venue.prices(contractId).last + sign * ticks * tickSize;
     const place = (signedSize: number, details = {}) => {
-      if (signedSize === 0) return;
+      if (signedSize === 0) return undefined;
       const side = signedSize > 0 ? 'buy' : 'sell';
-      venue.trader.place({ accountId, contractId, side, size: Math.abs(signedSize), ...details });
+      return venue.trader.place({ accountId, contractId, side, size: Math.abs(signedSize), ...details });
     };
     log?.(`trader ${accountId} ${symbol}: ${move}`);
 
@@ -82,7 +82,7 @@ export class RandomTrader {
       default: {
         const orders = venue.workingOrders(accountId);
         const order = orders[size % orders.length];
-        if (order) venue.trader.cancel(order.id);
+        return order && venue.trader.cancel(order.id);
       }
     }
   }

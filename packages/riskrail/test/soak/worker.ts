@@ -17,6 +17,11 @@ export interface Report {
   readonly trace: string[];
 }
 
+// The fake clock lets promises settle after each timer. With no I/O here, that needs no turn of the event loop.
+Object.assign(globalThis, {
+  setImmediate: (callback: () => void) => queueMicrotask(() => process.nextTick(callback)),
+});
+
 const share: Share = workerData;
 const report: Report = { seeds: 0, failures: [], counts: {}, trace: [] };
 for (let seed = share.first; seed <= share.last; seed += share.stride) {

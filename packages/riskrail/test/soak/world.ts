@@ -19,6 +19,9 @@ export class World {
   violation: Violation | null = null;
   /** When each kind of trouble last had, or will last have had, an effect. */
   readonly troubledAt = { stream: 0, requests: 0, storage: 0 };
+  /** When the latest row that is on its way will arrive. */
+  lastRowAt = 0;
+  isChangingAccount = false;
   /** How often each fault struck, each request was made, and each exemption was used. */
   readonly counts: Record<string, number> = {};
 

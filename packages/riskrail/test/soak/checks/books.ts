@@ -1,5 +1,5 @@
 /** What really happened, from the venue's side, and the latest state that the engine's rules were shown. */
-import { type AccountState, isStop, positionIn, signOf } from '@riskrail/core';
+import { type AccountState, isStop, type Order, positionIn, signOf } from '@riskrail/core';
 import type { VenueOrder, VenuePosition, VenueTrade } from '../../../../simulator/src/venue/records.js';
 import type { Market } from '../scenario.js';
 import { short } from '../trace.js';
@@ -22,12 +22,19 @@ export class Book {
   readonly name: string;
   readonly trades: VenueTrade[] = [];
   /** Every form that the position has had, oldest first. */
-  readonly versions: { id: number; size: number }[] = [{ id: 0, size: 0 }];
+  readonly versions = [{ id: 0, size: 0, at: 0 }];
   position: VenuePosition | undefined;
+  /** The size that the trades booked so far add up to. */
+  traded = 0;
   stint: Stint | null = null;
   orders: VenueOrder[] = [];
+  readonly endedOrderIds: number[] = [];
   /** The stops and targets that were working when one of Riskrail's closes ended their position. */
   readonly leftovers = new Set<number>();
+  /** The stops and targets that were working while their position was due to be cut. */
+  readonly doomed = new Set<number>();
+  /** The position that Riskrail last sent a close for. */
+  aimedAt: { id: number; size: number } | undefined;
   /** Goes up whenever the trader places an order here, or one of theirs fills. */
   traderMoves = 0;
   lastOrderId = 0;
@@ -80,9 +87,13 @@ export class Books {
     ) as Book;
   }
 
-  hasSeenEveryTrade(book: Book): boolean {
-    const seen = this.views.get(book.accountId)?.ledger.recentTrades ?? [];
-    return seen.filter((trade) => trade.contractId === book.market.contractId).length === book.trades.length;
+  /** How many of the book's trades, from the first on, have reached the process. */
+  seenTrades(book: Book): number {
+    let count = 0;
+    for (const { id } of this.views.get(book.accountId)?.ledger.recentTrades ?? []) {
+      if (id === book.trades[count]?.id) count++;
+    }
+    return count;
   }
 
   /** Whether every fill has reached the process, as a trade and as a position. */
@@ -90,7 +101,17 @@ export class Books {
     const view = this.views.get(book.accountId);
     const held = view && positionIn(view, book.market.contractId);
     const isSame = held?.id === book.position?.id && (held?.size ?? 0) === book.size;
-    return view !== undefined && isSame && this.hasSeenEveryTrade(book);
+    return view !== undefined && isSame && this.seenTrades(book) === book.trades.length;
+  }
+
+  /** Whether the process sees the working orders as they are. */
+  knowsOrders({ accountId, market, orders }: Book): boolean {
+    const summary = (list: readonly (Order | VenueOrder)[]) =>
+      list
+        .filter((order) => order.contractId === market.contractId && order.status === 'open')
+        .map((order) => `${order.id} ${order.size} ${order.stopPrice}`)
+        .join();
+    return summary(orders) === summary(this.views.get(accountId)?.orders ?? []);
   }
 
   /** Catches up with the venue, and returns the new trades. */
@@ -105,7 +126,11 @@ export class Books {
     for (const book of this.of(accountId)) {
       const isHere = ({ contractId }: { contractId: string }) => contractId === book.market.contractId;
       book.position = positions.find(isHere);
+      const earlier = book.orders;
       book.orders = orders.filter(isHere);
+      for (const { id } of earlier) {
+        if (!book.orders.some((order) => order.id === id)) book.endedOrderIds.push(id);
+      }
       for (const order of book.orders.filter(({ id }) => id > book.lastOrderId)) {
         book.lastOrderId = order.id;
         if (order.origin === 'trader') book.traderMoves++;
@@ -121,20 +146,23 @@ export class Books {
   }
 
   #book(book: Book, trade: VenueTrade): void {
-    const before = book.versions.at(-1)?.size ?? 0;
+    const before = book.traded;
     const size = before + signOf(trade.side) * trade.size;
     book.trades.push(trade);
-    book.versions.push({ id: book.position?.id ?? 0, size });
+    book.traded = size;
     if (trade.origin === 'trader' && !book.leftovers.has(trade.orderId)) book.traderMoves++;
     this.#world.log?.(
       `venue ${book.name}: trade ${short(trade.id)} of order ${short(trade.orderId)} ${trade.origin} ${before} -> ${size}`,
     );
     if (Math.sign(size) === Math.sign(before)) return;
 
-    const id = book.position?.id ?? 0;
+    const endedId = book.stint?.id ?? 0;
+    const id = book.position?.id ?? book.versions.at(-1)?.id ?? 0;
     const sign = Math.sign(size);
     book.stint = size === 0 ? null : { id, sign, since: trade.at, floor: Infinity, uncoveredSince: null };
     if (size !== 0 || trade.origin !== 'api_close') return;
+    // A close that was meant for an earlier position has no way to know this one's exits.
+    if (book.aimedAt?.id !== endedId || book.aimedAt.size * before < 0) return;
     for (const order of book.orders) {
       const isExit = order.status === 'open' && order.type !== 'market' && order.side === trade.side;
       // One placed after the close left could as well be the entry of a new position.

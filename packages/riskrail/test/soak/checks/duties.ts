@@ -142,7 +142,8 @@ export class Duties {
     const fills = book.trades.filter((trade) => trade.at >= stint.since && trade.profitAndLoss === null);
     const isStray = (trade: (typeof fills)[number]) =>
       trade.origin !== 'trader' || book.leftovers.has(trade.orderId);
-    if (fills.some(isStray)) allow(book, 0);
+    if (stint.floor < Infinity) for (const { id } of exits) book.doomed.add(id);
+    if (fills.some((trade) => isStray(trade) || book.doomed.has(trade.orderId))) allow(book, 0);
     if (fills.every(isStray)) owe('stray position not closed');
   }
 

@@ -1,6 +1,8 @@
 /** Hands everything that happens to the checks. */
 import type { AccountEvent, AccountState, RiskEvent } from '@riskrail/core';
 import type { RiskManager } from '@riskrail/engine';
+import type { UserHubEvent } from '../../../../simulator/src/venue/wire.js';
+import { positionRow } from '../../../../transport/src/wire/rows.js';
 import { EARLY_RESET } from '../scenario.js';
 import { WRITE_MS } from '../storage.js';
 import { describeState } from '../trace.js';
@@ -36,8 +38,8 @@ export class Referee {
     this.#locks = new LockCheck(world);
     this.#view = new ViewCheck(world, this.#books);
     this.#duties = new Duties(world, this.#books, this.#locks);
-    this.writes = new WriteCheck(world, this.#books);
-    world.venue.onUserEvent(({ accountId }) => this.#changed.add(accountId));
+    this.writes = new WriteCheck(world, this.#books, this.#duties);
+    world.venue.onUserEvent((event) => this.#noteRow(event));
     world.venue.onChange(() => this.#noteVenue());
   }
 
@@ -105,15 +107,26 @@ export class Referee {
     const { venue, scenario } = this.#world;
     for (const account of manager.status().accounts) {
       const realizedPnl = venue.realizedPnl(account.id, scenario.rollsDay ? EARLY_RESET.at : 0);
+      // No list shows a bracket leg that waits for its parent, so one may have gone unseen.
+      const isShown = (id: number) => account.orders.some((order) => order.id === id);
+      const working = venue
+        .workingOrders(account.id)
+        .filter(({ id, status }) => status !== 'suspended' || isShown(id));
       const orderIds = (orders: readonly { id: number }[]) => orders.map(({ id }) => id).join();
       if (account.realizedPnl !== realizedPnl)
         return `P&L differs: ${account.realizedPnl}, not ${realizedPnl}`;
-      if (orderIds(account.orders) !== orderIds(venue.workingOrders(account.id)))
-        return `orders differ: ${account.id}`;
+      if (orderIds(account.orders) !== orderIds(working)) return `orders differ: ${account.id}`;
       if (account.enforcing.length > 0) return `task left: ${account.id} ${account.enforcing[0]?.rule}`;
       if (account.protection === 'offline') return `still offline: ${account.id}`;
     }
     return this.#duties.owed[0] ?? null;
+  }
+
+  #noteRow({ target, accountId, arguments: [{ data }] }: UserHubEvent): void {
+    this.#changed.add(accountId);
+    if (target !== 'GatewayUserPosition') return;
+    const { id, contractId, size } = positionRow.parse(data);
+    this.#books.find(accountId, contractId).versions.push({ id, size, at: this.#world.now });
   }
 
   #noteVenue(): void {

@@ -71,7 +71,9 @@ export class ViewCheck {
     // Position rows carry no time. While trade rows are missing too, nothing tells a late one from a new one.
     const isRow = event.type === 'position.updated' || event.type === 'trade.executed';
     const seen = new Set(state.ledger.recentTrades.map((trade) => trade.id));
-    const lacksTrades = book.trades.slice(0, oldest).some((trade) => !seen.has(trade.id));
+    const lacksTrades = book.trades.some(
+      (trade) => trade.at <= (book.versions[oldest]?.at ?? 0) && !seen.has(trade.id),
+    );
     if (isFirst || (isRow && lacksTrades)) {
       this.#world.count('exempt: late position row, trades missing');
       this.#versions.set(book, Math.max(0, book.versions.findIndex(shows)));

@@ -1,10 +1,20 @@
 /** Judges each request that Riskrail sends, by what the venue held when it left, arrived and filled. */
-import { type AccountState, type BrokerError, isStop, lockCovers, signOf, symbolOf } from '@riskrail/core';
+import {
+  type AccountState,
+  type BrokerError,
+  isStop,
+  lockCovers,
+  positionIn,
+  signOf,
+  symbolOf,
+} from '@riskrail/core';
 import type { VenueTrade } from '../../../../simulator/src/venue/records.js';
 import type { Write, WriteWatcher } from '../broker.js';
 import { describeWrite, short } from '../trace.js';
 import type { World } from '../world.js';
 import type { Book, Books } from './books.js';
+
+import type { Duties } from './duties.js';
 
 const UNCLEAR_WAIT_MS = 2_000;
 
@@ -13,6 +23,10 @@ export interface Sent extends Write {
   readonly sentAt: number;
   /** How many of the book's trades there were, or -1 if some had not reached the process. */
   readonly knownTrades: number;
+  /** The index of the first trade that had not. */
+  readonly seenTrades: number;
+  /** How many of the book's orders had ended, or -1 if the process did not see them as they were. */
+  readonly knownEndings: number;
   arrivedAt: number | null;
   /** When its sender had the reply, gave up or died. */
   answeredAt: number | null;
@@ -28,7 +42,10 @@ export class WriteCheck {
   readonly #world: World;
   readonly #books: Books;
 
-  constructor(world: World, books: Books) {
+  readonly #duties: Duties;
+
+  constructor(world: World, books: Books, duties: Duties) {
+    this.#duties = duties;
     this.#world = world;
     this.#books = books;
   }
@@ -41,6 +58,9 @@ export class WriteCheck {
     const world = this.#world;
     const book = this.#books.find(write.accountId, write.contractId);
     const knownTrades = this.#books.isUpToDate(book) ? book.trades.length : -1;
+    const knownEndings = this.#books.knowsOrders(book) ? book.endedOrderIds.length : -1;
+    const view = this.#books.views.get(write.accountId);
+    if (write.kind === 'close') book.aimedAt = view && positionIn(view, write.contractId);
     const progress = {
       arrivedAt: null,
       answeredAt: null,
@@ -48,7 +68,15 @@ export class WriteCheck {
       closeOrderId: null,
       isForgotten: false,
     };
-    const sent: Sent = { ...write, book, sentAt: world.now, knownTrades, ...progress };
+    const sent: Sent = {
+      ...write,
+      book,
+      sentAt: world.now,
+      knownTrades,
+      seenTrades: this.#books.seenTrades(book),
+      knownEndings,
+      ...progress,
+    };
     world.count(`sent: ${write.kind}`);
     world.log?.(`SEND ${describeWrite(write)}`);
     if (write.kind === 'close') this.#checkSecondClose(sent);
@@ -57,6 +85,7 @@ export class WriteCheck {
       arriving: () => {
         sent.arrivedAt = world.now;
         world.log?.(`  arrives: ${describeWrite(write)}`);
+        this.#duties.review();
         this.#checkArrival(sent);
       },
       served: (error) => {
@@ -117,22 +146,22 @@ export class WriteCheck {
     const earlier = this.lastClose(book);
     if (!earlier || earlier.error?.retrySafe) return;
     const order = earlier.closeOrderId === null ? null : world.venue.order(earlier.closeOrderId);
-    if (order?.status === 'filled') return;
+    if (order?.status === 'filled' || (order?.status === 'cancelled' && order.filledSize > 0)) return;
     const isWorking = order?.status === 'pending' || order?.status === 'open';
     const isTooSoon =
       earlier.answeredAt === null || (world.now - earlier.sentAt < UNCLEAR_WAIT_MS && !earlier.isForgotten);
     if (!isWorking && !isTooSoon) return;
 
-    const side = order?.side;
-    const isOvertaken = book.trades.some(
-      (trade, index) =>
-        trade.origin !== 'api_close' &&
-        (trade.at >= earlier.sentAt || earlier.knownTrades < 0) &&
-        index >= 0 &&
-        side !== null,
-    );
+    // A close is an untagged market order with no id, so a trader's exit at the same moment looks just like it.
+    const isOvertaken = book.trades
+      .slice(earlier.seenTrades)
+      .some((trade) => trade.orderId !== earlier.closeOrderId && trade.profitAndLoss !== null);
+    const isKnown =
+      order !== null &&
+      order.side === (book.size > 0 ? 'sell' : 'buy') &&
+      this.#books.views.get(book.accountId)?.orders.some(({ id }) => id === order.id);
     if (isWorking && cameLate(earlier)) world.count('exempt: request came late');
-    else if (isOvertaken && !isWorking) world.count('exempt: another fill taken for the close');
+    else if (isOvertaken && !(isWorking && isKnown)) world.count('exempt: another fill taken for the close');
     else world.fail(isWorking ? 'second close while one is working' : 'second close too soon', book.name);
   }
 
@@ -142,8 +171,16 @@ export class WriteCheck {
     const fault = this.#faultOf(sent);
     if (fault === null) return;
     if (sent.knownTrades !== book.trades.length) world.count('exempt: a fill crossed the request');
+    else if (fault.includes('stop') && this.#hasOrderCrossed(sent))
+      world.count('exempt: a change of orders crossed the request');
     else if (cameLate(sent)) world.count('exempt: request came late');
     else world.fail(fault, describeWrite(sent));
+  }
+
+  #hasOrderCrossed({ book, knownEndings }: Sent): boolean {
+    const isOurDoing = (id: number) =>
+      this.sent.some((each) => each.kind === 'cancel' && each.orderId === id);
+    return knownEndings < 0 || !book.endedOrderIds.slice(knownEndings).every(isOurDoing);
   }
 
   #faultOf({ kind, book, size, side, orderId, stopPrice }: Sent): string | null {
