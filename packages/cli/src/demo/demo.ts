@@ -86,5 +86,6 @@ ${paint('bold', 'To guard your own account:')}
 In a clone of the repository, \`riskrail\` is \`node dist/bin.js\`.
 
 ${paint('bold', 'No API key?')} See what your rules would have saved on a TopstepX export:
-  riskrail replay trades_export.csv --html report.html${flag}`);
+  riskrail replay trades_export.csv --html report.html${flag || ' --daily-loss 500'}
+  riskrail replay --example --html report.html    (made-up trades)`);
 }
