@@ -1,0 +1,70 @@
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { getHeapSpaceStatistics } from 'node:v8';
+import { type FakeClock, fakeClock, marketSpellAt } from '@riskrail/core';
+import { megabytes, note, verdict } from '../figures.js';
+import { type Desk, openDesk } from '../in-process/desk.js';
+import { ACCOUNT_ID, MORNING } from '../scenario.js';
+
+const DAYS = 30;
+const DAY_MS = 86_400_000;
+const ROUND_TRIPS_A_DAY = 30;
+const SECONDS_HELD = 20;
+const QUOTES_A_SECOND = 40;
+
+/** Round trips that the trader closes, and a last one that a breach does. */
+async function tradeADay({ broker, manager, sendQuotes, breach }: Desk, clock: FakeClock): Promise<void> {
+  await clock.advance(10_000);
+  for (let trip = 1; trip <= ROUND_TRIPS_A_DAY; trip++) {
+    broker.enter(ACCOUNT_ID);
+    for (let second = 0; second < SECONDS_HELD; second++) {
+      await sendQuotes(QUOTES_A_SECOND, 1);
+      await clock.advance(1_000);
+    }
+    if (trip < ROUND_TRIPS_A_DAY) broker.exit(ACCOUNT_ID);
+    else await Promise.all([breach(1), clock.advance(5_000)]);
+    await clock.advance(40_000);
+  }
+  assert.equal(manager.status().accounts[0]?.tradeCount, ROUND_TRIPS_A_DAY);
+  broker.forgetTrades();
+}
+
+async function liveHeap(): Promise<{ all: number; machineCode: number }> {
+  // Logs and storage are written in real time.
+  await sleep(300);
+  assert(globalThis.gc, 'This row needs --expose-gc');
+  globalThis.gc();
+  globalThis.gc();
+  const code = getHeapSpaceStatistics().filter(({ space_name }) => space_name.startsWith('code'));
+  const machineCode = code.reduce((sum, space) => sum + space.space_used_size, 0);
+  return { all: process.memoryUsage().heapUsed, machineCode };
+}
+
+/** Between sessions the clock jumps, as when the computer sleeps. Afternoons that close early are still traded. */
+function skipToNextMorning(clock: FakeClock): void {
+  let morning = MORNING + Math.ceil((clock.now() - MORNING) / DAY_MS) * DAY_MS;
+  while (!marketSpellAt('MNQ', morning).open) morning += DAY_MS;
+  clock.jump(morning - clock.now());
+}
+
+export async function run(): Promise<void> {
+  const clock = fakeClock(MORNING);
+  let desk: Desk | undefined;
+  void openDesk({ accountIds: [ACCOUNT_ID], clock }).then((opened) => {
+    desk = opened;
+  });
+  while (!desk) await Promise.all([clock.advance(1), sleep(5)]);
+
+  const heaps = new Map<number, number>();
+  for (let day = 1; day <= DAYS; day++) {
+    await tradeADay(desk, clock);
+    if (day === 2 || day % 10 === 0) {
+      const { all, machineCode } = await liveHeap();
+      heaps.set(day, all);
+      note(`Heap after day ${day}`, `${megabytes(all)}, of which ${megabytes(machineCode)} is machine code`);
+    }
+    skipToNextMorning(clock);
+  }
+  await desk.stop();
+  verdict(`Heap, day ${DAYS} against day 2`, Number(heaps.get(DAYS)) / Number(heaps.get(2)), { atMost: 1.1 });
+}
