@@ -1,1 +1,7 @@
-export * from '@riskrail/storage-postgres';
+export type {
+  ElectionEvent,
+  GuardElection,
+  GuardElectionOptions,
+  PostgresStorageOptions,
+} from '@riskrail/storage-postgres';
+export { guardElection, postgresStorage } from '@riskrail/storage-postgres';

@@ -1,1 +1,2 @@
-export * from '@riskrail/storage-sqlite';
+export type { FileLock, SqliteStorageOptions } from '@riskrail/storage-sqlite';
+export { lockFile, sqliteStorage } from '@riskrail/storage-sqlite';

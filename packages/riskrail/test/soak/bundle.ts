@@ -15,7 +15,7 @@ export interface Patch {
 }
 
 const fromHere = (path: string) => fileURLToPath(new URL(path, import.meta.url));
-export const sourceOf = (file: string) => fromHere(`../../../${file}`);
+const sourceOf = (file: string) => fromHere(`../../../${file}`);
 
 function patching(patches: readonly Patch[]): Plugin {
   return {

@@ -3,7 +3,7 @@ import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { expecting, plain, quoted, Refusal, reading } from './written.js';
 
-export const MAX_ITEMS = 500;
+const MAX_ITEMS = 500;
 const TOO_MANY = `has too many entries: the most is ${MAX_ITEMS}`;
 
 /** A list whose length is checked before its entries are. */

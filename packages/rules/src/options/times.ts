@@ -82,7 +82,7 @@ export const endTime: z.ZodType<string, string> = z.string(expecting(TIME)).tran
 
 const DATE = 'a date such as 2026-12-24';
 
-export function readDate(written: string): string | Refusal {
+function readDate(written: string): string | Refusal {
   const text = plain(written);
   if (/^\d{1,2}[/.-]\d{1,2}[/.-]\d{2,4}$/.test(text)) {
     return new Refusal(`is ambiguous, as day and month can come in either order: write ${DATE}`);
