@@ -143,6 +143,7 @@ export interface Tally {
   readonly seen: readonly string[];
   /** A row that may be such a one. It waits for a trade or a read to bear it out. */
   readonly doubted: PositionRow | null;
+  readonly doubtedAt: number;
 }
 
 /** What a rule last said, so that it is announced once. */

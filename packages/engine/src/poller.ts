@@ -152,9 +152,11 @@ export class Poller {
     let affordable = remainingForReads;
     for (const guard of waiting) {
       const { reader } = guard;
-      const hasMissedFill = this.#unexplained.delete(guard) && reader.error === null;
+      const isUnexplained = this.#unexplained.delete(guard);
+      const hasMissedFill = isUnexplained && reader.error === null;
       if (!hasMissedFill) {
-        const isOwed = isPressing(guard) || (isExposed(guard) && waitedMs(guard) >= OVERDUE_MS);
+        const isOwed =
+          isUnexplained || isPressing(guard) || (isExposed(guard) && waitedMs(guard) >= OVERDUE_MS);
         const spare = isOwed ? 0 : limit * SPARE_SHARE;
         if (reader.isReading || affordable - spare < CALLS_PER_READ) continue;
         if (!isPressing(guard) && (onlyBehind || !this.#spendCredit())) continue;

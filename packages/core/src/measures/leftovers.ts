@@ -57,13 +57,22 @@ function unseenLeftovers(state: AccountState, task: SizeTask): number[] {
   return [...alive.map((order) => order.id), ...filled.map((execution) => execution.orderId)];
 }
 
+/** While rows are missing, the exits of the contract's next position can be taken for those of the one that is gone. */
+function protectsLaterPosition(state: AccountState, task: SizeTask, orderId: number): boolean {
+  const later = positionIn(state, task.position.contractId);
+  const order = state.orders.find(({ id }) => id === orderId);
+  if (!later || !order || later.id === task.position.id) return false;
+  return isExitOf(order, later) && order.createdAt >= later.openedAt - FILL_STAMP_SLACK_MS;
+}
+
 export function withLeftoverTasks(tasks: Tasks, state: AccountState): Tasks {
   let next = tasks;
   for (const task of tasks) {
     if (task.type !== 'size' || findPosition(state, task.position)) continue;
     const origin = { rule: task.rule, reason: task.reason, fromLock: false };
     for (const orderId of [...task.exitOrderIds, ...unseenLeftovers(state, task)]) {
-      next = withCancelTask(next, state, origin, orderId, true);
+      if (!protectsLaterPosition(state, task, orderId))
+        next = withCancelTask(next, state, origin, orderId, true);
     }
   }
   for (const order of state.orders.filter(isOwnCover)) {

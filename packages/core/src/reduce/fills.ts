@@ -7,6 +7,9 @@ import { withPosition } from './positions.js';
 import { tallyOf, withTallyChange } from './tallies.js';
 import { isBefore, mergedTrade, tradesKeptSince, withNewTrade, withTrades } from './trades.js';
 
+/** A fill's rows arrive within about 25 ms. A row that came long before a trade has its size by chance, and an old price. */
+const SAME_FILL_MS = 150;
+
 /** A cooldown that learns of a fill from before its start works out afresh what was held then. */
 function reconsidered(lock: Lock, trade: Trade): Lock {
   const allowance = isBefore(trade, lock.from)
@@ -23,14 +26,15 @@ function withFill(state: AccountState, trade: Trade): AccountState {
   const positions = mapped(state.positions, (each) => (each === held ? afterFill(each, trade.at) : each));
   const locks = mapped(state.locks, (lock) => reconsidered(lock, trade));
 
-  const { doubted, traded: tradedBefore } = tallyOf(state, contractId);
+  const { doubted, doubtedAt, traded: tradedBefore } = tallyOf(state, contractId);
   const traded = tradedBefore + signOf(trade.side) * trade.size;
   const next = withTallyChange({ ...state, positions, locks }, contractId, {
     by: 'trade',
     traded,
     seen: [`${traded}`],
   });
-  return doubted?.size === traded && held?.size !== traded ? withPosition(next, doubted) : next;
+  const isBorneOut = doubted?.size === traded && Math.abs(state.now - doubtedAt) <= SAME_FILL_MS;
+  return isBorneOut && held?.size !== traded ? withPosition(next, doubted) : next;
 }
 
 /** Takes in trade rows, new or repeated. Returns the same state when they say nothing new. */

@@ -4,7 +4,7 @@ import type { AccountState, Position } from '../state.js';
 import { builtInInstrument, symbolOf } from '../symbols.js';
 import { withLedger } from './ledger.js';
 import { afterFill, NO_PRICES } from './marks.js';
-import { tallyOf, withTally, withTallyChange } from './tallies.js';
+import { hasHeld, tallyOf, withTally, withTallyChange } from './tallies.js';
 
 const MAX_CLOSED_POSITIONS = 100;
 
@@ -86,7 +86,7 @@ function mayBeStale(state: AccountState, row: PositionRow, held: Position | unde
   if (!held) return traded === 0 && lastTradeAtOf(state, row.contractId) >= row.openedAt;
   if (row.id !== held.id) return row.size === 0 || row.openedAt < held.openedAt;
   if (row.size === 0) return false;
-  if (row.size !== traded) return seen.includes(`${row.size}`);
+  if (row.size !== traded) return seen.includes(`${row.size}`) || hasHeld(state, row.contractId, row.size);
   return row.size === held.size && seen.includes(fingerprintOf(row));
 }
 
@@ -105,5 +105,5 @@ export function withPositionRow(state: AccountState, row: PositionRow): AccountS
   }
   if (describes(row, held)) return state;
   if (!mayBeStale(state, row, held)) return withPosition(state, row);
-  return withTally(state, row.contractId, { doubted: row, revision: state.revision });
+  return withTally(state, row.contractId, { doubted: row, doubtedAt: state.now, revision: state.revision });
 }

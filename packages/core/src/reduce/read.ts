@@ -1,13 +1,13 @@
 /** A full read is the truth about every contract and order that the stream has not spoken of since it began. */
 import type { AccountEventOf } from '../account-event.js';
 import { positionIn } from '../holdings.js';
-import { type PositionRow, signOf } from '../records.js';
+import type { PositionRow } from '../records.js';
 import type { AccountState } from '../state.js';
 import { withTradeRows } from './fills.js';
 import { withLedger } from './ledger.js';
 import { withOrdersRead } from './orders.js';
 import { describes, withPosition } from './positions.js';
-import { MAX_SEEN, tallyOf, withTally } from './tallies.js';
+import { tallyOf, withTally } from './tallies.js';
 
 type Read = AccountEventOf<'account.read'>;
 
@@ -44,17 +44,6 @@ function withDoubtsSettled(state: AccountState, contractId: string): AccountStat
   });
 }
 
-/** The sizes that the contract has had, found by undoing its trades. Rows that show them may still be on their way. */
-function sizesUpTo(state: AccountState, contractId: string, size: number): string[] {
-  const trades = state.ledger.recentTrades.filter(
-    (trade) => trade.contractId === contractId && !trade.voided,
-  );
-  const sizes = [size];
-  for (const trade of trades.slice(1 - MAX_SEEN).reverse())
-    sizes.unshift((sizes[0] ?? 0) - signOf(trade.side) * trade.size);
-  return sizes.map(String);
-}
-
 /** Positions can be older than any trade that is read, so the first read takes the two as agreeing. */
 function withFirstTallies(state: AccountState): AccountState {
   const contractIds = [
@@ -63,7 +52,7 @@ function withFirstTallies(state: AccountState): AccountState {
   ];
   return contractIds.reduce((next, contractId) => {
     const traded = positionIn(state, contractId)?.size ?? 0;
-    return withTally(next, contractId, { traded, lead: null, seen: sizesUpTo(state, contractId, traded) });
+    return withTally(next, contractId, { traded, lead: null, seen: [`${traded}`] });
   }, state);
 }
 

@@ -3,12 +3,22 @@
  * says whether the two agree, and which of them is ahead while they do not.
  */
 import { positionIn } from '../holdings.js';
+import { signOf } from '../records.js';
 import type { AccountState, Tally } from '../state.js';
 import { withLedger } from './ledger.js';
 
-export const MAX_SEEN = 32;
+const MAX_SEEN = 32;
+const MAX_UNDONE_TRADES = 64;
 
-const NO_FILLS: Tally = { traded: 0, lead: null, since: 0, revision: 0, seen: [], doubted: null };
+const NO_FILLS: Tally = {
+  traded: 0,
+  lead: null,
+  since: 0,
+  revision: 0,
+  seen: [],
+  doubted: null,
+  doubtedAt: 0,
+};
 
 export function tallyOf(state: AccountState, contractId: string): Tally {
   return state.ledger.tallies[contractId] ?? NO_FILLS;
@@ -17,6 +27,17 @@ export function tallyOf(state: AccountState, contractId: string): Tally {
 export function withTally(state: AccountState, contractId: string, changes: Partial<Tally>): AccountState {
   const tally = { ...tallyOf(state, contractId), ...changes };
   return withLedger(state, { tallies: { ...state.ledger.tallies, [contractId]: tally } });
+}
+
+/** Whether the contract has lately held this size, found by undoing its trades. They may have come in any order. */
+export function hasHeld(state: AccountState, contractId: string, size: number): boolean {
+  let held = tallyOf(state, contractId).traded;
+  for (const trade of state.ledger.recentTrades.slice(-MAX_UNDONE_TRADES).reverse()) {
+    if (trade.contractId !== contractId || trade.voided) continue;
+    held -= signOf(trade.side) * trade.size;
+    if (held === size) return true;
+  }
+  return false;
 }
 
 interface Change {

@@ -31,7 +31,7 @@ export class Line {
 
   /** Whether reads are now held back, and enforcement gives way to them. */
   get isScarce(): boolean {
-    return this.budget.remaining('normal') < this.budget.limit / 10;
+    return this.budget.remaining('normal') < this.budget.limit * 0.15 + 3;
   }
 
   async call<Value>(call: Call<Value>): BrokerResult<Value> {

@@ -33,6 +33,8 @@ for (let seed = share.first; seed <= share.last; seed += share.stride) {
   for (const [what, count] of Object.entries(counts))
     report.counts[what] = (report.counts[what] ?? 0) + count;
   if (violation) report.failures.push({ seed, ...violation });
+  if (violation && !share.stopsAtFailure)
+    console.log(`seed ${seed}: ${violation.check}: ${violation.detail}`);
   if (violation && share.stopsAtFailure) break;
 }
 parentPort?.postMessage(report);

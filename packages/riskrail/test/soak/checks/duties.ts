@@ -162,6 +162,7 @@ export class Duties {
     for (const book of books) {
       const held = Math.abs(sizeOf(book));
       if (excess > 0) allow(book, closesAll ? 0 : held - excess);
+      if (excess > 0 && closesAll) for (const { id } of book.orders) book.doomed.add(id);
       if (held > perInstrument) allow(book, perInstrument);
       isBroken ||= held > perInstrument;
     }

@@ -1,5 +1,5 @@
 /** The state that rules are shown may lag the venue, but is never made up and never goes back. */
-import { type AccountEvent, type AccountState, positionIn, toMicros } from '@riskrail/core';
+import { type AccountEvent, type AccountState, isMatched, positionIn, toMicros } from '@riskrail/core';
 import { short } from '../trace.js';
 import type { World } from '../world.js';
 import type { Book, Books } from './books.js';
@@ -68,14 +68,15 @@ export class ViewCheck {
       this.#versions.set(book, isCurrent ? book.versions.length - 1 : version);
       return;
     }
-    // Position rows carry no time. While trade rows are missing too, nothing tells a late one from a new one.
+    // Position rows carry no time. Only the trades can give a late one away, and not if they are missing or fit it.
     const isRow = event.type === 'position.updated' || event.type === 'trade.executed';
     const seen = new Set(state.ledger.recentTrades.map((trade) => trade.id));
     const lacksTrades = book.trades.some(
       (trade) => trade.at <= (book.versions[oldest]?.at ?? 0) && !seen.has(trade.id),
     );
-    if (isFirst || (isRow && lacksTrades)) {
-      this.#world.count('exempt: late position row, trades missing');
+    const fitsTrades = isMatched(state, book.market.contractId);
+    if (isFirst || (isRow && (lacksTrades || fitsTrades))) {
+      this.#world.count('exempt: late position row that looked new');
       this.#versions.set(book, Math.max(0, book.versions.findIndex(shows)));
     } else this.#world.fail('position went back', `${book.name} is ${held?.size ?? 0} after ${event.type}`);
   }
