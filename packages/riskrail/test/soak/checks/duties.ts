@@ -61,7 +61,7 @@ export class Duties {
     this.#noteSizes(this.#books.of(state.id), (book) => positionIn(state, book.market.contractId)?.size ?? 0);
     for (const book of this.#books.of(state.id)) {
       const held = positionIn(state, book.market.contractId);
-      if (held && this.#isLosing(book, held)) allow(book, 0);
+      if (held && held.id === book.stint?.id && this.#isLosing(book, held)) allow(book, 0);
       if (state.locks.some((lock) => lock.symbol === null || lock.symbol === book.market.symbol))
         allow(book, 0);
     }
@@ -127,6 +127,11 @@ export class Duties {
       allow(book, 0);
       owe('open loss not closed');
     }
+
+    // Quotes price a position as it was last heard of.
+    const view = this.#books.views.get(book.accountId);
+    const heard = view && positionIn(view, book.market.contractId);
+    if (heard?.id === stint.id && this.#isLosing(book, heard)) allow(book, 0);
 
     stint.uncoveredSince = stopSize < held ? (stint.uncoveredSince ?? now) : null;
     const uncoveredMs = now - (stint.uncoveredSince ?? now);

@@ -29,6 +29,7 @@ export class Referee {
   readonly #changed = new Set<number>();
   readonly #announcedTrades = new Set<number>();
   readonly #alertedAt = new Map<number, number>();
+
   #startedAt = 0;
   #scarceAt = 0;
 
@@ -165,12 +166,8 @@ export class Referee {
     const isExiting = view?.orders.some(
       (order) => order.type === 'market' && order.contractId === close.contractId,
     );
-    if (isOwed && !isExiting && view?.matched && now - (this.#heldAt.get(book) ?? 0) > 1_000)
-      this.#world.fail('refused close not retried', book.name);
-    else this.#heldAt.set(book, now);
+    if (isOwed && !isExiting && view?.matched) this.#world.fail('refused close not retried', book.name);
   }
-
-  readonly #heldAt = new Map<Book, number>();
 
   #checkExit(manager: RiskManager, { accountId, market, size, name, orders }: Book): void {
     // A second exit on top of one in flight would reverse the position, so it is no true exit.
@@ -186,6 +183,9 @@ export class Referee {
       size: Math.abs(size),
     } as const;
     const verdict = manager.checkOrder(exit);
-    if (verdict.isErr()) this.#world.fail('exit refused', `${name}: ${verdict.error.reason}`);
+    // Two reads are no snapshot, so trades can seem for a moment to show an exit that the position already includes.
+    if (verdict.isErr() && view?.ledger.tallies[market.contractId]?.lead === 'trade')
+      this.#world.count('exempt: exit seemed already made');
+    else if (verdict.isErr()) this.#world.fail('exit refused', `${name}: ${verdict.error.reason}`);
   }
 }

@@ -50,11 +50,6 @@ export class ViewCheck {
       if (isDropped && world.venue.order(id).status === 'open')
         world.fail('working order forgotten', short(id));
     }
-    for (const { id } of state.orders) {
-      const hadEnded = before.ledger.endedOrders.some((order) => order.id === id);
-      const isOver = hadEnded && !world.venue.workingOrders(state.id).some((order) => order.id === id);
-      if (isOver) world.count('note: ended order came back');
-    }
   }
 
   #checkPosition(event: AccountEvent, state: AccountState, book: Book, isFirst: boolean): void {

@@ -1,0 +1,178 @@
+/** Each safeguard, the change that breaks it, and a seed that then fails. `npm test` runs those seeds unbroken. */
+import type { Patch } from './bundle.js';
+
+export interface Safeguard extends Patch {
+  readonly name: string;
+  readonly seed: number;
+}
+
+function safeguard(name: string, seed: number, file: string, from: string, to: string): Safeguard {
+  return { name, seed, file, from, to };
+}
+
+const CLOSES = 'core/src/reduce/closes.ts';
+const POSITIONS = 'core/src/reduce/positions.ts';
+const LEFTOVERS = 'core/src/measures/leftovers.ts';
+const SAVED = 'core/src/saved-account.ts';
+const PLAN = 'enforcement/src/plan.ts';
+const ENFORCER = 'enforcement/src/enforcer.ts';
+const READER = 'engine/src/account-reader.ts';
+
+export const SAFEGUARDS: readonly Safeguard[] = [
+  safeguard('An unclear close is given 2 s', 1, CLOSES, 'CLOSE_PATIENCE_MS = 2_000', 'CLOSE_PATIENCE_MS = 0'),
+  safeguard('No close while ours is unanswered', 1, PLAN, 'return isClosing || ', 'return '),
+  safeguard(
+    'No close while a read shows ours still working',
+    1,
+    'core/src/reduce/orders.ts',
+    "return order.status !== 'open' || order.type === 'market';",
+    'return false;',
+  ),
+  safeguard(
+    'A close that a stop beat is still followed',
+    1,
+    CLOSES,
+    'if (isMatched(state, close.position.contractId)) return hasFilled(state, close);',
+    'if (hasFilled(state, close)) return true;',
+  ),
+  safeguard(
+    'A later entry is not taken for our close',
+    1,
+    CLOSES,
+    ' && order !== undefined && order.createdAt < (beatenAt ?? 0)',
+    '',
+  ),
+  safeguard(
+    'A refused close is retried within 5 s',
+    1,
+    'enforcement/src/retry-delay.ts',
+    'LONGEST_RETRY_MS = 4_000',
+    'LONGEST_RETRY_MS = 8_000',
+  ),
+  safeguard(
+    'A failing close raises an alert',
+    1,
+    ENFORCER,
+    'if (isRefused) this.#alert(',
+    'if (false) this.#alert(',
+  ),
+  safeguard(
+    'Entry orders are cancelled beside the close',
+    1,
+    PLAN,
+    '[...closes, ...others]',
+    'closes.length > 0 ? closes : others',
+  ),
+  safeguard(
+    'Leftover stops are cancelled',
+    1,
+    LEFTOVERS,
+    '[...task.exitOrderIds, ...unseenLeftovers(state, task)]',
+    '[]',
+  ),
+  safeguard(
+    'What a leftover opens is closed',
+    1,
+    LEFTOVERS,
+    "task.type === 'cancel' && !task.fromLock",
+    'false',
+  ),
+  safeguard(
+    "A later position's stop is no leftover",
+    1,
+    LEFTOVERS,
+    '!protectsLaterPosition(state, task, orderId)',
+    'true',
+  ),
+  safeguard('A stop waits for its close', 1, PLAN, 'task.leftover || !isProtecting(state, order)', 'true'),
+  safeguard('Exits shrink after a partial close', 1, PLAN, 'shrunkBy ? exits : ', 'false ? exits : '),
+  safeguard(
+    'A waiting bracket leg is no cover',
+    1,
+    'enforcement/src/cover.ts',
+    'executionOf(state, order.parentOrderId ?? 0) === undefined',
+    'state.orders.some(({ id }) => id === order.parentOrderId)',
+  ),
+  safeguard(
+    'A goal ends with its position',
+    1,
+    'core/src/holdings.ts',
+    'first.id === second.id &&',
+    'first.contractId === second.contractId || first.id === second.id &&',
+  ),
+  safeguard('An old read leaves a newer position alone', 1, 'core/src/reduce/read.ts', 'isCurrent && ', ''),
+  safeguard(
+    'An old read leaves a newer order alone',
+    1,
+    'core/src/reduce/orders.ts',
+    '(state.ledger.orderRevisions[id] ?? 0) <= read.revision',
+    'true',
+  ),
+  safeguard(
+    'A trade counts once',
+    1,
+    'core/src/reduce/fills.ts',
+    ' && only.id > state.ledger.lastTradeId',
+    '',
+  ),
+  safeguard('A stale position row is doubted', 1, POSITIONS, '!mayBeStale(state, row, held)', 'true'),
+  safeguard(
+    'So is the row of a position that came and went',
+    1,
+    POSITIONS,
+    'traded === 0 && lastTradeAtOf(state, row.contractId) >= row.openedAt',
+    'false',
+  ),
+  safeguard(
+    'So is one that reordered trades give away',
+    1,
+    POSITIONS,
+    ' || hasHeld(state, row.contractId, row.size)',
+    '',
+  ),
+  safeguard(
+    'A failed read is not flat',
+    1,
+    READER,
+    'const [positions, openOrders, trades] = await Promise.all([\n      broker.positions(id, priority),',
+    'const [positions, openOrders, trades] = await Promise.all([\n      broker.positions(id, priority).then((read) => read.orElse(() => ok({ rows: [], complete: true }))),',
+  ),
+  safeguard(
+    'A read with unreadable rows is not flat',
+    1,
+    'core/src/reduce/read.ts',
+    'positions.complete && !rows',
+    '!rows',
+  ),
+  safeguard(
+    'Accounts are polled',
+    1,
+    'engine/src/poller.ts',
+    'if (this.#cancelTimer) this.#readAccountsInNeed(false);',
+    '',
+  ),
+  safeguard(
+    'A pending order whose end was missed is looked up',
+    1,
+    READER,
+    'hasPassingOrders(this.#account.state)',
+    'false',
+  ),
+  safeguard('Locks survive a crash', 1, SAVED, 'locks: saved.locks,', 'locks: [],'),
+  safeguard('A flatten survives a crash', 1, SAVED, 'saved.tasks.map(', '[].map('),
+  safeguard('A close in flight survives a crash', 1, SAVED, 'saved.closes.map(', '[].map('),
+  safeguard(
+    'An exit passes a lock',
+    1,
+    'engine/src/orders/check-order.ts',
+    'if (isExit(state, order, pending))',
+    'if (state.locks.length === 0 && isExit(state, order, pending))',
+  ),
+  safeguard(
+    'A listener that throws stops no other',
+    1,
+    'engine/src/listeners.ts',
+    '} catch (thrown) {',
+    '} catch (thrown) { throw thrown;',
+  ),
+];
