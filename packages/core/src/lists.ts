@@ -29,3 +29,8 @@ export function withEntry<Value>(
   const { [key]: _removed, ...rest } = record;
   return rest;
 }
+
+export function isEmpty(record: object): boolean {
+  for (const _key in record) return false;
+  return true;
+}

@@ -1,6 +1,7 @@
 /** The pre-trade check: the same rules, asked about the state as it would be once an order had filled. */
 import type { Action, Goal } from './action.js';
 import { askRule } from './ask-rule.js';
+import { copyOf } from './copy-state.js';
 import { lockCovers, positionIn } from './holdings.js';
 import { symbolOfGoal } from './measures/impose.js';
 import { waiverAfter } from './measures/waivers.js';
@@ -31,9 +32,28 @@ export interface Proposal {
   readonly entries: readonly Entry[];
 }
 
+/** Written out for the same reason as `copyOf`. */
+function resized(held: Position, size: number): Position {
+  return {
+    id: held.id,
+    contractId: held.contractId,
+    symbol: held.symbol,
+    size,
+    averagePrice: held.averagePrice,
+    openedAt: held.openedAt,
+    heldSince: held.heldSince,
+    lastFillAt: held.lastFillAt,
+    instrument: held.instrument,
+    prices: held.prices,
+    mark: held.mark,
+    unrealizedPnl: held.unrealizedPnl,
+    bestPrice: held.bestPrice,
+  };
+}
+
 function positionAt(state: AccountState, { contractId, size }: Exposure, { order, at }: Proposal): Position {
   const held = positionIn(state, contractId);
-  if (held && held.size * size > 0) return held.size === size ? held : { ...held, size };
+  if (held && held.size * size > 0) return held.size === size ? held : resized(held, size);
   return {
     id: 0,
     contractId,
@@ -67,9 +87,13 @@ function stateAfter(state: AccountState, proposal: Proposal): AccountState {
       ours: false,
     };
   });
-  const positions = proposal.exposures.map((exposure) => positionAt(state, exposure, proposal));
+  const next = copyOf(state);
+  next.now = proposal.at;
+  next.positions = proposal.exposures.map((exposure) => positionAt(state, exposure, proposal));
+  next.executions = [...state.executions, ...fills];
   // Closes under way make no room until they have filled.
-  return { ...state, now: proposal.at, positions, executions: state.executions.concat(fills), tasks: [] };
+  next.tasks = [];
+  return next;
 }
 
 function wouldHit(goal: Goal, { order, at }: Proposal): boolean {

@@ -9,7 +9,7 @@ import { reduce } from './reduce.js';
 import type { RiskEvent } from './risk-event.js';
 import type { Mode, Rule } from './rule.js';
 import type { AccountState, Measures } from './state.js';
-import { announcementsOf, applyVerdict } from './verdict.js';
+import { announcementsOf, applyVerdict, isUntroubled } from './verdict.js';
 
 export interface Step {
   readonly state: AccountState;
@@ -44,6 +44,7 @@ function judge(reduced: AccountState, event: AccountEvent, rules: readonly Rule[
   let state = reduced;
   let events = NO_EVENTS;
   const isQuote = event.type === 'quote.updated';
+  const wasUntroubled = isUntroubled(reduced);
   for (const rule of rules) {
     if (isQuote && !rule.onQuotes) continue;
     let action: Action | null;
@@ -58,6 +59,7 @@ function judge(reduced: AccountState, event: AccountEvent, rules: readonly Rule[
     } catch (thrown) {
       action = failureOf(rule, thrown);
     }
+    if (!action && wasUntroubled) continue;
     const outcome = applyVerdict(state, rule, action, event);
     state = outcome.state;
     if (action && outcome.announce) events = [...events, ...announcementsOf(state, rule, action)];

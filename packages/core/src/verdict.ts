@@ -1,7 +1,7 @@
 /** Acts on what one rule has said: imposes its goals, and decides whether it is news. */
 import type { AccountEvent } from './account-event.js';
 import type { Action } from './action.js';
-import { kept, withEntry } from './lists.js';
+import { isEmpty, kept, withEntry } from './lists.js';
 import { imposed, isLockOf } from './measures/impose.js';
 import { waiverAfter } from './measures/waivers.js';
 import { withLedger } from './reduce/ledger.js';
@@ -111,6 +111,12 @@ function isNews(state: AccountState, rule: Rule, action: Action, after: Measures
       return tightened || !(holdsLock || before.tasks.some((task) => task.rule === rule.name));
     }
   }
+}
+
+/** True when no rule has a lock, a waiver, a notice or a wait, so that a verdict of null has nothing to end. */
+export function isUntroubled({ locks, ledger }: AccountState): boolean {
+  const hasLocks = locks.length > 0 || ledger.observed.locks.length > 0;
+  return !hasLocks && isEmpty(ledger.notices) && isEmpty(ledger.waivers) && isEmpty(ledger.confirming);
 }
 
 export function applyVerdict(

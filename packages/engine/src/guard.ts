@@ -32,6 +32,7 @@ export class Guard {
   readonly #enforcer: Enforcer;
   readonly #news: AccountNews;
   readonly #onStep: (guard: Guard, before: AccountState, event: AccountEvent) => void;
+  #needs: Rule['needs'] = [];
   #cancelDoubtRead: (() => void) | null = null;
   #doubtReads = 0;
   #historyTriedAt: number | null = null;
@@ -66,13 +67,14 @@ export class Guard {
   }
 
   needs(what: Rule['needs'][number]): boolean {
-    return this.rules.some((rule) => rule.needs.includes(what));
+    return this.#needs.includes(what);
   }
 
   configure(settings: RuleSettings): void {
     const at = this.#context.clock.now();
     const schedule = scheduleOf(settings);
     this.rules = rulesFor(settings, this.state);
+    this.#needs = this.rules.flatMap((rule) => rule.needs);
     this.#news.setPatterns(settings.patterns);
     if (schedule.reset !== this.state.schedule.reset || schedule.timezone !== this.state.schedule.timezone) {
       this.dispatch({ type: 'schedule.changed', at, schedule });

@@ -1,3 +1,4 @@
+import { copyOf } from '../copy-state.js';
 import { addMoney } from '../money.js';
 import type { Quote } from '../records.js';
 import type { AccountState, Position } from '../state.js';
@@ -35,12 +36,10 @@ export function withQuote(state: AccountState, quote: Quote, now: number): Accou
 
   const positions = state.positions.slice();
   positions[index] = repriced;
-  const unrealizedPnl = sumOpenPnl(positions);
-  return {
-    ...state,
-    now,
-    positions,
-    unrealizedPnl,
-    totalPnl: totalPnlOf(state, state.matched, unrealizedPnl),
-  };
+  const next = copyOf(state);
+  next.now = now;
+  next.positions = positions;
+  next.unrealizedPnl = sumOpenPnl(positions);
+  next.totalPnl = totalPnlOf(state, state.matched, next.unrealizedPnl);
+  return next;
 }

@@ -26,6 +26,8 @@ const orderSchema = z.strictObject({
   tag: z.string().min(1).max(MAX_TEXT).optional(),
 });
 
+const compiledOrderSchema = z.compile(orderSchema);
+
 export function refusal(
   code: OrderRefusal['code'],
   rule: string | null,
@@ -35,6 +37,7 @@ export function refusal(
 }
 
 export function validated(order: OrderRequest): Result<void, OrderRefusal> {
+  if (z.validate(compiledOrderSchema, order)) return ok();
   const { error } = orderSchema.safeParse(order);
   return error ? refusal('invalid_order', null, `It is not a valid order: ${describeIssues(error)}`) : ok();
 }

@@ -109,18 +109,26 @@ function reach(state: AccountState, contractId: string, side: Side, pending: rea
   return Math.max(held, traded + markets) + stops + limits;
 }
 
+/** The contracts that the account holds or may come to hold, but for the order's own. */
+function otherContracts(state: AccountState, order: OrderRequest, pending: readonly Pending[]): string[] {
+  const others: string[] = [];
+  const add = (contractId: string): void => {
+    if (contractId !== order.contractId && !others.includes(contractId)) others.push(contractId);
+  };
+  for (const { contractId } of state.positions) add(contractId);
+  for (const { contractId } of pending) add(contractId);
+  if (!state.matched) for (const contractId of Object.keys(state.ledger.tallies)) add(contractId);
+  return others;
+}
+
 export function proposalFor(
   state: AccountState,
   order: OrderRequest,
   pending: readonly Pending[],
   at: number,
 ): Proposal {
-  const others = new Set([...state.positions, ...pending].map((each) => each.contractId));
-  if (!state.matched) for (const contractId of Object.keys(state.ledger.tallies)) others.add(contractId);
-  others.delete(order.contractId);
-
   const exposures: Exposure[] = [];
-  for (const contractId of others) {
+  for (const contractId of otherContracts(state, order, pending)) {
     const long = reach(state, contractId, 'buy', pending);
     const short = reach(state, contractId, 'sell', pending);
     if (long > 0 || short > 0) exposures.push({ contractId, size: long >= short ? long : -short });
