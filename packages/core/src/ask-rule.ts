@@ -43,6 +43,9 @@ function checked(rule: Rule, action: Action): Action {
   if (!KINDS.includes(action.kind) || typeof action.reason !== 'string' || !Array.isArray(action.goals)) {
     throw new TypeError('it must return null or an action with a kind, a reason and goals');
   }
+  if (action.confirm && !Array.isArray(action.confirm)) {
+    throw new TypeError('its `confirm` must be a list of account ids');
+  }
   for (const goal of action.goals) {
     if (!isSound(goal)) throw new TypeError(`it returned an invalid goal: ${JSON.stringify(goal)}`);
   }

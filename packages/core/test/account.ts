@@ -6,6 +6,7 @@ import {
   type Goal,
   newAccountState,
   type Order,
+  type Position,
   positionIn,
   type Quote,
   type RiskEvent,
@@ -69,6 +70,14 @@ export const cooldown = (until: number | null, more = {}): Goal => ({
 export const lossLimit = rule('loss', ({ realizedPnl, day }) => {
   return realizedPnl <= -500 && { goals: [lockout(day.end)], measure: { value: realizedPnl, limit: -500 } };
 });
+
+export const atMost = (maxSize: number, more = {}) =>
+  rule('size', ({ positions }) => {
+    const over = positions.find((position) => Math.abs(position.size) > maxSize);
+    return over && { goals: [{ type: 'size', position: refOf(over), maxSize }], ...more };
+  });
+
+export const observing = (each: Rule): Rule => ({ ...each, mode: 'observe' });
 
 /** One account's state, the book that it follows, and all that `step` has announced. */
 export class Account {
@@ -164,7 +173,7 @@ export class Account {
   }
 
   ref(contractId: string) {
-    return refOf(this.position(contractId)!);
+    return refOf(this.position(contractId) as Position);
   }
 
   told<Type extends RiskEventType>(type: Type) {

@@ -23,6 +23,15 @@ describe("the day's starting balance", () => {
     expect(readBalance(account.read(), 49_700).state.startBalance).toBe(50_000);
   });
 
+  it.each([
+    ['stays while the balance has caught up with none of the trades', 50_000, 50_000],
+    ['stays while the balance has caught up with some', 49_700, 50_000],
+    ['moves with a payout', 48_800, 49_000],
+  ])('%s', (_, balance, startBalance) => {
+    const account = settle(loaded(), 50_000).roundTrip(-300).roundTrip(100);
+    expect(settle(account, balance).state.startBalance).toBe(startBalance);
+  });
+
   it("never follows the hub's balance rows", () => {
     const account = settle(loaded(), 50_000);
     account
@@ -64,7 +73,7 @@ describe("the day's starting balance", () => {
       (account) => {
         readBalance(account, 50_000)
           .read()
-          .send(account.book.trade(MNQ, 1, 21000).at(-1)!);
+          .send(account.book.trade(MNQ, 1, 21000).at(-1));
         readBalance(account, 50_000);
       },
     ],
@@ -86,6 +95,19 @@ describe("the day's starting balance", () => {
   it('is not made up at a reset when it was never known', () => {
     const account = loaded([], '2026-11-02T16:59:50-06:00').roundTrip(-300);
     expect(account.wait(30 * SECOND).state.startBalance).toBeNull();
+  });
+});
+
+describe("the day's total, while the list of trades lacks an exit", () => {
+  it.each([
+    ['waits for the trade that the balance shows', 50_600, 9 * SECOND, 600],
+    ['does not wait for ever', 50_600, 10 * SECOND, 0],
+    ['does not wait when the balance shows none', 50_000, 2 * SECOND, 0],
+  ])('%s', (_, balance, waitMs, totalPnl) => {
+    const account = settle(loaded(), 50_000).trade(MNQ, 1).quote(MNQ, 21_300);
+    const { trades } = account.beginRead();
+    account.send(account.book.trade(MNQ, -1, 21_300).at(-1), streamed({ balance })).wait(waitMs);
+    expect(account.send({ ...account.beginRead(), trades }).state.totalPnl).toBe(totalPnl);
   });
 });
 

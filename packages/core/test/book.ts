@@ -32,6 +32,10 @@ export class Book {
     return holding ? holding.direction * holding.lots.length : 0;
   }
 
+  order(id: number) {
+    return this.orders.get(id) as Order;
+  }
+
   /** Adds an order. A negative size sells. */
   place(contractId: string, size: number, fields: Partial<Order> = {}): Order {
     const order: Order = {
@@ -56,7 +60,7 @@ export class Book {
   }
 
   change({ id }: { id: number }, fields: Partial<Order>): Row {
-    const order = { ...this.orders.get(id)!, ...fields };
+    const order = { ...this.order(id), ...fields };
     this.orders.set(id, order);
     return { type: 'order.updated', order };
   }
@@ -68,7 +72,7 @@ export class Book {
 
   /** The rows are the order's, a trade for what closes, a trade for what opens, and the position's. */
   fill({ id }: { id: number }, price: number, size?: number): Row[] {
-    const order = this.orders.get(id)!;
+    const order = this.order(id);
     const { contractId } = order;
     const filling = size ?? order.size - order.filledSize;
     const direction = order.side === 'buy' ? 1 : -1;

@@ -112,11 +112,11 @@ describe('realized plus open P&L', () => {
   ])("keeps the last agreed total while a close's %s row is ahead", (_, order) => {
     const account = loaded().trade(MNQ, 2, 21000).quote(MNQ, 20900);
     const rows = account.book.trade(MNQ, -2, 20890);
-    const [first, second] = order.map((type) => rows.find((row) => row.type === type)!);
+    const [first, second] = order.map((type) => rows.find((row) => row.type === type));
 
-    account.send(first!).quote(MNQ, 20880);
+    account.send(first).quote(MNQ, 20880);
     expect(account.state).toMatchObject({ matched: false, totalPnl: -400 });
-    account.send(second!);
+    account.send(second);
     expect(account.state).toMatchObject({ matched: true, totalPnl: -440, unrealizedPnl: 0 });
   });
 

@@ -48,7 +48,7 @@ describe('positions', () => {
 
   it('count at once when their row comes ahead of the trade', () => {
     const account = loaded().trade(MNQ, 1);
-    expect(sizes(account.send(account.book.trade(MNQ, 5, 21000).at(-1)!))).toEqual(['6 MNQ']);
+    expect(sizes(account.send(account.book.trade(MNQ, 5, 21000).at(-1)))).toEqual(['6 MNQ']);
   });
 
   it.each([
@@ -63,9 +63,9 @@ describe('positions', () => {
     const rows = fills.map((size) => {
       const ofFill = account.wait(SECOND).book.trade(MNQ, size, 21000);
       account.send(...ofFill);
-      return ofFill.at(-1)!;
+      return ofFill.at(-1);
     });
-    expect(sizes(account.send(rows[repeated]!))).toEqual(expected);
+    expect(sizes(account.send(rows[repeated]))).toEqual(expected);
     expect(account.state.matched).toBe(true);
   });
 
@@ -76,7 +76,7 @@ describe('positions', () => {
       .send(...first)
       .trade(MNQ, 1, 21010)
       .trade(MNQ, -1, 21010)
-      .send(first.at(-1)!);
+      .send(first.at(-1));
     expect(account.position(MNQ)?.averagePrice).toBe(21010);
   });
 
@@ -179,7 +179,7 @@ describe('a read', () => {
     const account = loaded();
     account.book.trade(MNQ, 1, 21000);
     const old = account.beginRead();
-    expect(sizes(account.send(account.book.trade(MNQ, -1, 21000).at(-1)!, old))).toEqual([]);
+    expect(sizes(account.send(account.book.trade(MNQ, -1, 21000).at(-1), old))).toEqual([]);
   });
 
   it('never undoes a newer order row', () => {

@@ -1,14 +1,18 @@
-import type { Clock } from '@riskrail/core';
+import type { AccountState, Clock } from '@riskrail/core';
 
 /** The history of trying one thing. */
 export interface Attempt {
   tries: number;
   /** For a close: the position's size at the last try. */
   size: number;
+  /** For a close: the id that the state follows the last try by. */
+  closeId: number | null;
   lastAt: number;
   inFlight: boolean;
   /** Its outcome must be read from the gateway before it is tried again. */
   awaitsRead: boolean;
+  /** The gateway turned the last try down, and that has had its own alert. */
+  wasRefused: boolean;
   /** Ends the pause that it is in. */
   cancelPause: (() => void) | null;
   alertedAt: number | null;
@@ -34,9 +38,11 @@ export class Attempts {
     const fresh = {
       tries: 0,
       size: 0,
+      closeId: null,
       lastAt: now,
       inFlight: false,
       awaitsRead: false,
+      wasRefused: false,
       cancelPause: null,
       alertedAt: null,
     };
@@ -56,6 +62,15 @@ export class Attempts {
       attempt.cancelPause = null;
       this.#onPauseOver();
     });
+  }
+
+  /** A close that has filled has worked: the next one is a new matter, even of a position that has grown back. */
+  forgetFilled(closes: AccountState['ledger']['closes']): void {
+    for (const [key, attempt] of this.#byKey) {
+      if (!closes.some(({ id, resolved }) => resolved && id === attempt.closeId)) continue;
+      attempt.cancelPause?.();
+      this.#byKey.delete(key);
+    }
   }
 
   /** Forgets what is no longer wanted. The pause after a change to an order runs its course, as it paces the next. */

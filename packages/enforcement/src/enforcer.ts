@@ -49,6 +49,7 @@ export class Enforcer {
       state.tasks.length === 0 && state.ledger.closes.length === 0 && !state.orders.some(isOwnCover);
     if (hasNothingToDo && this.#attempts.size === 0) return;
 
+    this.#attempts.forgetFilled(state.ledger.closes);
     let plan = planFor(state);
     const ready = this.#readyOf(plan);
     this.#send(ready.filter((command) => !isRoutine(command)));
@@ -129,7 +130,7 @@ export class Enforcer {
     const attempt = this.#attempts.of(keyOf(command));
     const hadNoEffect =
       attempt.tries > 0 &&
-      attempt.alertedAt === null &&
+      !attempt.wasRefused &&
       command.type === 'close' &&
       attempt.size === command.position.size;
     attempt.tries++;
@@ -168,6 +169,7 @@ export class Enforcer {
     this.#host.closing(purpose.since, attempt.tries === 1, reply);
     const { revision, ledger } = this.#host.state();
     const closeId = Math.max(revision, ...ledger.closes.map((close) => close.id)) + 1;
+    attempt.closeId = closeId;
     this.#host.dispatch({
       type: 'close.sent',
       at: this.#host.clock.now(),
@@ -183,6 +185,7 @@ export class Enforcer {
     const isGone = error?.code === 'no_position' || error?.code === 'order_not_found';
     const isRefused = error?.retrySafe === true && !isGone;
     const delayMs = retryDelayMs(command, error, attempt.tries, this.#host.clock.now());
+    attempt.wasRefused = isRefused;
     if (isRefused) this.#alert(command, attempt, error);
     // A probe of the rate limit says nothing about the request, so it earns no longer wait.
     if (error?.code === 'rate_limited') attempt.tries = 1;

@@ -7,9 +7,11 @@
 import {
   type AccountState,
   type CoverTask,
+  executionOf,
   exitOrdersOf,
   findPosition,
   isExitOf,
+  isMatched,
   isOwnCover,
   isSamePosition,
   isStop,
@@ -37,11 +39,22 @@ function marketExitsOf(state: AccountState, position: Position): Order[] {
   return state.orders.filter((order) => order.type === 'market' && isExitOf(order, position));
 }
 
+/** An order's row can say that it has filled before its trade and position rows say what is left. */
+function awaitsExitRows(state: AccountState, position: Position): boolean {
+  const isUnaccounted = (order: Order): boolean =>
+    order.type === 'market' &&
+    order.status === 'filled' &&
+    isExitOf(order, position) &&
+    order.createdAt >= state.ledger.readAt &&
+    !executionOf(state, order.id);
+  return isMatched(state, position.contractId) && state.ledger.endedOrders.some(isUnaccounted);
+}
+
 function isExiting(state: AccountState, position: Position): boolean {
   const isClosing = state.ledger.closes.some(
     (close) => !close.resolved && close.position.contractId === position.contractId,
   );
-  return isClosing || marketExitsOf(state, position).length > 0;
+  return isClosing || marketExitsOf(state, position).length > 0 || awaitsExitRows(state, position);
 }
 
 /** Whether trades have been seen that make this close the wrong one. */
