@@ -21,7 +21,7 @@ export interface Position {
   readonly size: number;
   readonly averagePrice: number;
   readonly openedAt: number;
-  /** When it took its present side: later than `openedAt` after a reversal. */
+  /** When it took its present side, by our clock if that was seen. Later than `openedAt` after a reversal. */
   readonly heldSince: number;
   readonly lastFillAt: number;
   /** Null until the contract's tick size and value are known. */
@@ -119,6 +119,7 @@ export interface OwnClose {
   readonly position: PositionRef;
   readonly size: number;
   readonly sizeBefore: number;
+  /** When it left. Once it is answered, when it is taken to have reached the gateway. */
   readonly sentAt: number;
   /** Its fills have higher ids than this. */
   readonly afterTradeId: number;

@@ -133,12 +133,12 @@ describe('a second close', () => {
     ['an empty promise', IGNORED],
   ])('follows %s only after two seconds and a read', async (_, conduct) => {
     const account = long(2).script(conduct).impose(FLAT);
-    expect(await account.pass(2 * SECOND)).toHaveLength(1);
+    expect(await account.pass(2 * SECOND + LATENCY_MS)).toHaveLength(1);
     expect(await account.pass(LATENCY_MS)).toHaveLength(2);
     expect(account.reads.map((read) => read.kind)).toEqual(['full', 'thorough']);
     expect(account.closings).toEqual([
       [0, true],
-      [2 * SECOND + LATENCY_MS, false],
+      [2 * SECOND + 2 * LATENCY_MS, false],
     ]);
   });
 

@@ -20,7 +20,11 @@ export function isLockOf(lock: Lock, rule: string, goal: Goal): boolean {
 }
 
 function newLock(state: AccountState, action: Action, goal: LockGoal): Lock {
-  const lastFillAt = state.ledger.recentTrades.at(-1)?.at ?? 0;
+  // The gateway's clock may be ahead of ours, and it stamps a position a moment after its fill.
+  const lastFillAt = Math.max(
+    state.ledger.recentTrades.at(-1)?.at ?? 0,
+    ...state.positions.map((each) => each.openedAt),
+  );
   const keepsWhatIsHeld = goal.kind === 'cooldown' && !goal.from && state.loaded;
   return {
     rule: action.rule,

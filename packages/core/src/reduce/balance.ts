@@ -6,6 +6,18 @@ import type { AccountEventOf } from '../account-event.js';
 import { addMoney } from '../money.js';
 import type { AccountState } from '../state.js';
 import { withLedger } from './ledger.js';
+import { netResultOf } from './trades.js';
+
+/** Whether the account had this balance at some point today, as far as the known trades tell. */
+export function isKnownBalance({ startBalance, trades }: AccountState, balance: number): boolean {
+  if (startBalance === null) return false;
+  let running = startBalance;
+  for (const trade of trades) {
+    if (running === balance) return true;
+    if (!trade.voided) running = addMoney(running, netResultOf(trade));
+  }
+  return running === balance;
+}
 
 function withBalanceRead(state: AccountState, balance: number, readRevision: number): AccountState {
   const probe = state.ledger.balanceProbe;
@@ -14,7 +26,9 @@ function withBalanceRead(state: AccountState, balance: number, readRevision: num
   }
   const isConfirmed =
     probe.realizedPnl === state.realizedPnl && readRevision >= probe.revision && state.matched;
-  return isConfirmed ? { ...state, startBalance: addMoney(balance, -state.realizedPnl) } : state;
+  // A balance that has not caught up with the trades would cancel their result out of the equity.
+  if (!isConfirmed || isKnownBalance(state, balance)) return state;
+  return { ...state, startBalance: addMoney(balance, -state.realizedPnl) };
 }
 
 export function withAccountRow(state: AccountState, event: AccountEventOf<'account.updated'>): AccountState {

@@ -44,8 +44,12 @@ export function withCloseAnswered(
     const next = orderId === null ? state : withOwnership(state, orderId, false);
     return withLedger(next, { closes: kept(closes, (close) => close.id !== closeId) });
   }
-  const answered = (close: OwnClose): OwnClose =>
-    close.id === closeId ? { ...close, outcome, answeredRevision: state.revision } : close;
+  const answered = (close: OwnClose): OwnClose => {
+    if (close.id !== closeId) return close;
+    // A new connection or a new login may have held it up, so the patience runs from the reply unless that was slow.
+    const sentAt = Math.min(state.now, close.sentAt + CLOSE_PATIENCE_MS);
+    return { ...close, sentAt, outcome, answeredRevision: state.revision };
+  };
   return withLedger(state, { closes: mapped(closes, answered) });
 }
 

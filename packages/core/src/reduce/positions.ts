@@ -7,6 +7,8 @@ import { afterFill, NO_PRICES } from './marks.js';
 import { hasHeld, tallyOf, withTally, withTallyChange } from './tallies.js';
 
 const MAX_CLOSED_POSITIONS = 100;
+/** A stamp older than this is no difference between clocks: the position's opening was missed. */
+const MAX_CLOCK_GAP_MS = 30_000;
 
 type Identity = Pick<PositionRow, 'id' | 'openedAt'>;
 
@@ -29,7 +31,12 @@ function lastTradeAtOf(state: AccountState, contractId: string): number {
   return state.ledger.recentTrades.findLast((trade) => trade.contractId === contractId)?.at ?? 0;
 }
 
-function positionFrom(state: AccountState, row: PositionRow, held: Position | undefined): Position {
+function positionFrom(
+  state: AccountState,
+  row: PositionRow,
+  held: Position | undefined,
+  since: number,
+): Position {
   const { id, contractId, size, averagePrice, openedAt } = row;
   const continues = held?.id === id && Math.sign(held.size) === Math.sign(size);
   const reversedInPlace = held?.id === id && held.openedAt === openedAt;
@@ -41,7 +48,7 @@ function positionFrom(state: AccountState, row: PositionRow, held: Position | un
     size,
     averagePrice,
     openedAt: continues ? held.openedAt : openedAt,
-    heldSince: continues ? held.heldSince : reversedInPlace ? state.now : openedAt,
+    heldSince: continues ? held.heldSince : reversedInPlace ? state.now : since,
     lastFillAt: openedAt,
     instrument,
     // Until the fill's trade row gives its time, no earlier price is known to be later than it.
@@ -53,14 +60,14 @@ function positionFrom(state: AccountState, row: PositionRow, held: Position | un
   return afterFill(position, lastTradeAtOf(state, contractId));
 }
 
-/** Takes a row as the truth. */
-export function withPosition(state: AccountState, row: PositionRow): AccountState {
+/** Takes a row as the truth. A position that is new has been held `since` then. */
+export function withPosition(state: AccountState, row: PositionRow, since = row.openedAt): AccountState {
   const { contractId, size } = row;
   const held = positionIn(state, contractId);
   const others = state.positions.filter((position) => position !== held);
   let positions = others;
   if (size !== 0) {
-    const position = positionFrom(state, row, held);
+    const position = positionFrom(state, row, held, since);
     const grew = !held || held.id !== row.id || size / held.size > 1 || size / held.size < 0;
     positions = grew
       ? [...others, position]
@@ -90,6 +97,11 @@ function mayBeStale(state: AccountState, row: PositionRow, held: Position | unde
   return row.size === held.size && seen.includes(fingerprintOf(row));
 }
 
+/** A position that is seen to open is timed by our clock, like a reversal, so that the two can be compared. */
+function streamedSince({ now }: AccountState, { openedAt }: PositionRow): number {
+  return now - openedAt < MAX_CLOCK_GAP_MS ? now : openedAt;
+}
+
 /** Takes in a row from the stream. Returns the same state when it says nothing new. */
 export function withPositionRow(state: AccountState, row: PositionRow): AccountState {
   const held = positionIn(state, row.contractId);
@@ -104,6 +116,6 @@ export function withPositionRow(state: AccountState, row: PositionRow): AccountS
     });
   }
   if (describes(row, held)) return state;
-  if (!mayBeStale(state, row, held)) return withPosition(state, row);
+  if (!mayBeStale(state, row, held)) return withPosition(state, row, streamedSince(state, row));
   return withTally(state, row.contractId, { doubted: row, doubtedAt: state.now, revision: state.revision });
 }

@@ -3,6 +3,7 @@ import type { AccountEventOf } from '../account-event.js';
 import { positionIn } from '../holdings.js';
 import type { PositionRow } from '../records.js';
 import type { AccountState } from '../state.js';
+import { isKnownBalance } from './balance.js';
 import { withTradeRows } from './fills.js';
 import { withLedger } from './ledger.js';
 import { withOrdersRead } from './orders.js';
@@ -13,6 +14,8 @@ type Read = AccountEventOf<'account.read'>;
 
 /** A difference between trades and position that outlasts this is no fill in transit, and is written off. */
 const MISMATCH_PATIENCE_MS = 2_000;
+/** The same while the balance shows that a trade is still to be listed. Without it, the day's total would be wrong. */
+const LISTING_PATIENCE_MS = 10_000;
 
 function lastGrowthOf(state: AccountState, row: PositionRow): number {
   const opening = state.executions.findLast((each) => each.contractId === row.contractId && each.opened > 0);
@@ -34,7 +37,9 @@ function rowsOf(state: AccountState, { positions }: Read): PositionRow[] {
 function withDoubtsSettled(state: AccountState, contractId: string): AccountState {
   const { lead, since, doubted } = tallyOf(state, contractId);
   if (lead === null) return doubted ? withTally(state, contractId, { doubted: null }) : state;
-  if (Math.abs(state.now - since) < MISMATCH_PATIENCE_MS) {
+  const { balance, startBalance } = state;
+  const lacksTrade = balance !== null && startBalance !== null && !isKnownBalance(state, balance);
+  if (Math.abs(state.now - since) < (lacksTrade ? LISTING_PATIENCE_MS : MISMATCH_PATIENCE_MS)) {
     return withTally(state, contractId, { lead: 'read', doubted: null });
   }
   return withTally(state, contractId, {

@@ -27,15 +27,19 @@ function tradesOf(day: TradingDay, sorted: readonly Trade[]): readonly Trade[] {
   return sorted.filter((trade) => isOf(day, trade));
 }
 
+/** What the trade moves the balance by. */
+export function netResultOf({ profitAndLoss, fees, commissions }: Trade): number {
+  return toDollars(toMicros(profitAndLoss ?? 0) - toMicros(fees) - toMicros(commissions ?? 0));
+}
+
 /** The state's P&L with these trades of today added. */
 function withResults(state: AccountState, trades: readonly Trade[]): AccountState {
   let gross = toMicros(state.grossPnl);
   let net = toMicros(state.realizedPnl);
   for (const trade of trades) {
     if (trade.voided) continue;
-    const result = toMicros(trade.profitAndLoss ?? 0);
-    gross += result;
-    net += result - toMicros(trade.fees) - toMicros(trade.commissions ?? 0);
+    gross += toMicros(trade.profitAndLoss ?? 0);
+    net += toMicros(netResultOf(trade));
   }
   return { ...state, grossPnl: toDollars(gross), realizedPnl: toDollars(net) };
 }
