@@ -121,8 +121,9 @@ export interface OwnClose {
   readonly sizeBefore: number;
   /** When it left. Once it is answered, when it is taken to have reached the gateway. */
   readonly sentAt: number;
-  /** Its fills have higher ids than this. */
+  /** Its fills, and its order, have higher ids than these. */
   readonly afterTradeId: number;
+  readonly afterOrderId: number;
   readonly outcome: 'pending' | 'accepted' | 'unclear';
   /** The revision at which the reply came. */
   readonly answeredRevision: number | null;

@@ -1,5 +1,7 @@
 /** Follows each close that Riskrail sent until it is known what became of it. */
+
 import type { AccountEvent, AccountEventOf } from '../account-event.js';
+import { withFields } from '../copy-state.js';
 import { executionOf, exitSideOf, findOrder, findPosition, isMatched, isSamePosition } from '../holdings.js';
 import { kept, mapped } from '../lists.js';
 import type { AccountState, Execution, OwnClose } from '../state.js';
@@ -20,6 +22,7 @@ export function withCloseSent(state: AccountState, event: AccountEventOf<'close.
     sizeBefore: Math.abs(findPosition(state, position)?.size ?? size),
     sentAt: state.now,
     afterTradeId: state.ledger.lastTradeId,
+    afterOrderId: Math.max(0, ...[...state.orders, ...state.ledger.endedOrders].map((order) => order.id)),
     outcome: 'pending',
     answeredRevision: null,
     orderId: null,
@@ -30,7 +33,7 @@ export function withCloseSent(state: AccountState, event: AccountEventOf<'close.
       ? { ...task, closeSentAt: state.now }
       : task,
   );
-  return withLedger({ ...state, tasks }, { closes: [...state.ledger.closes, close] });
+  return withLedger(withFields(state, { tasks }), { closes: [...state.ledger.closes, close] });
 }
 
 export function withCloseAnswered(
@@ -57,7 +60,7 @@ export function withCloseAnswered(
 function mayBeFillOf(state: AccountState, close: OwnClose, execution: Execution): boolean {
   if (execution.contractId !== close.position.contractId || execution.side !== exitSideOf(close.position))
     return false;
-  if (execution.first.tradeId <= close.afterTradeId) return false;
+  if (execution.first.tradeId <= close.afterTradeId || execution.orderId <= close.afterOrderId) return false;
   const order = findOrder(state, execution.orderId);
   if (order && (order.type !== 'market' || order.tag !== null)) return false;
   if (execution.opened === 0) return true;
@@ -93,7 +96,9 @@ function hasFilled(state: AccountState, close: OwnClose): boolean {
   const fill = close.orderId === null ? undefined : executionOf(state, close.orderId);
   if (!fill) return false;
   const order = findOrder(state, fill.orderId);
-  const isOver = order?.status === 'cancelled' || order?.status === 'filled';
+  // The gateway sizes a whole close itself, so one that leaves nothing may be smaller than was asked.
+  const isOver =
+    order?.status === 'cancelled' || (order?.status === 'filled' && !findPosition(state, close.position));
   return fill.size >= close.size || (isOver && order.filledSize === fill.size);
 }
 

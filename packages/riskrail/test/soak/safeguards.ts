@@ -19,27 +19,40 @@ const ENFORCER = 'enforcement/src/enforcer.ts';
 const READER = 'engine/src/account-reader.ts';
 
 export const SAFEGUARDS: readonly Safeguard[] = [
-  safeguard('An unclear close is given 2 s', 1, CLOSES, 'CLOSE_PATIENCE_MS = 2_000', 'CLOSE_PATIENCE_MS = 0'),
+  safeguard(
+    'An unclear close is given 2 s',
+    143,
+    CLOSES,
+    'CLOSE_PATIENCE_MS = 2_000',
+    'CLOSE_PATIENCE_MS = 0',
+  ),
   safeguard('No close while ours is unanswered', 1, PLAN, 'return isClosing || ', 'return '),
   safeguard(
     'No close while a read shows ours still working',
-    1,
+    55,
     'core/src/reduce/orders.ts',
     "return order.status !== 'open' || order.type === 'market';",
     'return false;',
   ),
   safeguard(
     'A close that a stop beat is still followed',
-    1,
+    686,
     CLOSES,
     'if (isMatched(state, close.position.contractId)) return hasFilled(state, close);',
     'if (hasFilled(state, close)) return true;',
   ),
   safeguard(
     'A later entry is not taken for our close',
-    1,
+    105,
     CLOSES,
     ' && order !== undefined && order.createdAt < (beatenAt ?? 0)',
+    '',
+  ),
+  safeguard(
+    'Nor is an exit that was already on its way',
+    4122,
+    CLOSES,
+    ' || execution.orderId <= close.afterOrderId',
     '',
   ),
   safeguard(
@@ -79,7 +92,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     "A later position's stop is no leftover",
-    1,
+    1208,
     LEFTOVERS,
     '!protectsLaterPosition(state, task, orderId)',
     'true',
@@ -88,7 +101,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   safeguard('Exits shrink after a partial close', 1, PLAN, 'shrunkBy ? exits : ', 'false ? exits : '),
   safeguard(
     'A waiting bracket leg is no cover',
-    1,
+    1167,
     'enforcement/src/cover.ts',
     'executionOf(state, order.parentOrderId ?? 0) === undefined',
     'state.orders.some(({ id }) => id === order.parentOrderId)',
@@ -118,14 +131,14 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   safeguard('A stale position row is doubted', 1, POSITIONS, '!mayBeStale(state, row, held)', 'true'),
   safeguard(
     'So is the row of a position that came and went',
-    1,
+    207,
     POSITIONS,
     'traded === 0 && lastTradeAtOf(state, row.contractId) >= row.openedAt',
     'false',
   ),
   safeguard(
     'So is one that reordered trades give away',
-    1,
+    2173,
     POSITIONS,
     ' || hasHeld(state, row.contractId, row.size)',
     '',
@@ -153,7 +166,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'A pending order whose end was missed is looked up',
-    1,
+    46,
     READER,
     'hasPassingOrders(this.#account.state)',
     'false',

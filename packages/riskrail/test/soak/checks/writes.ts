@@ -25,6 +25,7 @@ export interface Sent extends Write {
   readonly knownTrades: number;
   /** The index of the first trade that had not. */
   readonly seenTrades: number;
+  readonly lastSeenOrderId: number;
   /** How many of the book's orders had ended, or -1 if the process did not see them as they were. */
   readonly knownEndings: number;
   arrivedAt: number | null;
@@ -41,6 +42,8 @@ export class WriteCheck {
   readonly sent: Sent[] = [];
   readonly #world: World;
   readonly #books: Books;
+  /** Closes that were taken for done while they could still fill. */
+  readonly #misled = new Set<Sent>();
 
   readonly #duties: Duties;
 
@@ -61,6 +64,7 @@ export class WriteCheck {
     const knownEndings = this.#books.knowsOrders(book) ? book.endedOrderIds.length : -1;
     const view = this.#books.views.get(write.accountId);
     if (write.kind === 'close') book.aimedAt = view && positionIn(view, write.contractId);
+    const seenOrders = [...(view?.orders ?? []), ...(view?.ledger.endedOrders ?? [])];
     const progress = {
       arrivedAt: null,
       answeredAt: null,
@@ -74,6 +78,7 @@ export class WriteCheck {
       sentAt: world.now,
       knownTrades,
       seenTrades: this.#books.seenTrades(book),
+      lastSeenOrderId: Math.max(0, ...seenOrders.map(({ id }) => id)),
       knownEndings,
       ...progress,
     };
@@ -120,6 +125,10 @@ export class WriteCheck {
     const isLate = (orderId: number) =>
       this.sent.some((each) => each.closeOrderId === orderId && cameLate(each));
     if (rivals.some((each) => each.origin !== 'api_close')) world.count('exempt: an exit overtook the close');
+    else if (
+      [trade, ...rivals].some((each) => [...this.#misled].some((sent) => sent.closeOrderId === each.orderId))
+    )
+      world.count('exempt: another fill taken for the close');
     else if ([trade, ...rivals].some((each) => isLate(each.orderId)))
       world.count('exempt: request came late');
     else world.fail('close opened a position', `${book.name}, order ${short(trade.orderId)}`);
@@ -152,17 +161,20 @@ export class WriteCheck {
       earlier.answeredAt === null || (world.now - earlier.sentAt < UNCLEAR_WAIT_MS && !earlier.isForgotten);
     if (!isWorking && !isTooSoon) return;
 
-    // A close is an untagged market order with no id, so a trader's exit at the same moment looks just like it.
+    // A close is an untagged market order with no id, so an exit that was not known of can look just like it.
+    const view = this.#books.views.get(book.accountId);
+    const lacksRows = !this.#books.isUpToDate(book) || !view?.matched;
     const isOvertaken = book.trades
       .slice(earlier.seenTrades)
-      .some((trade) => trade.orderId !== earlier.closeOrderId && trade.profitAndLoss !== null);
-    const isKnown =
-      order !== null &&
-      order.side === (book.size > 0 ? 'sell' : 'buy') &&
-      this.#books.views.get(book.accountId)?.orders.some(({ id }) => id === order.id);
+      .filter((trade) => trade.orderId !== earlier.closeOrderId && trade.profitAndLoss !== null)
+      .some((trade) => lacksRows || trade.orderId > earlier.lastSeenOrderId);
+    const isSeenWorking =
+      order?.side === (book.size > 0 ? 'sell' : 'buy') && view?.orders.some(({ id }) => id === order.id);
     if (isWorking && cameLate(earlier)) world.count('exempt: request came late');
-    else if (isOvertaken && !(isWorking && isKnown)) world.count('exempt: another fill taken for the close');
-    else world.fail(isWorking ? 'second close while one is working' : 'second close too soon', book.name);
+    else if (isOvertaken && !(isWorking && isSeenWorking)) {
+      world.count('exempt: another fill taken for the close');
+      this.#misled.add(earlier);
+    } else world.fail(isWorking ? 'second close while one is working' : 'second close too soon', book.name);
   }
 
   #checkArrival(sent: Sent): void {
