@@ -3,8 +3,8 @@ import type { AccountState } from './state.js';
 type Draft = { -readonly [Key in keyof AccountState]: AccountState[Key] };
 
 /**
- * A shallow copy to change, for the paths that every quote and every order take. A spread that has seen states of
- * many origins takes about 1 µs on Node 20, which is fifty times as long as this.
+ * A shallow copy to change. These copies share one hidden class, which Node 20 does not give to a spread of a spread.
+ * With spreads, a quote cost a third more, and the heap doubled in 30 days.
  */
 export function copyOf(state: AccountState): Draft {
   return {
@@ -34,4 +34,9 @@ export function copyOf(state: AccountState): Draft {
     pastDays: state.pastDays,
     ledger: state.ledger,
   };
+}
+
+/** `{ ...state, ...fields }`, by way of `copyOf`. */
+export function withFields(state: AccountState, fields: Partial<AccountState>): AccountState {
+  return Object.assign(copyOf(state), fields);
 }

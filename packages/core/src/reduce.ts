@@ -1,4 +1,5 @@
 import type { AccountEvent } from './account-event.js';
+import { copyOf, withFields } from './copy-state.js';
 import { mapped } from './lists.js';
 import { imposed } from './measures/impose.js';
 import { withUpkeep } from './measures/upkeep.js';
@@ -23,7 +24,7 @@ function withInstrument(state: AccountState, instrument: Instrument): AccountSta
       : position,
   );
   const instruments = { ...state.ledger.instruments, [instrument.contractId]: instrument };
-  return withLedger({ ...state, positions }, { instruments });
+  return withLedger(withFields(state, { positions }), { instruments });
 }
 
 /** Returns the same state for a row that says nothing new, and a new one for every other event. */
@@ -40,32 +41,32 @@ function withEvent(state: AccountState, event: AccountEvent): AccountState {
     case 'account.updated':
       return withAccountRow(state, event);
     case 'quotes.lost':
-      return { ...state, positions: state.positions.map(unpriced) };
+      return withFields(state, { positions: state.positions.map(unpriced) });
     case 'account.read':
-      return { ...withProbedPnl(withoutFilledOrders(withRead(state, event)), event) };
+      return copyOf(withProbedPnl(withoutFilledOrders(withRead(state, event)), event));
     case 'orders.read':
-      return { ...withOrdersRead(state, event.read, event.openOrders, undefined) };
+      return copyOf(withOrdersRead(state, event.read, event.openOrders, undefined));
     case 'instrument.read':
       return withInstrument(state, event.instrument);
     case 'history.read':
-      return { ...state, pastDays: event.days };
+      return withFields(state, { pastDays: event.days });
     case 'schedule.changed':
-      return withDayOf({ ...state, schedule: event.schedule }, event.at);
+      return withDayOf(withFields(state, { schedule: event.schedule }), event.at);
     case 'peers.updated':
-      return { ...state, peers: event.peers };
+      return withFields(state, { peers: event.peers });
     case 'close.sent':
       return withCloseSent(state, event);
     case 'close.answered':
       return withCloseAnswered(state, event);
     case 'action.requested':
-      return { ...state, ...imposed(state, state, event.action) };
+      return withFields(state, imposed(state, state, event.action));
     case 'unlock.requested':
       return withUnlock(state, event.rule);
     case 'clock.tick':
     case 'rules.changed':
     case 'advisor.alert':
     case 'order.proposed':
-      return { ...state };
+      return copyOf(state);
   }
 }
 
@@ -75,7 +76,7 @@ export function reduce(state: AccountState, event: AccountEvent): AccountState {
   if (sameDay && event.type === 'quote.updated') return withQuote(state, event.quote, event.at);
 
   const revision = event.type === 'clock.tick' ? state.revision : state.revision + 1;
-  const current = { ...(sameDay ? state : withDayOf(state, event.at)), now: event.at, revision };
+  const current = withFields(sameDay ? state : withDayOf(state, event.at), { now: event.at, revision });
   const next = withEvent(current, event);
   if (next === current && sameDay) return state;
   return withUpkeep(withClosesFollowed(withTotals(next), event), event);

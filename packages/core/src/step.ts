@@ -2,6 +2,7 @@ import type { AccountEvent } from './account-event.js';
 import type { Action } from './action.js';
 import { askRule, failureOf } from './ask-rule.js';
 import { enforcementEvents, lockEvents, recordEvents } from './changes.js';
+import { withFields } from './copy-state.js';
 import { kept } from './lists.js';
 import { withUpkeep } from './measures/upkeep.js';
 import { withLedger } from './reduce/ledger.js';
@@ -35,7 +36,7 @@ function withoutRetired(measures: Measures, rules: readonly Rule[], mode: Mode):
 function withRules(state: AccountState, rules: readonly Rule[]): AccountState {
   const { locks, tasks } = withoutRetired(state, rules, 'enforce');
   const observed = withoutRetired(state.ledger.observed, rules, 'observe');
-  return withLedger({ ...state, locks, tasks }, { observed, confirming: {} });
+  return withLedger(withFields(state, { locks, tasks }), { observed, confirming: {} });
 }
 
 /** Every rule is asked about the same state, so their order does not matter. */
@@ -52,8 +53,8 @@ function judge(reduced: AccountState, event: AccountEvent, rules: readonly Rule[
       const remembered = rule.remember?.(event, asked);
       if (rule.remember && remembered !== asked.memory[rule.name]) {
         const memory = { ...asked.memory, [rule.name]: remembered };
-        asked = { ...asked, memory };
-        state = { ...state, memory };
+        asked = withFields(asked, { memory });
+        state = withFields(state, { memory });
       }
       action = askRule(rule, event, asked);
     } catch (thrown) {

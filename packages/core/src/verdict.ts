@@ -1,6 +1,8 @@
 /** Acts on what one rule has said: imposes its goals, and decides whether it is news. */
+
 import type { AccountEvent } from './account-event.js';
 import type { Action } from './action.js';
+import { withFields } from './copy-state.js';
 import { isEmpty, kept, withEntry } from './lists.js';
 import { imposed, isLockOf } from './measures/impose.js';
 import { waiverAfter } from './measures/waivers.js';
@@ -25,7 +27,7 @@ function withMeasures(state: AccountState, rule: Rule, { locks, tasks }: Measure
   const before = measuresOf(state, rule);
   if (locks === before.locks && tasks === before.tasks) return state;
   return rule.mode === 'enforce'
-    ? { ...state, locks, tasks }
+    ? withFields(state, { locks, tasks })
     : withLedger(state, { observed: { locks, tasks } });
 }
 

@@ -1,5 +1,7 @@
 /** Keeps locks and tasks in step with the account: locks make tasks, and a fresh read ends the tasks that are done. */
+
 import type { AccountEvent } from '../account-event.js';
+import { withFields } from '../copy-state.js';
 import {
   exitOrdersOf,
   findOrder,
@@ -107,15 +109,15 @@ function observedNow(state: AccountState): Measures {
 
 export function withUpkeep(before: AccountState, event: AccountEvent): AccountState {
   const liveLocks = unexpired(before.locks, before.now);
-  if (!before.loaded) return liveLocks === before.locks ? before : { ...before, locks: liveLocks };
+  if (!before.loaded) return liveLocks === before.locks ? before : withFields(before, { locks: liveLocks });
 
   const locks = mapped(liveLocks, (lock) => withAllowance(lock, before));
-  const state = withLedger(locks === before.locks ? before : { ...before, locks }, {
+  const state = withLedger(locks === before.locks ? before : withFields(before, { locks }), {
     observed: observedNow(before),
   });
   let tasks = withLockTasks(withoutEnded(state.tasks, state), state);
   tasks = withUndoTasks(withLeftoverTasks(tasks, state), state);
   tasks = mapped(tasks, (task) => withProgress(withExitsNoted(task, state), state));
   tasks = withoutConfirmed(tasks, event);
-  return tasks === state.tasks ? state : { ...state, tasks };
+  return tasks === state.tasks ? state : withFields(state, { tasks });
 }

@@ -1,5 +1,7 @@
 /** An admin's unlock waives the breach behind the lock until a later fill makes it worse. */
+
 import type { Action } from '../action.js';
+import { withFields } from '../copy-state.js';
 import { withEntry } from '../lists.js';
 import { withLedger } from '../reduce/ledger.js';
 import type { AccountState, Lock, Waiver } from '../state.js';
@@ -12,7 +14,7 @@ export function withUnlock(state: AccountState, rule: string | null): AccountSta
     const notice = notices[lock.rule];
     if (notice) waivers = withEntry(waivers, lock.rule, { cause: notice.cause, depth: null, afterTradeId });
   }
-  return withLedger({ ...state, locks: state.locks.filter((lock) => !isLifted(lock)) }, { waivers });
+  return withLedger(withFields(state, { locks: state.locks.filter((lock) => !isLifted(lock)) }), { waivers });
 }
 
 /** The costs of an entry alone do not count: otherwise the first trade after an unlock would bring the lock back. */

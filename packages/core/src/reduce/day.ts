@@ -1,3 +1,4 @@
+import { withFields } from '../copy-state.js';
 import { executionOf } from '../holdings.js';
 import { addMoney } from '../money.js';
 import type { AccountState } from '../state.js';
@@ -18,7 +19,7 @@ export function withDayOf(state: AccountState, at: number): AccountState {
   const followsOn = state.loaded && day.start === state.day.end && at - state.now < MAX_SILENCE_MS;
   const startBalance =
     followsOn && state.startBalance !== null ? addMoney(state.startBalance, state.realizedPnl) : null;
-  const moved = { ...state, now: at, day, startBalance, totalPnl: null, pastDays: null };
+  const moved = withFields(state, { now: at, day, startBalance, totalPnl: null, pastDays: null });
   const next = withTrades(moved, state.ledger.recentTrades);
 
   const { ownOrderIds, waivers, notices } = state.ledger;

@@ -1,3 +1,4 @@
+import { withFields } from '../copy-state.js';
 import { positionIn } from '../holdings.js';
 import { mapped, withEntry } from '../lists.js';
 import { signOf, type Trade } from '../records.js';
@@ -28,7 +29,7 @@ function withFill(state: AccountState, trade: Trade): AccountState {
 
   const { doubted, doubtedAt, traded: tradedBefore } = tallyOf(state, contractId);
   const traded = tradedBefore + signOf(trade.side) * trade.size;
-  const next = withTallyChange({ ...state, positions, locks }, contractId, {
+  const next = withTallyChange(withFields(state, { positions, locks }), contractId, {
     by: 'trade',
     traded,
     seen: [`${traded}`],

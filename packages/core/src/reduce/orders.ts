@@ -1,5 +1,6 @@
 import type { ReadStart } from '../account-event.js';
 import type { Rows } from '../broker.js';
+import { withFields } from '../copy-state.js';
 import { executionOf, findOrder, isOwnCover } from '../holdings.js';
 import { mapped, sameFields } from '../lists.js';
 import type { Order, OrderStatus } from '../records.js';
@@ -21,7 +22,7 @@ export function withOwnership(state: AccountState, orderId: number, ours: boolea
   const executions = mapped(state.executions, (each) =>
     each.orderId === orderId ? { ...each, ours } : each,
   );
-  return withLedger({ ...state, executions }, { ownOrderIds: ours ? [...others, orderId] : others });
+  return withLedger(withFields(state, { executions }), { ownOrderIds: ours ? [...others, orderId] : others });
 }
 
 /** Takes a row as the truth. */
@@ -38,7 +39,7 @@ function withOrder(state: AccountState, order: Order): AccountState {
   const orderRevisions = { ...state.ledger.orderRevisions, [order.id]: state.revision };
   const forgotten = endedOrders.length > MAX_ENDED_ORDERS ? endedOrders.shift() : undefined;
   if (forgotten) delete orderRevisions[forgotten.id];
-  const next = withLedger({ ...state, orders }, { endedOrders, orderRevisions });
+  const next = withLedger(withFields(state, { orders }), { endedOrders, orderRevisions });
   return isOwnCover(order) ? withOwnership(next, order.id, true) : next;
 }
 

@@ -1,3 +1,4 @@
+import { withFields } from '../copy-state.js';
 import { positionIn } from '../holdings.js';
 import type { PositionRow } from '../records.js';
 import type { AccountState, Position } from '../state.js';
@@ -78,7 +79,7 @@ export function withPosition(state: AccountState, row: PositionRow, since = row.
   const reopened = size === 0 ? null : keyOf(row);
   const stillClosed = state.ledger.closedPositions.filter((key) => key !== reopened);
   const closedPositions = [...stillClosed, ...ended].slice(-MAX_CLOSED_POSITIONS);
-  const next = withTally(withLedger({ ...state, positions }, { closedPositions }), contractId, {
+  const next = withTally(withLedger(withFields(state, { positions }), { closedPositions }), contractId, {
     doubted: null,
   });
   const { traded } = tallyOf(state, contractId);

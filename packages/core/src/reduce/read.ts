@@ -1,5 +1,7 @@
 /** A full read is the truth about every contract and order that the stream has not spoken of since it began. */
+
 import type { AccountEventOf } from '../account-event.js';
+import { withFields } from '../copy-state.js';
 import { positionIn } from '../holdings.js';
 import type { PositionRow } from '../records.js';
 import type { AccountState } from '../state.js';
@@ -70,7 +72,8 @@ export function withRead(state: AccountState, event: Read): AccountState {
   }
   next = withOrdersRead(next, read, event.openOrders, event.recentOrders);
 
-  if (!state.loaded) return withLedger(withFirstTallies({ ...next, loaded: true }), { readAt: read.at });
+  if (!state.loaded)
+    return withLedger(withFirstTallies(withFields(next, { loaded: true })), { readAt: read.at });
   for (const [contractId, tally] of Object.entries(next.ledger.tallies)) {
     const isVouchedFor =
       event.positions.complete || event.positions.rows.some((row) => row.contractId === contractId);

@@ -1,4 +1,4 @@
-import { copyOf } from '../copy-state.js';
+import { copyOf, withFields } from '../copy-state.js';
 import { addMoney } from '../money.js';
 import type { Quote } from '../records.js';
 import type { AccountState, Position } from '../state.js';
@@ -23,7 +23,7 @@ export function withTotals(state: AccountState): AccountState {
   if (!state.loaded) return state;
   const matched = Object.values(state.ledger.tallies).every((tally) => tally.lead === null);
   const unrealizedPnl = sumOpenPnl(state.positions);
-  return { ...state, matched, unrealizedPnl, totalPnl: totalPnlOf(state, matched, unrealizedPnl) };
+  return withFields(state, { matched, unrealizedPnl, totalPnl: totalPnlOf(state, matched, unrealizedPnl) });
 }
 
 /** Returns the same state when the quote is of no use to it. */

@@ -1,4 +1,5 @@
 import type { FillMark } from '../action.js';
+import { withFields } from '../copy-state.js';
 import { sameFields } from '../lists.js';
 import { addMoney, toDollars, toMicros } from '../money.js';
 import type { Trade } from '../records.js';
@@ -41,7 +42,7 @@ function withResults(state: AccountState, trades: readonly Trade[]): AccountStat
     gross += toMicros(trade.profitAndLoss ?? 0);
     net += toMicros(netResultOf(trade));
   }
-  return { ...state, grossPnl: toDollars(gross), realizedPnl: toDollars(net) };
+  return withFields(state, { grossPnl: toDollars(gross), realizedPnl: toDollars(net) });
 }
 
 /** Adds a fill, which is later than its order's earlier ones, to their sum. */
@@ -73,7 +74,12 @@ export function withTrades(state: AccountState, all: readonly Trade[]): AccountS
     executions.set(trade.orderId, summed(executions.get(trade.orderId), trade, own.has(trade.orderId)));
   }
   const trades = tradesOf(state.day, recentTrades);
-  const emptied = { ...state, trades, executions: [...executions.values()], grossPnl: 0, realizedPnl: 0 };
+  const emptied = withFields(state, {
+    trades,
+    executions: [...executions.values()],
+    grossPnl: 0,
+    realizedPnl: 0,
+  });
   return withLedger(withResults(emptied, trades), { recentTrades, lastTradeId });
 }
 
@@ -89,7 +95,7 @@ export function withNewTrade(state: AccountState, trade: Trade): AccountState {
   const ours = state.ledger.ownOrderIds.includes(trade.orderId);
   executions[index < 0 ? executions.length : index] = summed(executions[index], trade, ours);
 
-  const added = { ...state, trades: tradesOf(state.day, recentTrades), executions };
+  const added = withFields(state, { trades: tradesOf(state.day, recentTrades), executions });
   const lastTradeId = Math.max(state.ledger.lastTradeId, trade.id);
   return withLedger(withResults(added, isOf(state.day, trade) ? [trade] : []), { recentTrades, lastTradeId });
 }
