@@ -31,11 +31,13 @@ export async function startFloodHub(): Promise<FloodHub> {
     const send = (message: object): void => client.send(JSON.stringify(message) + RECORD_SEPARATOR);
     setInterval(() => send({ type: 6 }), PING_EVERY_MS).unref();
     client.on('message', (data) => {
-      const { protocol, invocationId, target } = JSON.parse(data.toString().slice(0, -1));
-      if (protocol) send({});
-      if (!invocationId) return;
-      send({ type: 3, invocationId, result: null });
-      subscriber = target === 'SubscribeContractQuotes' ? socket : null;
+      for (const record of data.toString().split(RECORD_SEPARATOR).slice(0, -1)) {
+        const { protocol, invocationId, target } = JSON.parse(record);
+        if (protocol) send({});
+        if (!invocationId) continue;
+        send({ type: 3, invocationId, result: null });
+        subscriber = target === 'SubscribeContractQuotes' ? socket : null;
+      }
     });
   });
   await once(server, 'listening');
