@@ -37,7 +37,9 @@ function mayImport({ manifest }: Package, name: string): boolean {
 
 function importProblem(owner: Package, file: string, specifier: string): string | null {
   if (specifier.startsWith('.')) {
-    const staysInside = posix.join(posix.dirname(file), specifier).startsWith(`${owner.sourceFolder}/`);
+    const target = posix.join(posix.dirname(file), specifier);
+    const staysInside =
+      target.startsWith(`${owner.sourceFolder}/`) || target === `${owner.folder}/package.json`;
     return staysInside ? null : "lies outside the package's source";
   }
   if (isBuiltin(specifier)) return PURE.includes(shortName(owner.manifest.name)) ? 'needs Node' : null;
