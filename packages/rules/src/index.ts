@@ -5,6 +5,7 @@ export {
   type RuleFactory,
   type RuleKind,
 } from './define-rule.js';
+export { mergeOptions } from './options/merge.js';
 export { option } from './options/option.js';
 export { formatDuration } from './options/times.js';
 export { type Preset, type PresetName, type PresetOverrides, presetRules, presets } from './presets.js';

@@ -1,4 +1,5 @@
 import type { Rule } from '@riskrail/core';
+import { mergeOptions } from './options/merge.js';
 import { allowedInstead } from './options/problems.js';
 import { quoted } from './options/written.js';
 import { findRule } from './rule-lookup.js';
@@ -78,19 +79,6 @@ export const presets = {
 
 export type PresetName = keyof typeof presets;
 
-function isKeyed(value: unknown): value is Readonly<Record<string, unknown>> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-/** Sets of keys merge at every depth. Anything else, lists included, is replaced. */
-function merged(base: unknown, over: unknown): unknown {
-  if (over === undefined) return base;
-  if (!isKeyed(base) || !isKeyed(over)) return over;
-  return Object.fromEntries(
-    Object.keys({ ...base, ...over }).map((key) => [key, merged(base[key], over[key])]),
-  );
-}
-
 /**
  * A preset's rules, ready for `createRiskManager`.
  *
@@ -103,7 +91,11 @@ export function presetRules(name: PresetName, overrides: PresetOverrides = {}): 
       `${quoted(name)} is not a preset; ${allowedInstead(String(name), Object.keys(presets))}`,
     );
   }
-  const optionsByRule = merged(presets[name].rules, overrides) as Record<string, unknown>;
+  // Spread first, so that the rules keep the preset's order.
+  const optionsByRule: Record<string, unknown> = {
+    ...presets[name].rules,
+    ...mergeOptions(presets[name].rules, overrides),
+  };
   return Object.entries(optionsByRule).flatMap(([ruleName, options]) => {
     const kind = findRule(ruleName);
     if (!kind) {
@@ -111,6 +103,6 @@ export function presetRules(name: PresetName, overrides: PresetOverrides = {}): 
         `${quoted(ruleName)} is not a rule; ${allowedInstead(ruleName, Object.keys(builtInRules))}`,
       );
     }
-    return options === false || options === undefined ? [] : [kind.from(options)];
+    return options === false ? [] : [kind.from(options)];
   });
 }

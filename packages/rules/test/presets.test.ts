@@ -68,6 +68,11 @@ it('takes overrides key by key, and drops and adds rules', () => {
   expect(optionsOf(presetRules('topstep-50k')).max_contracts.limit).toBe(5);
 });
 
+it("replaces a preset's symbol however it is spelled", () => {
+  const rules = presetRules('topstep-50k', { max_contracts: { weights: { '/sil': 1 } } });
+  expect(optionsOf(rules).max_contracts.weights).toEqual({ SIL: 1, MBT: 1, MET: 1 });
+});
+
 it('refuses unknown presets and rules with a suggestion', () => {
   expect(() => presetRules('topstep-50')).toThrow(/not a preset; did you mean topstep-50k\?/);
   expect(() => presetRules('topstep-50k', { maxContracts: { limit: 2 } })).toThrow(

@@ -1,5 +1,4 @@
-import { normalizeSymbol } from '@riskrail/core';
-import { option, type PresetName, presets } from '@riskrail/rules';
+import { mergeOptions, option, type PresetName, presets } from '@riskrail/rules';
 import type { ConfigIssue } from './config.js';
 import type { PolicyFile } from './file-schema.js';
 import { suggestFrom } from './issues.js';
@@ -77,17 +76,6 @@ function presetLayer(name: string | undefined): Layer {
   return { path: ['preset'], rules, errors: [] };
 }
 
-/** Sets of keys merge at every depth, with `nq` and `NQ` as one key. A list replaces a list. */
-function merge(base: RuleOptions, over: RuleOptions): RuleOptions {
-  const unmatched = new Map(Object.entries(base).map((entry) => [normalizeSymbol(entry[0]), entry]));
-  const merged = Object.entries(over).map(([key, value]) => {
-    const [, under] = unmatched.get(normalizeSymbol(key)) ?? [];
-    unmatched.delete(normalizeSymbol(key));
-    return [key, isMapping(under) && isMapping(value) ? merge(under, value) : value];
-  });
-  return Object.fromEntries([...unmatched.values(), ...merged]);
-}
-
 /** The place, among the layers, where most of the path is written. */
 function locateIn(source: Source, layers: readonly Layer[], path: Path): Path {
   for (let length = path.length; length > 0; length -= 1) {
@@ -108,7 +96,7 @@ function resolveAccount(
   let hasRules = false;
   for (const name of ruleNames) {
     const entries = layers.flatMap((layer) => layer.rules.get(name) ?? []);
-    const options = entries.map((entry) => entry.options).reduce(merge, {});
+    const options = entries.map((entry) => entry.options).reduce(mergeOptions, {});
     const isOn = entries.at(-1)?.enabled ?? name === ALWAYS_ON;
     if (!isOn && Object.keys(options).length === 0) continue;
     const locate = (path: Path): Path => locateIn(source, layers, [name, ...path]);
