@@ -19,6 +19,7 @@ const SLOW_WORDS: Record<Timing, string> = {
   breach_to_flat: 'From a breach to a confirmed close took',
 };
 
+const LONG_STALL_MS = 1_000;
 const REPEAT_AFTER_MS = 60_000;
 
 interface ReporterOptions {
@@ -117,7 +118,10 @@ export class Reporter {
   timed(measure: Timing, ms: number, accountId?: number): void {
     if (this.#monitor.timed) this.outbox.later(() => this.#monitor.timed?.(measure, ms));
     const limitMs = SLOW_MS[measure];
-    if (ms <= limitMs || !this.isDue(measure)) return;
+    if (ms <= limitMs) return;
+    // One short stall is cold code or a busy computer. A slow rule does it again within the minute.
+    if (measure === 'rule_time' && ms < LONG_STALL_MS && this.isDue('first slow judgement')) return;
+    if (!this.isDue(measure)) return;
     const message = `${SLOW_WORDS[measure]} ${Math.round(ms)} ms; over ${limitMs} ms is slow`;
     const fields = { measure, ms, limitMs, message, ...idField(accountId) };
     this.emit({

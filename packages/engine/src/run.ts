@@ -60,7 +60,6 @@ export class Run {
     const loaded = await loadStorage(this.context, this.#storage, this.roster);
     const connected = loaded.isOk() ? await this.#connect() : loaded;
     if (connected.isErr()) return connected;
-    reporter.logger.info({}, 'connected');
 
     this.#tick(clock.now());
     await this.#readFirst();
