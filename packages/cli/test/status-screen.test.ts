@@ -20,7 +20,7 @@ const account = {
 
 function screenOf(changes, width = 100) {
   const status = { at: '2027-01-04T15:00:00Z', daemon: { role: 'active' }, protection: 'full', waiting: [] };
-  return statusScreen({ ...status, accounts: [{ ...account, ...changes }] }, width);
+  return statusScreen({ ...status, alertProblems: [], accounts: [{ ...account, ...changes }] }, width);
 }
 
 beforeEach(() => void vi.stubEnv('NO_COLOR', '1'));
@@ -45,6 +45,7 @@ describe('the status screen', () => {
     [{ locks: [{ ...lock, symbol: 'RTY' }] }, 'OK TO TRADE, except RTY'],
     [{ canTrade: false }, 'LOCKED by the gateway, which has switched trading off.'],
     [{ protection: 'offline' }, 'NOT PROTECTED'],
+    [{ rules: [{ mode: 'observe', usage: [] }] }, 'OBSERVING ONLY: no rule will close or lock anything.'],
   ])('gives the verdict for %j', ([changes, verdict]) => {
     expect(screenOf(changes)[3].trim()).toBe(verdict);
   });

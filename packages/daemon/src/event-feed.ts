@@ -1,5 +1,6 @@
 import type { RiskEvent, RiskEventType } from '@riskrail/core';
 
+/** Of the routine events, and again of the others, so that a busy day's fills push no breach out. */
 const KEPT_EVENTS = 300;
 
 /** Each is too frequent for a timeline, or is told by another event of the same moment. */
@@ -23,6 +24,19 @@ export function isRemarkable(event: RiskEvent): boolean {
   );
 }
 
+/** The trader's own doings, which would bury Riskrail's if they were always shown. */
+export function isRoutine({ type, severity }: RiskEvent): boolean {
+  return severity === 'info' && /^(position|order|trade)\./.test(type);
+}
+
+function latestOf(events: readonly RiskEvent[]): RiskEvent[] {
+  const kept = new Set([
+    ...events.filter(isRoutine).slice(-KEPT_EVENTS),
+    ...events.filter((event) => !isRoutine(event)).slice(-KEPT_EVENTS),
+  ]);
+  return events.filter((event) => kept.has(event));
+}
+
 /** Passes events on to logs, alerts and screens, and remembers the latest. */
 export class EventFeed {
   readonly #onListenerError: (thrown: unknown) => void;
@@ -34,7 +48,7 @@ export class EventFeed {
   }
 
   publish(event: RiskEvent): void {
-    if (isRemarkable(event)) this.#recent = [...this.#recent.slice(1 - KEPT_EVENTS), event];
+    if (isRemarkable(event)) this.#recent = latestOf([...this.#recent, event]);
     for (const listener of this.#listeners) {
       try {
         listener(event);
@@ -58,8 +72,6 @@ export class EventFeed {
   seed(stored: readonly RiskEvent[]): void {
     const known = new Set(this.#recent.map((event) => JSON.stringify(event)));
     const earlier = stored.filter((event) => isRemarkable(event) && !known.has(JSON.stringify(event)));
-    this.#recent = [...earlier, ...this.#recent]
-      .sort((first, second) => first.at - second.at)
-      .slice(-KEPT_EVENTS);
+    this.#recent = latestOf([...earlier, ...this.#recent].sort((first, second) => first.at - second.at));
   }
 }

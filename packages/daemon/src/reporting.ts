@@ -53,7 +53,13 @@ export class Reporting {
     this.#options = options;
     this.#decisions = openLog('enforcement.log');
     this.#traffic = openLog('api.log');
-    this.#alerts = createAlerts({ channels: config.alerts, clock, logger: this.#decisions, accountName });
+    this.#alerts = createAlerts({
+      channels: config.alerts,
+      clock,
+      logger: this.#decisions,
+      accountName,
+      onFailing: (message) => this.raise('warning', 'alert_failed', message),
+    });
     this.feed = new EventFeed((thrown) => this.log.error({ error: messageOf(thrown) }, 'A listener failed'));
     this.feed.subscribe((event) => this.#logEvent(event));
     this.feed.subscribe((event) => this.#alerts.notify(event));
@@ -69,6 +75,10 @@ export class Reporting {
   /** api.log */
   get apiLog(): Logger {
     return this.#traffic;
+  }
+
+  alertProblems(): string[] {
+    return this.#alerts.problems();
   }
 
   /** For the log and the terminal. */

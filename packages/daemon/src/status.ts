@@ -21,6 +21,8 @@ export interface DaemonStatus extends Status {
   readonly waiting: readonly WaitingChange[];
   /** Why the config file as last saved is not in force. The rules from before it still are. */
   readonly configError: string | null;
+  /** A sentence for each alert channel that is failing. */
+  readonly alertProblems: readonly string[];
 }
 
 /** The status while there is no manager to ask. */

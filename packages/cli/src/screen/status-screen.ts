@@ -7,7 +7,7 @@ import { wrap } from './wrap.js';
 const PROTECTION_COLORS: Record<Protection, Color> = { full: 'green', degraded: 'yellow', offline: 'red' };
 const WAITS_FOR = {
   next_trading_day: 'the next trading day, or `riskrail apply`',
-  confirmation: '`riskrail confirm`',
+  confirmation: '`riskrail confirm`, as it would close or lock something at once',
   restart: 'a restart',
 };
 const BAR_CELLS = 20;
@@ -22,6 +22,7 @@ export function statusScreen(status: DaemonStatus, width: number): string[] {
   if (status.daemon && status.storage === 'failing')
     screen.add('Storage is failing. Guarding goes on.', 'yellow');
   if (status.configError) screen.add(`The config file is not in force: ${status.configError}`, 'red');
+  for (const problem of status.alertProblems) screen.add(problem, 'yellow');
   for (const { change, waitsFor } of status.waiting) {
     screen.add(`Waiting for ${WAITS_FOR[waitsFor]}: ${change}`, 'yellow');
   }
@@ -71,10 +72,12 @@ function addAccount(screen: Screen, account: AccountStatus, now: number): void {
   addLimits(screen, account.rules);
 }
 
-function verdict({ locks, canTrade, protection }: AccountStatus): [text: string, color: Color] {
+function verdict({ locks, canTrade, protection, rules }: AccountStatus): [text: string, color: Color] {
   if (locks.some((lock) => lock.symbol === null)) return ['LOCKED', 'red'];
   if (canTrade === false) return ['LOCKED by the gateway, which has switched trading off.', 'red'];
   if (protection === 'offline') return ['NOT PROTECTED', 'red'];
+  if (rules.every(({ mode }) => mode === 'observe'))
+    return ['OBSERVING ONLY: no rule will close or lock anything.', 'yellow'];
   const symbols = [...new Set(locks.map((lock) => lock.symbol))];
   return symbols.length > 0
     ? [`OK TO TRADE, except ${symbols.join(', ')}`, 'yellow']

@@ -13,11 +13,15 @@ export interface AlertsOptions {
   readonly logger: Logger;
   /** Default: alerts give the account's id. */
   readonly accountName?: (accountId: number) => string | undefined;
+  /** Told once each time that a channel starts to fail. */
+  readonly onFailing?: (message: string) => void;
 }
 
 export interface Alerts {
   /** Queues an alert on each channel whose severity the event reaches. It sends nothing before it returns. */
   notify(event: RiskEvent): void;
+  /** A sentence for each channel whose alerts are not getting through. */
+  problems(): string[];
   /** Gives waiting alerts three seconds to leave. */
   stop(): Promise<void>;
 }
@@ -34,6 +38,7 @@ type Cause = RiskEvent<'rule.violated' | 'lock.started'>;
 
 interface Channel {
   notify(event: RiskEvent): void;
+  problems(): string[];
   close(): Promise<unknown>;
 }
 
@@ -56,6 +61,7 @@ export function createAlerts(setup: AlertsOptions): Alerts {
       if (NEVER_SENT.includes(event.type)) return;
       for (const channel of channels) channel.notify(event);
     },
+    problems: () => [...new Set(channels.flatMap((channel) => channel.problems()))],
     async stop() {
       await Promise.all(channels.splice(0).map((channel) => channel.close()));
     },
@@ -83,10 +89,13 @@ function nameOf(options: AlertOptions, all: readonly AlertOptions[]): string {
 function openChannel(
   options: AlertOptions,
   name: string,
-  { clock, logger, accountName }: AlertsOptions,
+  { clock, logger, accountName, onFailing }: AlertsOptions,
 ): Channel {
   const report = (problem: string): void => logger.warn({ channel: name }, `Alerts by ${name}: ${problem}`);
-  const outboxes = sendersFor(options).map((send) => new Outbox(send, clock, report));
+  const describe = (problem: string): string => `Alerts by ${name} are not getting through (${problem}).`;
+  const outboxes = sendersFor(options).map(
+    (send) => new Outbox(send, clock, report, (problem) => onFailing?.(describe(problem))),
+  );
   const repeats = new Repeats(clock, (event, count) => {
     const alert = alertFor(event, count, accountName);
     for (const outbox of outboxes) outbox.add(alert);
@@ -105,6 +114,7 @@ function openChannel(
       if (TROUBLES.includes(event.type)) troubles.add(subjectOf(event));
       repeats.add(event);
     },
+    problems: () => outboxes.flatMap(({ problem }) => (problem === null ? [] : [describe(problem)])),
     close() {
       repeats.flush();
       return Promise.all(outboxes.map((outbox) => outbox.close()));

@@ -8,6 +8,8 @@ const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 60_000;
 const GIVE_UP_AFTER_MS = 60 * 60_000;
 const FLUSH_MS = 3000;
+/** A failure that the first two retries mend is no news. */
+const FAILING_FROM_RETRY_MS = 4000;
 
 interface Letter {
   readonly alert: Alert;
@@ -16,6 +18,8 @@ interface Letter {
 
 /** Delivers one recipient's alerts in order, one at a time. */
 export class Outbox {
+  /** Why alerts are not getting through. Null again once one does. */
+  problem: string | null = null;
   private readonly waiting: Letter[] = [];
   private readonly abandon = new AbortController();
   private draining: Promise<void> | null = null;
@@ -26,6 +30,7 @@ export class Outbox {
     private readonly send: Send,
     private readonly clock: Clock,
     private readonly report: (problem: string) => void,
+    private readonly onFailing: (problem: string) => void,
   ) {}
 
   add(alert: Alert): void {
@@ -67,13 +72,24 @@ export class Outbox {
         this.clock,
         this.abandon.signal,
       );
-      if (failure === null) return;
+      if (failure === null) {
+        this.problem = null;
+        return;
+      }
       const waitMs = Math.max(retryMs, failure.retryAfterMs ?? 0);
       const outOfTime = wasClosing || this.abandon.signal.aborted || this.clock.now() + waitMs > expiresAt;
-      if (!failure.temporary || outOfTime) return this.report(`gave up on an alert: ${failure.message}`);
+      const givesUp = !failure.temporary || outOfTime;
+      if (givesUp || retryMs >= FAILING_FROM_RETRY_MS) this.noteProblem(failure.message);
+      if (givesUp) return this.report(`gave up on an alert: ${failure.message}`);
       this.report(`will try an alert again: ${failure.message}`);
       if (!this.closing) await this.pause(waitMs);
     }
+  }
+
+  private noteProblem(problem: string): void {
+    const isNews = this.problem === null && !this.closing;
+    this.problem = problem;
+    if (isNews) this.onFailing(problem);
   }
 
   private pause(ms: number): Promise<void> {

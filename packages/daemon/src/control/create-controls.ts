@@ -26,6 +26,7 @@ export function createControls(setup: GuardSetup, duty: Duty): Controls {
       timezone: liveConfig?.settings().tradingDay?.timezone ?? config.policy.tradingDay.timezone,
       waiting,
       configError: error,
+      alertProblems: reporting.alertProblems(),
     };
   }
 

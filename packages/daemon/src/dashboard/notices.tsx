@@ -42,9 +42,14 @@ export function Notices({ status }: { status: DaemonStatus }): JSX.Element {
           <samp>{status.configError}</samp>
         </p>
       )}
+      {status.alertProblems.map((problem) => (
+        <p key={problem} class="notice" data-tone="warn">
+          {problem}
+        </p>
+      ))}
       {status.waiting.map(({ change, waitsFor, reason }) => (
         <p key={change} class="notice" data-tone={waitsFor === 'confirmation' ? 'warn' : 'quiet'}>
-          <b>{WAITS[waitsFor]}</b> {change} <small>{reason}</small>
+          <b>{WAITS[waitsFor]}</b> {change}. <small>{reason}</small>
         </p>
       ))}
     </div>

@@ -26,7 +26,7 @@ export function Timeline({ entries, status, chosenId }: Props): JSX.Element {
   const names = new Map(status.accounts.map((account) => [account.id, account.name]));
   const shown = entries
     .filter(({ accountId }) => !onlyChosen || accountId === null || accountId === chosenId)
-    .filter((entry) => withTrades || !isRoutine(entry));
+    .filter((entry) => withTrades || !entry.isRoutine);
   return (
     <section class="panel timeline" aria-label="Timeline">
       <header>
@@ -47,7 +47,7 @@ export function Timeline({ entries, status, chosenId }: Props): JSX.Element {
       <ol tabIndex={0} aria-label="Events, newest first">
         {shown
           .map((entry, index) => (
-            <li key={index} data-tone={toneOf(entry)} data-routine={isRoutine(entry)}>
+            <li key={index} data-tone={toneOf(entry)} data-routine={entry.isRoutine}>
               <time>{timeOfDay(entry.at, status.timezone)}</time>
               <small class="dotted">
                 <b>{topicOf(entry)}</b>
@@ -60,11 +60,6 @@ export function Timeline({ entries, status, chosenId }: Props): JSX.Element {
       </ol>
     </section>
   );
-}
-
-/** The trader's own doings, which would bury Riskrail's if they were always shown. */
-function isRoutine({ type, severity }: TimelineEntry): boolean {
-  return severity === 'info' && /^(position|order|trade)\./.test(type);
 }
 
 function topicOf({ type }: TimelineEntry): string {

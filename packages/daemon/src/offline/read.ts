@@ -32,6 +32,7 @@ export async function readStoredStatus(config: Config): Promise<Result<DaemonSta
       timezone: settings.tradingDay?.timezone ?? config.policy.tradingDay.timezone,
       waiting: liveConfig.value.status().waiting,
       configError: null,
+      alertProblems: [],
     }),
   );
 }

@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { type Clock, type Logger, messageOf, type RiskEvent } from '@riskrail/core';
 import type { Controls } from '../controls.js';
 import { describeEvent } from '../describe-event.js';
+import { isRoutine } from '../event-feed.js';
 import type { DaemonStatus } from '../status.js';
 import { Curves } from './curves.js';
 import type { CurvePoint, CurveUpdate, Frame, TimelineEntry } from './frame.js';
@@ -113,6 +114,7 @@ export class Feed {
       type: event.type,
       severity: event.severity,
       accountId: 'accountId' in event ? (event.accountId ?? null) : null,
+      isRoutine: isRoutine(event),
       text: describeEvent(event),
     }));
   }

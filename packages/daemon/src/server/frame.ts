@@ -16,6 +16,8 @@ export interface TimelineEntry {
   readonly type: RiskEventType;
   readonly severity: Severity;
   readonly accountId: number | null;
+  /** One of the trader's own orders, fills or positions. */
+  readonly isRoutine: boolean;
   readonly text: string;
 }
 

@@ -112,6 +112,17 @@ describe('when a service fails', () => {
     ]);
   });
 
+  it('says once that a channel is failing, and shows it until an alert gets through', async () => {
+    const { raise, logs, failings, problems } = await setUp(404, 404);
+    const problem = 'Alerts by webhook are not getting through (HTTP 404: check the address).';
+    raise({ rule: 'first' });
+    raise({ rule: 'second' });
+    await until(() => logs.length === 2);
+    expect([failings, problems()]).toEqual([[problem], [problem]]);
+    raise({ rule: 'third' });
+    await until(() => problems().length === 0);
+  });
+
   it('lets one that hangs hold up neither another channel nor the stop', async () => {
     const [hung, good] = [await webService('hang', 'hang'), await webService()];
     const { raise, clock, logs, stop } = alertsTo([hung, good].map(({ url }) => ({ type: 'slack', url })));

@@ -56,12 +56,14 @@ export async function mailService(replies = {}) {
 export function alertsTo(channels, accountName = '50KTC-101') {
   const clock = fakeClock('2026-11-02T16:00:00Z');
   const logs = [];
+  const failings = [];
   const logger = { ...silentLogger, warn: (_fields, message) => logs.push(message) };
   const alerts = createAlerts({
     channels: alertsSchema.parse(channels),
     clock,
     logger,
     accountName: () => accountName,
+    onFailing: (message) => failings.push(message),
   });
   const raise = (fields = {}) => {
     const breach = {
@@ -76,5 +78,5 @@ export function alertsTo(channels, accountName = '50KTC-101') {
     alerts.notify(event);
     return event;
   };
-  return { ...alerts, clock, logs, raise };
+  return { ...alerts, clock, logs, failings, raise };
 }

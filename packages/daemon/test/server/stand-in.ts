@@ -58,6 +58,7 @@ export async function serve({ port = 0, status = {}, trades = [], events = [] } 
     timezone: 'America/Chicago',
     waiting: [],
     configError: null,
+    alertProblems: [],
     ...status,
   };
   const recorded =
