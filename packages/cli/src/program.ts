@@ -15,6 +15,7 @@ import { runCommand } from './commands/run.js';
 import { simulateCommand } from './commands/simulate.js';
 import { statusCommand } from './commands/status.js';
 import { unlockCommand } from './commands/unlock.js';
+import { configOption } from './config-option.js';
 import { CommandFailure } from './failure.js';
 import { ignoreClosedOutput, printError } from './terminal.js';
 
@@ -42,14 +43,26 @@ function commands(): Command[] {
   ];
 }
 
+/** `riskrail --config FILE status` means the same as `riskrail status --config FILE`. */
+function passConfigOn(program: Command, command: Command): void {
+  if (program.getOptionValueSource('config') !== 'cli') return;
+  command.setOptionValueWithSource('config', program.getOptionValue('config'), 'cli');
+}
+
 /** Runs the `riskrail` command. Resolves to its exit code: 0 fine, 1 failed, 2 bad usage or config. */
 export async function runCli(args: readonly string[]): Promise<number> {
   ignoreClosedOutput();
   const program = new Command('riskrail')
     .description('Guards TopstepX accounts: closes positions and locks the account when a risk rule breaks.')
     .version(manifest.version)
+    .addOption(configOption())
+    .enablePositionalOptions()
+    .hook('preSubcommand', passConfigOn)
     .exitOverride();
-  for (const command of commands()) program.addCommand(command.exitOverride());
+  for (const command of commands()) {
+    const hint = `\`riskrail ${command.name()} --help\` shows how to use it.`;
+    program.addCommand(command.exitOverride().showHelpAfterError(hint));
+  }
   try {
     await program.parseAsync(args, { from: 'user' });
     return 0;

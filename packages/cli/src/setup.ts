@@ -1,5 +1,5 @@
 import type { Failure } from '@riskrail/core';
-import type { Config, Credentials, DaemonClient, DaemonStatus } from '@riskrail/daemon';
+import type { Config, Credentials, DaemonClient, DaemonStatus, LoadOptions } from '@riskrail/daemon';
 import type { Result } from 'neverthrow';
 import { fail, failUsage } from './failure.js';
 
@@ -13,9 +13,9 @@ export function unwrap<Value>(result: Result<Value, Failure>): Value {
   return USAGE_CODES.includes(code) ? failUsage(message) : fail(message);
 }
 
-export async function openConfig(configPath: string): Promise<Config> {
+export async function openConfig(configPath: string, options?: LoadOptions): Promise<Config> {
   const { loadConfig } = await import('@riskrail/daemon');
-  return unwrap(await loadConfig(configPath));
+  return unwrap(await loadConfig(configPath, options));
 }
 
 export async function openCredentials(configPath: string): Promise<Credentials> {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { parseBound, parseTypes } from '../src/history/filters.js';
+import { nothingMatches, parseBound, parseTypes } from '../src/history/filters.js';
 import { historyCsv, historyTable } from '../src/history/formats.js';
 
 const chicago = { reset: '17:00', timezone: 'America/Chicago' };
@@ -11,6 +11,7 @@ describe('history filters', () => {
     ['--since', '2027-01-04', '2027-01-03T23:00:00Z'],
     ['--until', '2027-01-04', '2027-01-04T23:00:00Z'],
     ['--since', 'Today', '2027-01-04T23:00:00Z'],
+    ['--since', 'yesterday', '2027-01-03T23:00:00Z'],
     ['--since', '2027-01-04 09:30', '2027-01-04T15:30:00Z'],
     ['--until', '2027-01-04T09:30Z', '2027-01-04T09:30:00Z'],
     ['--since', '90 min', '2027-01-04T23:00:00Z'],
@@ -20,6 +21,11 @@ describe('history filters', () => {
 
   it.for(['1/4/2027', '30', '2027', '2027-02-30', ''])('refuses the time "%s"', (text) => {
     expect(() => parseBound('--since', text, chicago, now)).toThrow('--since: cannot read');
+  });
+
+  it('does not let a mistyped rule pass for a clean record', () => {
+    expect(nothingMatches('daily_realised_loss')).toContain('No built-in rule has that name');
+    expect(nothingMatches('daily_realized_loss')).toBe('Nothing in the audit trail matches.');
   });
 
   it('takes whole types and first words, and refuses others', () => {

@@ -180,3 +180,12 @@ function shiftedClock(start) {
   const shiftMs = Date.parse(start) - Date.now();
   return { ...systemClock, now: () => Date.now() + shiftMs };
 }
+
+it('expands a wildcard itself, as a Windows shell does not', async () => {
+  const [header, ...rows] = readFileSync(EXAMPLE, 'utf8').split('\n');
+  saved('trades (1).csv', [header, ...rows.slice(0, 50)].join('\n'));
+  saved('trades (2).CSV', [header, ...rows.slice(40)].join('\n'));
+  saved('orders.csv', 'not an export');
+  const whole = await json(EXAMPLE, '--daily-loss', '500');
+  expect((await json(join(folder, 'trades (*).csv'), '--daily-loss', '500')).days).toEqual(whole.days);
+});

@@ -34,6 +34,8 @@ describe('usage', () => {
     [['simulate', '--port', '70000'], 'whole number'],
     [['doctor', '--record', 'unused.jsonl', '--for', '1h'], 'at most 10 minutes'],
     [['status', '--config', 'no-such-folder/riskrail.yaml'], 'no-such-folder'],
+    [['--config', 'no-such-folder/riskrail.yaml', 'status'], 'no-such-folder'],
+    [['flatten'], 'riskrail flatten --help'],
   ])('ends %j with exit code 2', async ([args, cause]) => {
     expect(await riskrail(...args)).toEqual({ code: 2, output: expect.stringContaining(cause) });
   });

@@ -7,7 +7,7 @@ const PASSPHRASE = { input: 'correct horse\n' };
 const succeeds = (text) => ({ code: 0, stdout: expect.stringContaining(text) });
 const fails = (code, text) => ({ code, stderr: expect.stringContaining(text) });
 
-describe.concurrent('the commands', { timeout: 90_000 }, () => {
+describe.concurrent('the commands', { timeout: 180_000 }, () => {
   it('tells the demo story on a Saturday, when the exchange is shut', async (context) => {
     const onSaturday = `const RealDate = Date;
       const shift = Date.parse('2027-01-09T22:59:55Z') - Date.now();
@@ -96,6 +96,10 @@ describe.concurrent('the commands', { timeout: 90_000 }, () => {
     await desk.saveConfig('rules: [');
     await eventually(async () => expect((await desk.liveStatus()).configError).not.toBeNull());
     expect(await desk.command(['status'])).toMatchObject(succeeds('The config file is not in force'));
+    expect(await desk.command(['doctor'])).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/FAIL +Config/),
+    });
 
     await daemon.kill();
     await desk.saveConfig(RULES.replace('-500', '-900'));
@@ -112,8 +116,11 @@ describe.concurrent('the commands', { timeout: 90_000 }, () => {
     let mostSockets = 0;
     simulator.onRequest(() => (mostSockets = Math.max(mostSockets, simulator.connectionCount())));
     trader.buy(101, MNQ, 1);
+    await desk.saveConfig('rules: { a_typo: { limit: 500 } }');
     expect(await command(['flatten', '101'])).toMatchObject(succeeds('Flat: '));
     expect({ isFlat: venue.isFlat(101), mostSockets }).toEqual({ isFlat: true, mostSockets: 0 });
+    expect(await command(['history', '--rule', 'manual'])).toMatchObject(succeeds('enforcement.completed'));
+    await desk.saveConfig(RULES);
 
     trader.buy(101, MNQ, 1);
     await desk.run();

@@ -1,16 +1,22 @@
 import { systemClock } from '@riskrail/core';
 import { type Config, formatIssue, loadCredentials, openLiveConfig } from '@riskrail/daemon';
 import { type AccountRef, rulesFor } from '@riskrail/engine';
-import { paint, safeLine } from '../terminal.js';
+import { wrap } from '../screen/wrap.js';
+import { paint, safeLine, terminalWidth } from '../terminal.js';
+
+const MIN_TEXT_WIDTH = 20;
 
 function describeAccount(config: Config, title: string, ref: AccountRef | null): string[] {
   // Offline an account is known by its id or by its name, never both.
   const account = { id: typeof ref === 'number' ? ref : Number.NaN, name: ref === null ? '' : String(ref) };
   const rules = rulesFor(config.settings, account);
   const width = Math.max(0, ...rules.map(({ name }) => name.length));
-  const lines = rules.map(({ name, description, mode }) => {
-    const note = mode === 'observe' ? paint('yellow', ' [observe only: it closes nothing]') : '';
-    return `  ${name.padEnd(width)}  ${safeLine(description)}${note}`;
+  const textWidth = Math.max(MIN_TEXT_WIDTH, terminalWidth() - width - 4);
+  const lines = rules.flatMap(({ name, description, mode }) => {
+    const note = mode === 'observe' ? ' [observe only: it closes nothing]' : '';
+    return wrap(safeLine(description) + note, textWidth).map(
+      (text, index) => `  ${(index === 0 ? name : '').padEnd(width)}  ${note ? paint('yellow', text) : text}`,
+    );
   });
   return ['', paint('bold', safeLine(title)), ...(lines.length > 0 ? lines : ['  No rule is on.'])];
 }

@@ -19,7 +19,7 @@ async function flatten(account: AccountRef, options: ConfigOptions): Promise<voi
     print(safeLine(unwrap(await daemon.flatten(account)).message));
     return;
   }
-  const config = await openConfig(options.config);
+  const config = await openConfig(options.config, { skipRules: true });
   const credentials = await openCredentials(options.config);
   const { flattenDirectly } = await import('@riskrail/daemon');
   print('Riskrail is not running, so this command goes to the gateway itself.');

@@ -26,7 +26,10 @@ export function historyCommand(): Command {
     .option('--account <account>', 'only this account, by id or name', parseAccount)
     .option('--type <types>', 'only these events, such as rule.violated, or lock for all lock events')
     .option('--rule <name>', 'only this rule')
-    .option('--since <time>', 'from a trading day (2027-01-04 or today), an ISO time, or a span ago (2h)')
+    .option(
+      '--since <time>',
+      'from a trading day (2027-01-04, today, yesterday), an ISO time, or a span ago (2h)',
+    )
     .option('--until <time>', 'up to and including a trading day, or up to a time')
     .option(
       '--limit <count>',
@@ -42,8 +45,8 @@ export function historyCommand(): Command {
 async function history(options: HistoryOptions): Promise<void> {
   const { readHistory } = await import('@riskrail/daemon');
   const { historyCsv, historyTable } = await import('../history/formats.js');
-  const { parseBound, parseTypes } = await import('../history/filters.js');
-  const config = await openConfig(options.config);
+  const { nothingMatches, parseBound, parseTypes } = await import('../history/filters.js');
+  const config = await openConfig(options.config, { skipRules: true });
   const schedule = config.policy.tradingDay;
   const limit = options.limit ?? (options.json || options.csv ? MAX_LIMIT : TABLE_LIMIT);
   const events = unwrap(
@@ -60,7 +63,7 @@ async function history(options: HistoryOptions): Promise<void> {
   );
   if (options.json) print(safeJson(events, 2));
   else if (options.csv) print(historyCsv(events));
-  else if (events.length === 0) print('Nothing in the audit trail matches.');
+  else if (events.length === 0) print(nothingMatches(options.rule));
   else {
     print(historyTable(events, schedule.timezone));
     if (events.length === limit) print(`These are the newest ${limit}. --limit shows more.`);

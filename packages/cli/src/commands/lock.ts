@@ -39,6 +39,7 @@ async function lock(account: AccountRef, options: LockOptions): Promise<void> {
     return;
   }
   const { lockStoredAccount } = await import('@riskrail/daemon');
-  print(safeLine(unwrap(await lockStoredAccount(await openConfig(options.config), request)).message));
+  const config = await openConfig(options.config, { skipRules: true });
+  print(safeLine(unwrap(await lockStoredAccount(config, request)).message));
   print(paint('red', 'Riskrail is not running, so nothing is enforcing this lock. `riskrail run` will.'));
 }

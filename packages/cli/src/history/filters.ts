@@ -1,5 +1,5 @@
 import { type RiskEventType, type Schedule, tradingDayAt } from '@riskrail/core';
-import { option } from '@riskrail/rules';
+import { builtInRules, option } from '@riskrail/rules';
 import { DateTime } from 'luxon';
 import { failUsage } from '../failure.js';
 
@@ -34,7 +34,9 @@ export function parseBound(
 ): number {
   const text = written.trim();
   const edge = flag === '--since' ? 'start' : 'end';
-  if (text.toLowerCase() === 'today') return tradingDayAt(now, schedule)[edge];
+  const today = tradingDayAt(now, schedule);
+  if (text.toLowerCase() === 'today') return today[edge];
+  if (text.toLowerCase() === 'yesterday') return tradingDayAt(today.start - 1, schedule)[edge];
 
   const span = option.duration.safeParse(text);
   if (span.success) return now - span.data;
@@ -49,4 +51,12 @@ export function parseBound(
   const time = DateTime.fromISO(text.replace(' ', 'T'), { zone: schedule.timezone });
   if (time.isValid && /^\d{4}-\d\d-\d\d[T ]/.test(text)) return time.toMillis();
   return failUsage(`${flag}: cannot read "${written}". Write 2027-01-04, today, 2027-01-04T09:30 or 2h.`);
+}
+
+/** A mistyped `--rule` must not read as a clean record. It is no error, since a bot's own rules can be in the trail. */
+export function nothingMatches(rule: string | undefined): string {
+  const known = [...Object.keys(builtInRules), 'manual'];
+  const nothing = 'Nothing in the audit trail matches.';
+  if (rule === undefined || known.includes(rule)) return nothing;
+  return `${nothing} No built-in rule has that name; they are ${known.join(', ')}.`;
 }

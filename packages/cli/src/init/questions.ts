@@ -62,7 +62,14 @@ async function askAll(ask: Ask, listing: Listing): Promise<Choices> {
   const dailyLoss = havePresets
     ? await askLimit(lossQuestion, unset, option.loss)
     : await ask(lossQuestion, String(STARTER_DAILY_LOSS), (answer) => readNumber(option.loss, answer));
-  const maxContracts = await askLimit('How many contracts may you hold at once?', unset, option.count);
+  const microsNote = accounts.some(({ preset }) => preset !== null)
+    ? ' Under a preset, 10 micros count as one'
+    : '';
+  const maxContracts = await askLimit(
+    `How many contracts may you hold at once?${microsNote}`,
+    unset,
+    option.count,
+  );
   const enforce = await ask(
     'Close positions when a rule breaks? With no, Riskrail only reports',
     'yes',

@@ -22,6 +22,7 @@ import type { ReplayCommandOptions } from './options.js';
 import { showProgress } from './progress.js';
 import { configFor, dailyLimitIn, settingsFor } from './rules.js';
 import { type NamedAccount, readFiles, readGateway } from './sources.js';
+import { expandWildcards } from './wildcards.js';
 
 const NO_RULES = `There are no rules to replay, as there is no riskrail.yaml here. Add one of these:
   --daily-loss 500        a daily loss limit
@@ -57,7 +58,7 @@ async function readHistory(
     options.timezone === undefined ? undefined : readFlag('--timezone', option.timezone, options.timezone);
   const files = options.example
     ? [{ name: 'the example', content: exampleExport() }]
-    : await readFiles(paths);
+    : await readFiles((await Promise.all(paths.map(expandWildcards))).flat());
   const read = readExports(files, { dateOrder, decimal, timezone, onProgress });
   if (read.isErr()) return failUsage(read.error.message);
 

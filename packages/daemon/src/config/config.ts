@@ -60,4 +60,6 @@ export interface LoadOptions {
   readonly env?: Environment;
   /** For a replay, whose history may have no account: the preset applies although the file names none. */
   readonly anyAccount?: boolean;
+  /** For a command that judges nothing: the rules are left unread, so a mistake in them does not stop it. */
+  readonly skipRules?: boolean;
 }

@@ -32,6 +32,12 @@ function withoutEmptySections(value: unknown): unknown {
   );
 }
 
+/** With the one rule that needs no options, since a config must have some rule. */
+function withoutRules(value: unknown): unknown {
+  if (!isMapping(value)) return value;
+  return { ...value, preset: 'none', mode: 'enforce', overrides: {}, rules: { auth_loss_guard: null } };
+}
+
 function gatewayWarnings(source: Source, gateway: GatewayConfig): ConfigIssue[] {
   const warnings: ConfigIssue[] = [];
   for (const key of ['apiUrl', 'userHubUrl', 'marketHubUrl'] as const) {
@@ -53,8 +59,12 @@ function gatewayWarnings(source: Source, gateway: GatewayConfig): ConfigIssue[] 
   return warnings;
 }
 
-function toConfig(source: Source, anyAccount: boolean): Result<Config, ConfigError> {
-  const value = withoutEmptySections(source.value);
+function toConfig(
+  source: Source,
+  { anyAccount = false, skipRules = false }: LoadOptions,
+): Result<Config, ConfigError> {
+  const written = withoutEmptySections(source.value);
+  const value = skipRules ? withoutRules(written) : written;
   // The rules are checked even when another key is wrong, so that one run shows every fault.
   const policyFile = policySchema.safeParse(value).data;
   const resolved = policyFile && resolvePolicy(source, policyFile, anyAccount);
@@ -91,7 +101,7 @@ export function parseConfig(
 ): Result<Config, ConfigError> {
   if (text.length > MAX_FILE_BYTES) return tooLarge(path);
   const source = readSource(text, path, inUpperCase(options.env ?? process.env));
-  return source.andThen((read) => toConfig(read, options.anyAccount ?? false));
+  return source.andThen((read) => toConfig(read, options));
 }
 
 /** The config as it was saved: under this name, with the `.txt` that Notepad adds, or as `.yml`. */

@@ -1,7 +1,7 @@
 import { type Clock, type Failure, systemClock } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
 import { testAlerts } from '../alerts/index.js';
-import { type Config, type Credentials, formatIssue } from '../config/index.js';
+import { type Config, type ConfigStatus, type Credentials, formatIssue } from '../config/index.js';
 import type { DaemonClient } from '../control/client.js';
 import type { Check } from '../controls.js';
 import { claimDataFolder } from '../data-folder.js';
@@ -31,6 +31,7 @@ export async function checkDaemon({ config, credentials, clock }: GuardSetup, du
       whyNoHub: parts ? SWITCHED_OFF : LEFT_TO_GUARD,
       hold: (stop) => subscriptions.push(stop),
     });
+    if (parts) checks.unshift(...checkSavedConfig(parts.liveConfig.status()));
     if (parts?.manager.status().storage !== 'failing') return checks;
     const failing: Check = {
       name: 'Storage',
@@ -42,6 +43,17 @@ export async function checkDaemon({ config, credentials, clock }: GuardSetup, du
     for (const stop of subscriptions) stop();
     if (!parts) await gateway.disconnect();
   }
+}
+
+/** The other checks test what the daemon started with, which may not be what the trader has just saved. */
+function checkSavedConfig({ error, waiting }: ConfigStatus): Check[] {
+  const name = 'Config';
+  if (error !== null) return [{ name, outcome: 'failed', detail: `The file is not in force: ${error}` }];
+  return waiting.map(({ change, reason }) => ({
+    name,
+    outcome: 'warning',
+    detail: `Not in force yet: ${change}. ${reason}`,
+  }));
 }
 
 /** For when no daemon is running. It holds the data folder, so that none starts and is evicted meanwhile. */

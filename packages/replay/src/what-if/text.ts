@@ -64,7 +64,7 @@ export function describeReplay(report: ReplayReport): string {
     report.rules.flatMap(({ rule, gap }) => (gap?.judged === judged ? [`${rule}: ${gap.reason}`] : []));
   const patterns = tallyPatterns(report.days).map(
     ({ name, times, days, pnl }) =>
-      `${name}: ${counted(times, 'time')} on ${counted(days, 'day')}, with a result of ${signedMoney(pnl)}`,
+      `${name}: ${counted(times, 'time')}, on ${counted(days, 'day')} that came to ${signedMoney(pnl)}`,
   );
   const blocks = [
     ...(report.days.length > 0 ? [dayTable(report), ...breachDays(report), ruleTable(report.rules)] : []),

@@ -21,7 +21,7 @@ export function waitingRuleChanges(transition: Transition, dayEnd: number): Wait
     ({ text, breach }): WaitingChange => ({
       change: text,
       waitsFor: 'confirmation',
-      reason: `It would close or lock something at once, so it waits for a confirmation or a restart. ${breach}`,
+      reason: `It would close or lock something at once, so it waits for "riskrail confirm" or a restart. ${breach}`,
       appliesAt: null,
     }),
   );
@@ -29,7 +29,8 @@ export function waitingRuleChanges(transition: Transition, dayEnd: number): Wait
     ({ text }): WaitingChange => ({
       change: text,
       waitsFor: 'next_trading_day',
-      reason: 'It loosens your protection, so it waits for the next trading day or the admin passphrase.',
+      reason:
+        'It loosens your protection, so it waits for the next trading day, or for "riskrail apply" with the admin passphrase.',
       appliesAt: new Date(dayEnd).toISOString(),
     }),
   );
