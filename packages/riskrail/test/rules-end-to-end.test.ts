@@ -1,3 +1,4 @@
+import { builtInRules } from '@riskrail/rules';
 import * as riskrail from 'riskrail';
 import { startSimulator } from 'riskrail/simulator';
 import { fakeClock } from 'riskrail/testing';
@@ -280,6 +281,4 @@ const scenarios = {
   },
 };
 
-it.each(Object.keys(riskrail.builtInRules))('%s guards an account on the gateway', (name) =>
-  scenarios[name](),
-);
+it.each(Object.keys(builtInRules))('%s guards an account on the gateway', (name) => scenarios[name]());
