@@ -154,7 +154,8 @@ export class Http {
       status,
       retryAfter: headers.get('retry-after'),
       date: headers.get('date'),
-      json: body && (await readJson(body)),
+      // Cancelling would wait for whoever has cloned the response. A failed read's socket is closed anyway.
+      json: body && (await readJson(body.values({ preventCancel: true }))),
     };
   }
 
