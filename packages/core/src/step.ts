@@ -77,7 +77,9 @@ export function step(before: AccountState, event: AccountEvent, rules: readonly 
   if (reduced === before) return { state: before, events: NO_EVENTS };
 
   const rulesMayDiffer = event.type === 'rules.changed' || !before.loaded;
-  const judged = reduced.loaded
+  // The note of a close tells a rule nothing, and is made before that close has been written to its socket.
+  const isJudged = reduced.loaded && event.type !== 'close.sent';
+  const judged = isJudged
     ? judge(rulesMayDiffer ? withRules(reduced, rules) : reduced, event, rules)
     : { state: reduced, events: NO_EVENTS };
   const imposedMore = judged.state.locks !== reduced.locks || judged.state.tasks !== reduced.tasks;

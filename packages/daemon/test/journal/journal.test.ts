@@ -60,6 +60,27 @@ describe('under the recorded rules', () => {
     expect(readFileSync(files()[0], 'utf8').match(/"quote"/g)).toHaveLength(5);
   });
 
+  it('writes the list of peers once for all accounts, and replays what came of it', async () => {
+    const run = session([builtIn.hedgeGuard({ persistFor: '0s' })], { ids: [1, 2, 3] });
+    const short = { contractId: 'CON.F.US.MNQ.Z26', symbol: 'MNQ', size: -1, heldSince: START - 1 };
+    const peers = [{ id: 9, name: 'OTHER-SIDE', positions: [short], readAt: START + 60_000 }];
+    run.fill(2, null);
+    run.send(() => ({ type: 'peers.updated', peers }));
+    run.send((accountId, { revision, positions }) => ({
+      type: 'account.read',
+      read: { at: run.at, revision },
+      positions: { rows: positions.map((position) => ({ ...position, accountId })), complete: true },
+      openOrders: { rows: [], complete: true },
+      trades: { rows: run.trades, complete: true },
+    }));
+    await run.journal.close();
+
+    expect(readFileSync(files()[0], 'utf8').match(/OTHER-SIDE/g)).toHaveLength(1);
+    expect(run.violations).toHaveLength(3);
+    const timelines = (await report()).accounts.flatMap(({ timeline }) => timeline);
+    expect(timelines.filter((event) => event.type === 'rule.violated')).toEqual(run.violations);
+  });
+
   it('follows a change of rules, a restart and a new trading day', async () => {
     const first = session([openLoss(900)]);
     first.rules = [{ ...openLoss(200), mode: 'observe' }];

@@ -1,4 +1,4 @@
-import type { AccountEvent, AccountState, Order, Trade } from '@riskrail/core';
+import type { AccountEvent, AccountState, Order, Peer, Trade } from '@riskrail/core';
 import { z } from 'zod';
 import { Refusal } from '../refusal.js';
 import {
@@ -36,13 +36,26 @@ function parsed(line: string): unknown {
 function entryReader(): (record: JournalRecord) => Entry[] {
   const unpackTrades = rowUnpacker<Trade>();
   const unpackOrders = rowUnpacker<Order>();
+  const peerLists: (readonly Peer[])[] = [];
+  function peerList(place: number): readonly Peer[] {
+    const peers = peerLists[place];
+    if (!peers) throw new RangeError('No such list of peers');
+    return peers;
+  }
   const forEach = (accountIds: readonly number[], event: AccountEvent): Entry[] =>
     accountIds.map((accountId) => ({ kind: 'event', accountId, event }));
 
   return (record) => {
     switch (record[0]) {
-      case 'state':
-        return [{ kind: 'state', accountId: record[2].id, cause: record[1], state: record[2] }];
+      case 'peer-list':
+        peerLists.push(record[1]);
+        return [];
+      case 'peers':
+        return forEach(record[1], { type: 'peers.updated', at: record[2], peers: peerList(record[3]) });
+      case 'state': {
+        const state = { ...record[2], peers: peerList(record[3]) };
+        return [{ kind: 'state', accountId: state.id, cause: record[1], state }];
+      }
       case 'rules':
         return [{ kind: 'rules', accountId: record[1], rules: record[2] }];
       case 'imposed':

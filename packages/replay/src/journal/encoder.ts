@@ -1,4 +1,4 @@
-import type { AccountEvent, AccountState, Order, Rule, Trade } from '@riskrail/core';
+import type { AccountEvent, AccountState, Order, Peer, Rule, Trade } from '@riskrail/core';
 import type { JudgedEvent } from '@riskrail/engine';
 import {
   type CheckpointCause,
@@ -30,13 +30,26 @@ export function createJournalEncoder(): JournalEncoder {
   let isFileEmpty = true;
   let packTrades = rowPacker<Trade>();
   let packOrders = rowPacker<Order>();
+  let peerListPlaces = new WeakMap<readonly Peer[], number>();
+  let peerLists = 0;
 
-  function recordOf(event: AccountEvent, accountId: number): JournalRecord {
+  /** The list's place in this file. A new one is added to the records. */
+  function placeOf(records: JournalRecord[], peers: readonly Peer[]): number {
+    const known = peerListPlaces.get(peers);
+    if (known !== undefined) return known;
+    records.push(['peer-list', peers]);
+    peerListPlaces.set(peers, peerLists);
+    return peerLists++;
+  }
+
+  function recordOf(records: JournalRecord[], event: AccountEvent, accountId: number): JournalRecord {
     if (event.type === 'clock.tick') return ['tick', [accountId], event.at];
     if (event.type === 'quote.updated') {
       const { contractId, last, bid, ask, at } = event.quote;
       return ['quote', [accountId], event.at, contractId, last, bid, ask, at];
     }
+    if (event.type === 'peers.updated')
+      return ['peers', [accountId], event.at, placeOf(records, event.peers)];
     if (event.type !== 'account.read') return ['event', accountId, event];
     const trades = { ...event.trades, rows: packTrades(event.trades.rows) };
     const recentOrders = event.recentOrders && {
@@ -55,11 +68,14 @@ export function createJournalEncoder(): JournalEncoder {
   function append(records: JournalRecord[], { event, before, after, rules }: JudgedEvent): void {
     const written = accounts.get(before.id);
     const cause = checkpointCause(written, before);
-    if (cause) records.push(['state', cause, before]);
+    if (cause) {
+      const peerList = placeOf(records, before.peers);
+      records.push(['state', cause, { ...before, peers: [] }, peerList]);
+    }
     if (cause || written?.rules !== rules) {
       records.push(['rules', before.id, rules.map(({ name, mode, options }) => ({ name, mode, options }))]);
     }
-    const record = recordOf(event, before.id);
+    const record = recordOf(records, event, before.id);
     if (!share(records.at(-1), record)) records.push(record);
     if (mayImposeAnew(before, after)) {
       const [was, is] = [imposedOn(before), imposedOn(after)];
@@ -75,6 +91,8 @@ export function createJournalEncoder(): JournalEncoder {
       isFileEmpty = true;
       packTrades = rowPacker();
       packOrders = rowPacker();
+      peerListPlaces = new WeakMap();
+      peerLists = 0;
       if (options?.lost)
         for (const id of accounts.keys()) accounts.set(id, { state: null, rules: null, file });
     },
@@ -91,7 +109,7 @@ function priceText(price: number | null): string {
   return Number.isFinite(price) ? `${price}` : 'null';
 }
 
-/** Nearly every line is a quote, and written out it takes a third of the time that `JSON.stringify` does. */
+/** Nearly every line is a quote, and written out it is quicker than by `JSON.stringify`. */
 function lineOf(record: JournalRecord): string {
   if (record[0] !== 'quote') return `${JSON.stringify(record)}\n`;
   const [, accountIds, at, contractId, last, bid, ask, stamp] = record;
@@ -99,9 +117,9 @@ function lineOf(record: JournalRecord): string {
   return `["quote",[${accountIds.join()}],${at},${JSON.stringify(contractId)},${prices},${stamp}]\n`;
 }
 
-/** A quote or a tick that reaches several accounts in turn is one line, naming them all. */
+/** A quote, a tick or a list of peers that reaches several accounts in turn is one line, naming them all. */
 function share(previous: JournalRecord | undefined, record: JournalRecord): boolean {
-  if (record[0] !== 'quote' && record[0] !== 'tick') return false;
+  if (record[0] !== 'quote' && record[0] !== 'tick' && record[0] !== 'peers') return false;
   if (previous?.[0] !== record[0]) return false;
   for (let index = 2; index < record.length; index++) if (record[index] !== previous[index]) return false;
   previous[1].push(...record[1]);

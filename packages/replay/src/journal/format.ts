@@ -9,6 +9,7 @@ import type {
   Measures,
   Mode,
   Order,
+  Peer,
   Task,
   Trade,
 } from '@riskrail/core';
@@ -37,7 +38,10 @@ type Price = number | null;
 
 export type JournalRecord =
   | readonly [kind: typeof JOURNAL_NAME, version: number]
-  | readonly [kind: 'state', cause: CheckpointCause, state: AccountState]
+  /** Every account is shown the same list, so each is written once a file, and then named by its place. */
+  | readonly [kind: 'peer-list', peers: readonly Peer[]]
+  | readonly [kind: 'peers', accountIds: number[], at: number, peerList: number]
+  | readonly [kind: 'state', cause: CheckpointCause, state: AccountState, peerList: number]
   | readonly [kind: 'rules', accountId: number, rules: readonly RecordedRule[]]
   | readonly [kind: 'event', accountId: number, event: AccountEvent]
   | readonly [kind: 'read', accountId: number, read: PackedRead]

@@ -31,13 +31,10 @@ const stamp = z.unknown().optional();
 /** The gateway writes 0 for a price that it does not have. */
 export const priceOrNull = (price: number | null | undefined): number | null => price || null;
 
-/** Only what every quote's listeners need. Checking it costs a tenth of what `JSON.parse` of the message does. */
-export const quotePrices = z.object({
-  lastPrice: figure,
-  bestBid: figure,
-  bestAsk: figure,
-  timestamp: stamp,
-});
+const priceShape = { lastPrice: figure, bestBid: figure, bestAsk: figure, timestamp: stamp };
+
+/** Only what every quote's listeners need. Left uncompiled, it took 7% of a quote's whole time. */
+export const quotePrices = z.compile(z.object(priceShape));
 
 export const quoteStatistics = z.object({
   open: figure,
@@ -92,7 +89,7 @@ function inCamelCase(row: unknown): unknown {
   );
 }
 
-const chartQuoteRow = quotePrices.extend({ symbol: contractId, volume: figure });
+const chartQuoteRow = z.object({ ...priceShape, symbol: contractId, volume: figure });
 
 export const parseChartQuotes = (payload: unknown): ParsedRows<z.output<typeof chartQuoteRow>> =>
   parseRows(chartQuoteRow, listOf(payload).map(inCamelCase));
