@@ -59,6 +59,26 @@ describe('the status screen', () => {
     expect(Math.max(...lengths)).toBeLessThanOrEqual(width);
   });
 
+  it('keeps every verdict in sight on a screen that is too short', () => {
+    const accounts = [
+      { ...account, totalPnl: -250 },
+      { ...account, name: 'FUNDED', totalPnl: null, locks: [lock] },
+    ];
+    const status = {
+      at: '2027-01-04T15:00:00Z',
+      daemon: {},
+      protection: 'full',
+      waiting: [],
+      alertProblems: [],
+    };
+    expect(statusScreen({ ...status, accounts }, 80, 4)).toEqual([
+      'Riskrail is running. Protection: full.',
+      'COMBINE: OK TO TRADE (day -$250.00)',
+      'FUNDED: LOCKED, 1:02:03 left (day unknown)',
+      '(15 more lines)',
+    ]);
+  });
+
   it('uses colour only when it is wanted', () => {
     vi.stubEnv('FORCE_COLOR', '1');
     expect(screenOf({}).join()).not.toContain('\u001b');

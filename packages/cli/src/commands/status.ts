@@ -43,7 +43,7 @@ async function watch(options: StatusOptions): Promise<void> {
     process.once('exit', () => process.stdout.write(LEAVE_SCREEN));
   }
   while (!interrupted.aborted && !readerGone.signal.aborted) {
-    const lines = await frame(options);
+    const lines = await frame(options, redraws ? terminalHeight() : undefined);
     if (redraws) redraw(lines);
     else print(options.json ? lines.join('') : `${lines.join('\n')}\n`);
     await pause(REFRESH_MS - (Date.now() % REFRESH_MS), interrupted);
@@ -51,10 +51,10 @@ async function watch(options: StatusOptions): Promise<void> {
 }
 
 /** A screen that has lost its source says so, and never goes on showing the last good figures. */
-async function frame({ config, json }: StatusOptions): Promise<string[]> {
+async function frame({ config, json }: StatusOptions, height: number | undefined): Promise<string[]> {
   try {
     const status = await currentStatus(config);
-    return json ? [safeJson(status)] : statusScreen(status, terminalWidth());
+    return json ? [safeJson(status)] : statusScreen(status, terminalWidth(), height);
   } catch (thrown) {
     if (!(thrown instanceof CommandFailure)) throw thrown;
     if (json) return [safeJson({ error: thrown.message })];
@@ -64,9 +64,11 @@ async function frame({ config, json }: StatusOptions): Promise<string[]> {
   }
 }
 
+/** Less the last row, where a line break would scroll the screen. */
+function terminalHeight(): number {
+  return (process.stdout.rows || Number.POSITIVE_INFINITY) - 1;
+}
+
 function redraw(lines: readonly string[]): void {
-  const room = Math.max(2, (process.stdout.rows || Number.POSITIVE_INFINITY) - 1);
-  const shown =
-    lines.length > room ? [...lines.slice(0, room - 1), `(${lines.length - room + 1} more lines)`] : lines;
-  process.stdout.write(HOME + shown.map((line) => `${ERASE_LINE}${line}\n`).join('') + ERASE_BELOW);
+  process.stdout.write(HOME + lines.map((line) => `${ERASE_LINE}${line}\n`).join('') + ERASE_BELOW);
 }

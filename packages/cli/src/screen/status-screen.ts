@@ -14,11 +14,39 @@ const BAR_CELLS = 20;
 const MIN_BAR_CELLS = 6;
 const WARNING_SHARE = 0.8;
 
-/** The status as lines of at most `width` characters, safe for a terminal. */
-export function statusScreen(status: DaemonStatus, width: number): string[] {
+/**
+ * The status as lines of at most `width` characters, safe for a terminal. If they are more than `height`, the rest is
+ * cut off, and a line for each account goes first, so that no lock is out of sight.
+ */
+export function statusScreen(
+  status: DaemonStatus,
+  width: number,
+  height = Number.POSITIVE_INFINITY,
+): string[] {
+  const top = new Screen(width);
+  top.add(headline(status), PROTECTION_COLORS[status.protection]);
+  const details = detailsOf(status, width);
+  if (top.lines.length + details.length <= height) return [...top.lines, ...details];
+
+  for (const account of status.accounts) top.add(...summaryOf(account, Date.parse(status.at)));
+  const lines = [...top.lines, ...details];
+  const shown = lines.slice(0, Math.max(1, height - 1));
+  return [...shown, `(${lines.length - shown.length} more lines)`];
+}
+
+function summaryOf(account: AccountStatus, now: number): [text: string, color: Color] {
+  const [text, color] = verdict(account);
+  const ends = account.locks
+    .filter((lock) => lock.symbol === null)
+    .map(({ until }) => (until === null ? Number.POSITIVE_INFINITY : Date.parse(until)));
+  const leftMs = Math.max(...ends) - now;
+  const left = Number.isFinite(leftMs) ? `, ${countdown(leftMs)} left` : '';
+  return [`${account.name}: ${text}${left} (day ${money(account.totalPnl)})`, color];
+}
+
+function detailsOf(status: DaemonStatus, width: number): string[] {
   const screen = new Screen(width);
   const now = Date.parse(status.at);
-  screen.add(headline(status), PROTECTION_COLORS[status.protection]);
   if (status.daemon && status.storage === 'failing')
     screen.add('Storage is failing. Guarding goes on.', 'yellow');
   if (status.configError) screen.add(`The config file is not in force: ${status.configError}`, 'red');
