@@ -37,7 +37,7 @@ const STATUSES: Partial<Record<ControlFailure['code'], ContentfulStatusCode>> = 
   nothing_waiting: 409,
   not_recording: 409,
   not_guarding: 503,
-  storage_failed: 503,
+  not_flat: 504,
 };
 
 /** The routes that act. */

@@ -82,6 +82,7 @@ describe('acting', () => {
     ['not_locked', 409],
     ['wrong_passphrase', 403],
     ['not_guarding', 503],
+    ['not_flat', 504],
   ])('passes on the refusal %s', async (code, status) => {
     const server = await serve();
     server.refuse('unlock', code, 'No.');
