@@ -94,6 +94,8 @@ export interface CancelTask extends TaskOrigin {
   readonly leftover: boolean;
   /** The contracts that the order had opened before the task began. They may stay. */
   readonly openedBefore: number;
+  /** The id of the position that the order protected when the task began. */
+  readonly protectedId: number | null;
 }
 
 /** Keeps a stop or a target on a position for as long as it is held. */

@@ -1,5 +1,5 @@
 /** Adding a task that is there already changes nothing, and a stricter one replaces a milder. */
-import { executionOf, isSamePosition, refOf } from '../holdings.js';
+import { executionOf, isExitOf, isSamePosition, isStop, refOf } from '../holdings.js';
 import type { AccountState, CancelTask, CoverTask, Position, SizeTask, Task } from '../state.js';
 
 export interface Origin {
@@ -48,6 +48,14 @@ export function withSizeTask(
   return [...tasks, { type: 'size', ...begun(state, origin), ...task }];
 }
 
+/** The position that the order protects, as a stop or as a leg of its bracket. */
+export function protectedBy(state: AccountState, orderId: number): Position | undefined {
+  const order = state.orders.find(({ id }) => id === orderId);
+  if (!order || !(isStop(order) || order.linkedOrderId !== null || order.parentOrderId !== null))
+    return undefined;
+  return state.positions.find((position) => isExitOf(order, position));
+}
+
 export function withCancelTask(
   tasks: Tasks,
   state: AccountState,
@@ -63,7 +71,11 @@ export function withCancelTask(
       ? tasks.with(tasks.indexOf(earlier), { ...earlier, leftover })
       : tasks;
   const openedBefore = leftover ? 0 : (executionOf(state, orderId)?.opened ?? 0);
-  return [...tasks, { type: 'cancel', ...begun(state, origin), orderId, leftover, openedBefore }];
+  const protectedId = protectedBy(state, orderId)?.id ?? null;
+  return [
+    ...tasks,
+    { type: 'cancel', ...begun(state, origin), orderId, leftover, openedBefore, protectedId },
+  ];
 }
 
 type Cover = Pick<CoverTask, 'type' | 'position' | 'price' | 'moveExisting'>;

@@ -9,6 +9,7 @@ import {
   isMatched,
   isStop,
   lockCovers,
+  plannedSize,
   unfilledSize,
 } from '../holdings.js';
 import { kept, mapped } from '../lists.js';
@@ -19,6 +20,7 @@ import { symbolOf } from '../symbols.js';
 import { withAllowance, withCooldownTasks } from './cooldown.js';
 import { withFlatTasks } from './impose.js';
 import { withExitsNoted, withLeftoverTasks, withUndoTasks } from './leftovers.js';
+import { protectedBy } from './tasks.js';
 
 type Tasks = readonly Task[];
 
@@ -31,6 +33,13 @@ function isOrphan(task: Task, state: AccountState): boolean {
   const contractId =
     task.type === 'cancel' ? findOrder(state, task.orderId)?.contractId : task.position.contractId;
   return !state.locks.some((lock) => lock.rule === task.rule && lockCovers(lock, symbolOf(contractId ?? '')));
+}
+
+/** The order has turned out to protect a position that may stay, so its cancel would wait for a close for ever. */
+function isReprieved(task: Task, state: AccountState): boolean {
+  if (task.type !== 'cancel' || task.leftover || task.fromLock || !state.matched) return false;
+  const position = protectedBy(state, task.orderId);
+  return position !== undefined && position.id !== task.protectedId && plannedSize(state, position) > 0;
 }
 
 /** A task ends with its lock or its position. If a close went out for it, its tidying up is still owed. */
@@ -119,5 +128,6 @@ export function withUpkeep(before: AccountState, event: AccountEvent): AccountSt
   tasks = withUndoTasks(withLeftoverTasks(tasks, state), state);
   tasks = mapped(tasks, (task) => withProgress(withExitsNoted(task, state), state));
   tasks = withoutConfirmed(tasks, event);
+  if (event.type === 'account.read') tasks = kept(tasks, (task) => !isReprieved(task, state));
   return tasks === state.tasks ? state : withFields(state, { tasks });
 }

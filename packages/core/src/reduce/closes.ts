@@ -4,6 +4,7 @@ import type { AccountEvent, AccountEventOf } from '../account-event.js';
 import { withFields } from '../copy-state.js';
 import { executionOf, exitSideOf, findOrder, findPosition, isMatched, isSamePosition } from '../holdings.js';
 import { kept, mapped } from '../lists.js';
+import type { Order, Trade } from '../records.js';
 import type { AccountState, Execution, OwnClose } from '../state.js';
 import { withLedger } from './ledger.js';
 import { withOwnership } from './orders.js';
@@ -79,10 +80,14 @@ function mayBeFillOf(state: AccountState, close: OwnClose, execution: Execution)
 
 function withFillClaimed(state: AccountState, close: OwnClose): AccountState {
   const isFree = (execution: Execution): boolean => !execution.ours || execution.orderId === close.orderId;
-  const fill = state.executions.find(
-    (execution) => mayBeFillOf(state, close, execution) && isFree(execution),
-  );
-  const orderId = fill?.orderId ?? null;
+  const filledIds = state.executions
+    .filter((execution) => mayBeFillOf(state, close, execution) && isFree(execution))
+    .map((execution) => execution.orderId);
+  // Of the orders that could be the close, it is the first, even if the trader's later one fills sooner.
+  const firstId = Math.min(...filledIds);
+  const isEarlier = (order: Order): boolean =>
+    isExitAtMarket(order, close) && order.tag === null && order.id > close.afterOrderId && order.id < firstId;
+  const orderId = filledIds.length === 0 || state.orders.some(isEarlier) ? null : firstId;
   if (orderId === close.orderId) return state;
 
   let next = close.orderId === null ? state : withOwnership(state, close.orderId, false);
@@ -102,9 +107,16 @@ function hasFilled(state: AccountState, close: OwnClose): boolean {
   return fill.size >= close.size || (isOver && order.filledSize === fill.size);
 }
 
+/** With the trades of an entry and of its close both missing, the rest still add up to the position. */
+function areTradesIn(state: AccountState, { position, afterTradeId }: OwnClose): boolean {
+  const { contractId } = position;
+  const isSince = (trade: Trade): boolean => trade.id > afterTradeId && trade.contractId === contractId;
+  return isMatched(state, contractId) && state.ledger.recentTrades.findLast(isSince) !== undefined;
+}
+
 /** Until the trades are in, the position has to speak for them. Once they are, they may show that a stop got there first. */
 function looksFilled(state: AccountState, close: OwnClose, event: AccountEvent): boolean {
-  if (isMatched(state, close.position.contractId)) return hasFilled(state, close);
+  if (areTradesIn(state, close)) return hasFilled(state, close);
   if (close.resolved) return true;
   if (close.outcome !== 'accepted' || isWorking(state, close)) return false;
   const position = findPosition(state, close.position);
@@ -112,11 +124,12 @@ function looksFilled(state: AccountState, close: OwnClose, event: AccountEvent):
   return isReadSince(close, event) && Math.abs(position.size) <= close.sizeBefore - close.size;
 }
 
-function isWorking(state: AccountState, { position }: OwnClose): boolean {
-  return state.orders.some(
-    ({ type, contractId, side }) =>
-      type === 'market' && contractId === position.contractId && side === exitSideOf(position),
-  );
+function isExitAtMarket({ type, contractId, side }: Order, { position }: OwnClose): boolean {
+  return type === 'market' && contractId === position.contractId && side === exitSideOf(position);
+}
+
+function isWorking(state: AccountState, close: OwnClose): boolean {
+  return state.orders.some((order) => isExitAtMarket(order, close));
 }
 
 function isReadSince(close: OwnClose, event: AccountEvent): event is AccountEventOf<'account.read'> {

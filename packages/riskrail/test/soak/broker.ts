@@ -99,6 +99,8 @@ export function soakBroker(
     const reply = venue.call(call.name as CallName, body);
     if (reply.success) return ok(Number(reply.orderId));
     const error = gatewayError(call.errors[reply.errorCode] ?? 'unknown_error');
+    // Told that the market is shut, Riskrail tries once a minute.
+    if (error.code === 'market_closed') world.trouble('requests', 60_000);
     return err(error.code === 'unknown_error' ? mayHaveHappened(error) : error);
   }
 

@@ -68,7 +68,7 @@ export class Line {
     }
 
     const legMs = (fault: 'slow requests' | 'slow replies') =>
-      world.strikes(fault) ? dice.between(100, dice.pick([900, 3_000, 6_000])) : dice.between(5, 40);
+      world.strikes(fault) ? dice.between(100, dice.pick([900, 3_000, 6_000])) : dice.between(6, 40);
     const outMs = legMs('slow requests');
     const isLost = world.strikes('lost replies');
     const totalMs = isLost && dice.chance(0.3) ? timeoutMs : outMs + legMs('slow replies');

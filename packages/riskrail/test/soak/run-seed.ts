@@ -158,6 +158,7 @@ class SeedRun {
       storage: faultyStorage(world, life, this.#disk),
       clock: life,
       patterns: false,
+      monitor: { judged: (step) => referee.noteStep(step) },
       rules: [customRule('bad_code', (_event, state) => misbehave(state.id)), witness, ...rulesOf(limits)],
       ...(rollsDay && { tradingDay: { reset: EARLY_RESET.reset } }),
     });

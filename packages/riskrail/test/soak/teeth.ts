@@ -1,10 +1,10 @@
 /** `npm run soak:teeth -- [names] [seeds]`: breaks each safeguard in turn, and fails unless the soak then does. */
-import { runBundled } from './bundle.js';
-import { SAFEGUARDS, type Safeguard } from './safeguards.js';
+import { type Patch, runBundled } from './bundle.js';
+import { SAFEGUARDS } from './safeguards.js';
 
-async function firstFailure(safeguard: Safeguard, first: number, last: number) {
+async function firstFailure(patches: Patch[], first: number, last: number) {
   const share = { first, last, stride: 1, isTraced: false, stopsAtFailure: true };
-  const [report] = await runBundled([share], [safeguard]);
+  const [report] = await runBundled([share], patches);
   return report?.failures[0];
 }
 
@@ -12,7 +12,9 @@ const [wanted = '', mostSeeds = '3000'] = process.argv.slice(2);
 for (const safeguard of SAFEGUARDS.filter(({ name }) => new RegExp(wanted).test(name))) {
   const { name, seed } = safeguard;
   const failure =
-    (await firstFailure(safeguard, seed, seed)) ?? (await firstFailure(safeguard, 1, Number(mostSeeds)));
+    (await firstFailure([safeguard], seed, seed)) ?? (await firstFailure([safeguard], 1, Number(mostSeeds)));
+  if (failure && (await firstFailure([], failure.seed, failure.seed)))
+    throw new Error(`Seed ${failure.seed} fails with nothing broken`);
   if (!failure) process.exitCode = 1;
   console.log(
     `| ${name} | ${failure ? `${failure.seed} | ${failure.check}` : `none of ${mostSeeds} | NOT CAUGHT`} |`,

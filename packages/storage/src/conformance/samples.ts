@@ -37,6 +37,7 @@ export function account(fields: Partial<SavedAccount> = {}): SavedAccount {
         orderId: 7,
         leftover: false,
         openedBefore: 0,
+        protectedId: null,
         fromLock: true,
         metAt: null,
       },

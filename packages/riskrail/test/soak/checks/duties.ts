@@ -62,8 +62,18 @@ export class Duties {
     for (const book of this.#books.of(state.id)) {
       const held = positionIn(state, book.market.contractId);
       if (held && held.id === book.stint?.id && this.#isLosing(book, held)) allow(book, 0);
+
       if (state.locks.some((lock) => lock.symbol === null || lock.symbol === book.market.symbol))
         allow(book, 0);
+    }
+  }
+
+  /** A position that was judged as last heard of takes its exits with it, even if it was already gone. */
+  noteTasks({ id, tasks }: AccountState): void {
+    for (const task of tasks) {
+      if (task.type !== 'size') continue;
+      for (const orderId of task.exitOrderIds)
+        this.#books.find(id, task.position.contractId).doomed.add(orderId);
     }
   }
 

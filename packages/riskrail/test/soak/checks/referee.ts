@@ -1,6 +1,6 @@
 /** Hands everything that happens to the checks. */
 import type { AccountEvent, AccountState, RiskEvent } from '@riskrail/core';
-import type { RiskManager } from '@riskrail/engine';
+import type { JudgedEvent, RiskManager } from '@riskrail/engine';
 import type { UserHubEvent } from '../../../../simulator/src/venue/wire.js';
 import { positionRow } from '../../../../transport/src/wire/rows.js';
 import { EARLY_RESET } from '../scenario.js';
@@ -57,7 +57,12 @@ export class Referee {
     this.#view.check(event, before, state);
     this.#locks.check(state);
     this.#duties.noteView(state);
-    if (event.type === 'close.sent') this.writes.checkCancelsLeft(state);
+  }
+
+  /** Called a few milliseconds after each step, with what the rules made of it. */
+  noteStep({ event, before, after }: JudgedEvent): void {
+    if (after.tasks !== before.tasks) this.#duties.noteTasks(after);
+    if (event.type === 'close.sent') this.writes.checkCancelsLeft(after);
   }
 
   noteEvent(event: RiskEvent): void {

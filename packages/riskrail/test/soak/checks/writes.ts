@@ -134,7 +134,7 @@ export class WriteCheck {
     else world.fail('close opened a position', `${book.name}, order ${short(trade.orderId)}`);
   }
 
-  /** Called as a close leaves: under a lockout, the cancels of entry orders have left with it. */
+  /** Given the state as a close left: under a lockout, the cancels of entry orders have left with it. */
   checkCancelsLeft(state: AccountState): void {
     for (const order of state.orders) {
       const isLocked = state.locks.some(
@@ -144,7 +144,9 @@ export class WriteCheck {
       if (
         isLocked &&
         isPlain &&
-        !this.sent.some((each) => each.kind === 'cancel' && each.orderId === order.id)
+        !this.sent.some(
+          (each) => each.kind === 'cancel' && each.orderId === order.id && each.sentAt <= state.now,
+        )
       )
         this.#world.fail('cancel waited for the close', short(order.id));
     }
