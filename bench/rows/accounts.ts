@@ -1,33 +1,16 @@
-import { figure, interleaved, note, perSecond, verdict } from '../figures.js';
-import { type Desk, openDesk } from '../in-process/desk.js';
-import { MNQ } from '../scenario.js';
+import { startChild } from '../child-process.js';
+import { figure, interleaved, note, verdict } from '../figures.js';
+import type { ManyAccountsProcess } from '../processes/many-accounts.js';
 
-const MES = 'CON.F.US.MES.H27';
-const JUDGED_PER_ROUND = 300_000;
-const ROUNDS = 5;
+const ROUNDS = 3;
 /** The allowance for noise and for the processor's caches within which a cost counts as linear. */
 const LINEAR = { atMost: 1.5 };
 
-/** Every account holds a position: the first `holders` in the quoted contract, the rest in another. */
-function deskOf(accounts: number, holders: number): Promise<Desk> {
-  const accountIds = Array.from({ length: accounts }, (_, index) => index + 1);
-  return openDesk({
-    accountIds,
-    prepare(broker) {
-      for (const id of accountIds) broker.enter(id, id <= holders ? MNQ : MES);
-    },
-  });
-}
-
-/** The desks take turns to exist, as each one's ticks would otherwise count against the others. */
 async function microsecondsPerQuote(accounts: number, holders: number): Promise<number> {
-  const desk = await deskOf(accounts, holders);
-  const quotes = JUDGED_PER_ROUND / holders;
-  // The first quotes set each account's peaks, which are stored.
-  await desk.sendQuotes(50, holders);
-  const rate = await perSecond(quotes, () => desk.sendQuotes(quotes, holders));
-  await desk.breach(holders).then(desk.stop);
-  return 1e6 / rate;
+  const desk = await startChild<ManyAccountsProcess>('many-accounts');
+  const cost = await desk.call('microsecondsPerQuote', { accounts, holders });
+  await desk.stop();
+  return cost;
 }
 
 export async function run(): Promise<void> {

@@ -41,14 +41,16 @@ function latestOf(events: readonly RiskEvent[]): RiskEvent[] {
 export class EventFeed {
   readonly #onListenerError: (thrown: unknown) => void;
   readonly #listeners = new Set<(event: RiskEvent) => void>();
-  #recent: readonly RiskEvent[] = [];
+  #recent: RiskEvent[] = [];
 
   constructor(onListenerError: (thrown: unknown) => void) {
     this.#onListenerError = onListenerError;
   }
 
   publish(event: RiskEvent): void {
-    if (isRemarkable(event)) this.#recent = latestOf([...this.#recent, event]);
+    if (isRemarkable(event)) this.#recent.push(event);
+    // Trimming reads them all, so it is not done for each one.
+    if (this.#recent.length > 3 * KEPT_EVENTS) this.#recent = latestOf(this.#recent);
     for (const listener of this.#listeners) {
       try {
         listener(event);
@@ -65,7 +67,7 @@ export class EventFeed {
 
   /** Oldest first. */
   recent(): readonly RiskEvent[] {
-    return this.#recent;
+    return latestOf(this.#recent);
   }
 
   /** Adds what an earlier run or another daemon did. Events that are already here are left out. */

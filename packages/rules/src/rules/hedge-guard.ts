@@ -17,21 +17,41 @@ function familyOf(symbol: string): string {
   return findProduct(symbol)?.family ?? symbol;
 }
 
+type Holding = Omit<Hedge, 'position'>;
+type Sides = Readonly<Record<'long' | 'short', Holding[]>>;
+
+// Every account is shown the same list each second. Searching it for each would cost the square of their number.
+const sidesByPeers = new WeakMap<readonly Peer[], ReadonlyMap<string, Sides>>();
+
+/** The positions of the accounts that are not for practice, by product family and side. */
+function sidesOf(peers: readonly Peer[]): ReadonlyMap<string, Sides> {
+  const known = sidesByPeers.get(peers);
+  if (known) return known;
+  const byFamily = new Map<string, Sides>();
+  for (const peer of peers.filter(({ name }) => !PRACTICE_NAME.test(name))) {
+    for (const opposite of peer.positions) {
+      const family = familyOf(opposite.symbol);
+      const sides = byFamily.get(family) ?? { long: [], short: [] };
+      sides[opposite.size > 0 ? 'long' : 'short'].push({ peer, opposite });
+      byFamily.set(family, sides);
+    }
+  }
+  sidesByPeers.set(peers, byFamily);
+  return byFamily;
+}
+
 /** Another account's position that this one opposes, and that was there first. */
 function hedgeOf(state: AccountState, position: Position, isProposed: boolean): Hedge | null {
-  for (const peer of state.peers) {
+  const sides = sidesOf(state.peers).get(familyOf(position.symbol));
+  if (!sides) return null;
+  for (const { peer, opposite } of position.size > 0 ? sides.short : sides.long) {
     if (peer.id === state.id) continue;
-    for (const opposite of peer.positions) {
-      if (opposite.size * position.size > 0 || familyOf(opposite.symbol) !== familyOf(position.symbol))
-        continue;
-      // The ids settle a tie, so that exactly one of the two accounts closes.
-      const isLater =
-        position.heldSince === opposite.heldSince
-          ? state.id > peer.id
-          : position.heldSince > opposite.heldSince;
-      const isPractice = PRACTICE_NAME.test(peer.name) || PRACTICE_NAME.test(state.name);
-      if ((isLater || isProposed) && !isPractice) return { position, peer, opposite };
-    }
+    // The ids settle a tie, so that exactly one of the two accounts closes.
+    const isLater =
+      position.heldSince === opposite.heldSince
+        ? state.id > peer.id
+        : position.heldSince > opposite.heldSince;
+    if (isLater || isProposed) return PRACTICE_NAME.test(state.name) ? null : { position, peer, opposite };
   }
   return null;
 }
