@@ -69,6 +69,8 @@ export class Connections {
   /** Why the connections give less than full protection. */
   troubles(): string[] {
     const troubles = this.restError ? [`Requests to the gateway are failing: ${this.restError.message}`] : [];
+    // Nothing is being guarded then, with or without the streams.
+    if (!this.isRestUp) return troubles;
     for (const stream of ['user', 'market'] as const) {
       const state = this.streams[stream];
       if (state === 'up') continue;

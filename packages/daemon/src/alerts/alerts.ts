@@ -92,7 +92,7 @@ function openChannel(
   { clock, logger, accountName, onFailing }: AlertsOptions,
 ): Channel {
   const report = (problem: string): void => logger.warn({ channel: name }, `Alerts by ${name}: ${problem}`);
-  const describe = (problem: string): string => `Alerts by ${name} are not getting through (${problem}).`;
+  const describe = (problem: string): string => `Alerts by ${name} are not getting through: ${problem}.`;
   const outboxes = sendersFor(options).map(
     (send) => new Outbox(send, clock, report, (problem) => onFailing?.(describe(problem))),
   );

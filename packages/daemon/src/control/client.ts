@@ -39,7 +39,10 @@ export async function findDaemon(configPath: string): Reply<DaemonClient | null>
   } catch (thrown) {
     const isSilent = thrown instanceof Error && thrown.name === 'AbortError';
     if (!isSilent || !isAlive(address.pid)) return ok(null);
-    return refuse('no_answer', `Riskrail (process ${address.pid}) does not answer, and may not be guarding.`);
+    return refuse(
+      'no_answer',
+      `Riskrail (process ${address.pid}) does not answer, and may not be guarding. Use the trading platform, then end that process and start Riskrail again.`,
+    );
   }
   // After a crash another program may have the port. It gets neither the token nor a passphrase.
   if (status?.daemon?.pid !== address.pid || status.daemon.startedAt !== address.startedAt) return ok(null);

@@ -56,7 +56,10 @@ async function flatten(
   const account = (await listAccounts(gateway)).andThen((accounts) => findAccount(accounts, ref));
   if (account.isErr()) {
     await gateway.close();
-    return refuse(account.error.code, `${account.error.message} Nothing was closed.`);
+    return refuse(
+      account.error.code,
+      `Nothing was closed, so use the trading platform. ${account.error.message}`,
+    );
   }
   const { id } = account.value;
   const manager = createRiskManager({ broker: gateway, accounts: [id], rules: [], patterns: false });

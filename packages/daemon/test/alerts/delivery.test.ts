@@ -114,7 +114,7 @@ describe('when a service fails', () => {
 
   it('says once that a channel is failing, and shows it until an alert gets through', async () => {
     const { raise, logs, failings, problems } = await setUp(404, 404);
-    const problem = 'Alerts by webhook are not getting through (HTTP 404: check the address).';
+    const problem = 'Alerts by webhook are not getting through: HTTP 404: check the address.';
     raise({ rule: 'first' });
     raise({ rule: 'second' });
     await until(() => logs.length === 2);
