@@ -93,6 +93,10 @@ function awaitingReads(
     : withConfirming(state, rule, wait);
 }
 
+function countBesideCancels({ locks, tasks }: Measures): number {
+  return tasks.reduce((count, task) => (task.type === 'cancel' ? count : count + 1), locks.length);
+}
+
 function isNews(state: AccountState, rule: Rule, action: Action, after: Measures): boolean {
   const before = measuresOf(state, rule);
   const notice = state.ledger.notices[rule.name];
@@ -107,8 +111,10 @@ function isNews(state: AccountState, rule: Rule, action: Action, after: Measures
     case 'warning':
       return !sameCause && !holdsLock;
     case 'breach': {
+      const continues = sameCause && notice.kind === 'breach' && notice.quietSince === null;
+      // One more order to cancel is more work for the same breach.
+      if (continues) return countBesideCancels(after) > countBesideCancels(before);
       if (added) return true;
-      if (sameCause && notice.kind === 'breach' && notice.quietSince === null) return false;
       const tightened = after.locks !== before.locks || after.tasks !== before.tasks;
       return tightened || !(holdsLock || before.tasks.some((task) => task.rule === rule.name));
     }

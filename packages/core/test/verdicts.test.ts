@@ -288,3 +288,14 @@ describe('a verdict that needs a fresh read', () => {
     expect(waiting([101]).trade(MNQ, 3).wait(-HOUR).read().state.tasks).toHaveLength(1);
   });
 });
+
+describe.each(['enforce', 'observe'] as const)('a lasting breach in %s mode', (mode) => {
+  it('is not announced again for each order that it would cancel', () => {
+    const flat = rule('flat', ({ positions }) => positions.length > 0 && { goals: [{ type: 'flat' }] }, {
+      mode,
+    });
+    const account = loaded([flat]).trade(MNQ, 1);
+    account.place(MNQ, -1, { stopPrice: 20900 });
+    expect(account.told('rule.violated')).toHaveLength(1);
+  });
+});

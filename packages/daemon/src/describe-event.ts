@@ -75,7 +75,7 @@ export function describeEvent(event: RiskEvent): string {
     case 'system.started':
       return `Guarding ${event.accountIds.length === 1 ? 'account' : 'accounts'} ${event.accountIds.join(', ')}.`;
     case 'connection.lost':
-      return `No connection to ${CONNECTION_NAMES[event.connection]}: ${sentence(event.message)}`;
+      return sentence(event.message);
     case 'connection.restored':
       return `Connected to ${CONNECTION_NAMES[event.connection]} again.`;
     case 'advisor.alert':

@@ -17,6 +17,11 @@ it.for([
     { rule: 'manual', message: 'Close it by hand.' },
     'Cannot enforce your request: Close it by hand.',
   ],
+  [
+    'connection.lost',
+    { connection: 'rest', message: 'No connection to the gateway.' },
+    'No connection to the gateway.',
+  ],
   ['lock.started', { ...breach, lock }, 'Cooldown in NQ for 2 h 5 min (max_contracts): Holding 7.'],
   [
     'lock.started',

@@ -194,6 +194,14 @@ describe('a second close', () => {
     expect(account.book.sizeOf(MNQ)).toBe(0);
   });
 
+  it('leaves at once for a new position, when only position rows show that the first filled', async () => {
+    const positionOnly = (rows: Row[]) => rows.slice(-1);
+    const account = new Guarded().impose(lockout(null)).script({ stream: positionOnly });
+    account.readsWork = false;
+    await account.send(...positionOnly(account.book.trade(MNQ, 1, 21000))).pass(LATENCY_MS);
+    expect(account.send(...positionOnly(account.book.trade(MNQ, 1, 21000))).sent()).toHaveLength(2);
+  });
+
   it('leaves at once for a new position, when the first has been seen to fill but not answered', async () => {
     const account = long(2).script({ replyAfterMs: MINUTE }).impose(lockout(null));
     await account.pass(LATENCY_MS);

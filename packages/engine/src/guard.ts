@@ -10,6 +10,7 @@ import { rulesFor, scheduleOf } from './settings.js';
 
 /** A fill's rows arrive within about 25 ms. The second wait outlasts the time after which a read settles the matter. */
 const DOUBT_READS_MS = [400, 2_000, 5_000];
+const AMPLE_SHARE = 0.4;
 const HISTORY_RETRY_MS = 30_000;
 const TIME_ONE_QUOTE_IN = 64;
 
@@ -123,19 +124,27 @@ export class Guard {
 
     this.#enforcer.run();
     this.reservations.review(this.state, event);
-    this.#watchDoubts();
+    this.#watchDoubts(event);
     if (event.type === 'clock.tick' || event.type === 'account.read' || event.type === 'rules.changed')
       this.#readHistory();
     this.#onStep(this, before, event);
   }
 
-  #watchDoubts(): void {
-    if (!isInDoubt(this.state)) {
+  /** A new fill does not inherit the long waits of an earlier doubt, while the budget can pay for that. */
+  #isNewDoubt({ type }: AccountEvent): boolean {
+    if (this.#doubtReads === 0 || (type !== 'position.updated' && type !== 'trade.executed')) return false;
+    const { limit, remainingForReads } = this.#context.broker.budget();
+    return remainingForReads >= limit * AMPLE_SHARE;
+  }
+
+  #watchDoubts(event: AccountEvent): void {
+    const hasDoubts = isInDoubt(this.state);
+    if (!hasDoubts || this.#isNewDoubt(event)) {
       this.#cancelDoubtRead?.();
       this.#cancelDoubtRead = null;
       this.#doubtReads = 0;
-      return;
     }
+    if (!hasDoubts) return;
     const delayMs = DOUBT_READS_MS[Math.min(this.#doubtReads, DOUBT_READS_MS.length - 1)] ?? 0;
     this.#cancelDoubtRead ??= this.#context.clock.after(delayMs, () => {
       this.#cancelDoubtRead = null;

@@ -39,6 +39,18 @@ describe('reconciliation', () => {
     await simulator.until(() => venue.positionSize(101, MNQ) === 2);
   });
 
+  it('reads as soon for a lone row as for the first, while an earlier one is still in doubt', async () => {
+    const { venue, trader, faults, pass } = await startDesk({ rules: [sizeLimit], accounts: [101] });
+    await pass(1_000);
+    faults.dropUserEvents(({ target }) => target === 'GatewayUserPosition');
+    faults.failNext('Position/searchOpen', { errorCode: 1 });
+    trader.buy(101, MNQ, 1);
+    await pass(500);
+    trader.buy(101, MNQ, 2);
+    await pass(750);
+    expect(venue.positionSize(101, MNQ)).toBe(2);
+  });
+
   it('catches up after a reconnect', async () => {
     const { venue, trader, faults, pass, eventsOf, account } = await startDesk({ rules: [sizeLimit] });
     await pass(1_000);
