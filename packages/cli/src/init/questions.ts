@@ -84,10 +84,15 @@ async function askAll(ask: Ask, listing: Listing): Promise<Choices> {
 export async function askChoices(listing: Listing): Promise<Choices> {
   const reader = createInterface({ input: process.stdin, output: process.stdout });
   const lines = reader[Symbol.asyncIterator]();
+  let isOpen = true;
+  reader.once('close', () => {
+    isOpen = false;
+  });
   const ask: Ask = async (question, offer, read) => {
     for (;;) {
       reader.setPrompt(`${safeLine(question)} [${offer}]: `);
-      reader.prompt();
+      // Answers typed ahead outlast the input's end, after which newer versions of Node refuse to prompt.
+      if (isOpen) reader.prompt();
       const line = await lines.next();
       if (line.done) fail('\nCancelled. No config was written.');
       const answer = read(line.value.trim() || offer);
