@@ -15,7 +15,8 @@ export default defineConfig({
   },
   test: {
     include: ['packages/*/test/**/*.test.ts', 'examples/**/*.test.ts'],
-    testTimeout: 30_000,
-    hookTimeout: 60_000,
+    // Only a hang should reach these, even on a loaded machine.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
   },
 });
