@@ -11,15 +11,17 @@ import { refuse } from '../failure.js';
 import { listAccounts, openGateway, WITHOUT_HUBS } from '../gateway.js';
 import { withStorage } from './read.js';
 
-type Outcome = Promise<Result<{ readonly message: string }, Failure>>;
-
 const START_PATIENCE_MS = 15_000;
 
 /**
  * Flattens an account while no daemon is running, with a manager that has no rules and lives for these few seconds.
  * It opens no hub, so it evicts nobody.
  */
-export async function flattenDirectly(config: Config, credentials: Credentials, ref: AccountRef): Outcome {
+export async function flattenDirectly(
+  config: Config,
+  credentials: Credentials,
+  ref: AccountRef,
+): Promise<Result<{ readonly message: string }, Failure>> {
   const audit: AuditEntry[] = [];
   const flattened = await flatten(config, credentials, ref, audit);
   // Storage is opened only now, so that no trouble with it holds up an exit.
@@ -51,7 +53,7 @@ async function flatten(
   credentials: Credentials,
   ref: AccountRef,
   audit: AuditEntry[],
-): Outcome {
+): Promise<Result<{ readonly message: string }, Failure>> {
   const gateway = openGateway(config, credentials, WITHOUT_HUBS);
   const account = (await listAccounts(gateway)).andThen((accounts) => findAccount(accounts, ref));
   if (account.isErr()) {
