@@ -185,6 +185,7 @@ export class Enforcer {
     const isGone = error?.code === 'no_position' || error?.code === 'order_not_found';
     const isRefused = error?.retrySafe === true && !isGone;
     const delayMs = retryDelayMs(command, error, attempt.tries, this.#host.clock.now());
+    const hasRelented = attempt.wasRefused && !error;
     attempt.wasRefused = isRefused;
     if (isRefused) this.#alert(command, attempt, error);
     // A probe of the rate limit says nothing about the request, so it earns no longer wait.
@@ -195,7 +196,7 @@ export class Enforcer {
       if (error?.retrySafe || attempt.tries > 1) this.#attempts.pause(attempt, delayMs);
       return;
     }
-    if (!isRefused && attempt.tries >= TRIES_BEFORE_YIELDING && !command.routine)
+    if (!isRefused && !hasRelented && attempt.tries >= TRIES_BEFORE_YIELDING && !command.routine)
       this.#alert(command, attempt, error ?? NO_EFFECT);
     if (!command.routine) {
       attempt.awaitsRead = !isRefused;

@@ -44,6 +44,16 @@ describe('a close that is refused', () => {
     ]);
   });
 
+  it('raises no further alert for a cancel that works at last', async () => {
+    const account = long(2);
+    account.place(MNQ, 1, { limitPrice: 20950 });
+    account.conduct = () => refused('account_rejected');
+    await account.impose({ type: 'cancel', orderId: account.state.orders[0].id }).pass(30 * SECOND);
+    account.conduct = () => ({});
+    await account.pass(10 * SECOND);
+    expect([account.working(), account.told('enforcement.failed').length]).toEqual([[], 1]);
+  });
+
   it.each([
     ['rejected', refused('rejected')],
     ['no_effect', IGNORED],
