@@ -38,7 +38,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'A close that a stop beat is still followed',
     686,
     CLOSES,
-    'if (isMatched(state, close.position.contractId)) return hasFilled(state, close);',
+    'if (areTradesIn(state, close)) return hasFilled(state, close);',
     'if (hasFilled(state, close)) return true;',
   ),
   safeguard(
@@ -59,8 +59,8 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'A refused close is retried within 5 s',
     1,
     'enforcement/src/retry-delay.ts',
-    'LONGEST_RETRY_MS = 4_000',
-    'LONGEST_RETRY_MS = 8_000',
+    'Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** (tries - 1))',
+    '8_000',
   ),
   safeguard(
     'A failing close raises an alert',
@@ -78,7 +78,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'Leftover stops are cancelled',
-    1,
+    18,
     LEFTOVERS,
     '[...task.exitOrderIds, ...unseenLeftovers(state, task)]',
     '[]',

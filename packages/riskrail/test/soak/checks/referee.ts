@@ -159,9 +159,11 @@ export class Referee {
       close.knownTrades !== book.trades.length
     )
       return;
-    if (now - close.sentAt <= RETRY_WITHIN_MS || now - this.#scarceAt <= RETRY_WITHIN_MS) return;
-    if ((this.#alertedAt.get(book.accountId) ?? -1) < this.#startedAt)
+    const isUntold = (this.#alertedAt.get(book.accountId) ?? -1) < this.#startedAt;
+    if (isUntold && now - (close.answeredAt ?? now) > STORED_WITHIN_MS)
       this.#world.fail('no alert', book.name);
+    if (now - close.sentAt <= RETRY_WITHIN_MS || now - this.#scarceAt <= RETRY_WITHIN_MS) return;
+
     const isOwed = view?.tasks.some(
       (task) =>
         task.type === 'size' &&
@@ -174,11 +176,16 @@ export class Referee {
     if (isOwed && !isExiting && view?.matched) this.#world.fail('refused close not retried', book.name);
   }
 
-  #checkExit(manager: RiskManager, { accountId, market, size, name, orders }: Book): void {
+  #checkExit(manager: RiskManager, book: Book): void {
+    const { accountId, market, size, name, orders } = book;
+
     // A second exit on top of one in flight would reverse the position, so it is no true exit.
     const view = this.#books.views.get(accountId);
     const isExiting = [...orders, ...(view?.orders ?? [])].some((order) => order.type === 'market');
-    if (isExiting || view?.ledger.closes.some((close) => !close.resolved)) return;
+    const isClosing =
+      this.writes.lastClose(book)?.answeredAt === null ||
+      view?.ledger.closes.some((close) => !close.resolved);
+    if (isExiting || isClosing) return;
     const side = size > 0 ? 'sell' : 'buy';
     const exit = {
       accountId,
