@@ -30,6 +30,8 @@ export interface Desk {
   sendQuotes(count: number, holders: number): Promise<void>;
   /** Checks that the rules were live all along: a breaching quote must close every holder's position. */
   breach(holders: number): Promise<void>;
+  /** Resolves once SQLite has finished the writes that it has been given. */
+  stored(): Promise<void>;
   /** Also checks that the journal holds every quote that was judged. */
   stop(): Promise<void>;
 }
@@ -43,12 +45,13 @@ export async function openDesk(options: DeskOptions): Promise<Desk> {
   const journal = withJournal ? openJournal({ dataDir, logger: reporting.log, keepDays: 90, clock }) : null;
   const broker = new StubBroker(clock, accountIds);
   options.prepare?.(broker);
+  const storage = await storageOf(config, { login: undefined });
   let quotesJudged = 0;
 
   const manager = createRiskManager({
     ...config.settings,
     broker,
-    storage: await storageOf(config, { login: undefined }),
+    storage,
     clock,
     logger: reporting.log,
     monitor: {
@@ -84,6 +87,10 @@ export async function openDesk(options: DeskOptions): Promise<Desk> {
       await until('the closes to be confirmed', () =>
         manager.status().accounts.every(({ enforcing }) => enforcing.length === 0),
       );
+    },
+    async stored() {
+      await storage.loadDays(0);
+      assert.equal(manager.status().storage, 'ok');
     },
     async stop() {
       await manager.stop();

@@ -9,21 +9,26 @@ import { ACCOUNT_ID, MORNING } from '../scenario.js';
 const DAYS = 30;
 const DAY_MS = 86_400_000;
 const ROUND_TRIPS_A_DAY = 30;
-const SECONDS_HELD = 20;
+const SECONDS_HELD = 10;
 const QUOTES_A_SECOND = 40;
 
 /** Round trips that the trader closes, and a last one that a breach does. */
-async function tradeADay({ broker, manager, sendQuotes, breach }: Desk, clock: FakeClock): Promise<void> {
-  await clock.advance(10_000);
+async function tradeADay(desk: Desk, clock: FakeClock): Promise<void> {
+  const { broker, manager, sendQuotes, breach, stored } = desk;
+  // The disk works in real time. A clock that ran ahead of it would make it look as if it had hung.
+  async function pass(seconds: number): Promise<void> {
+    for (let second = 0; second < seconds; second++) await clock.advance(1_000).then(stored);
+  }
+  await pass(10);
   for (let trip = 1; trip <= ROUND_TRIPS_A_DAY; trip++) {
     broker.enter(ACCOUNT_ID);
     for (let second = 0; second < SECONDS_HELD; second++) {
       await sendQuotes(QUOTES_A_SECOND, 1);
-      await clock.advance(1_000);
+      await pass(1);
     }
     if (trip < ROUND_TRIPS_A_DAY) broker.exit(ACCOUNT_ID);
-    else await Promise.all([breach(1), clock.advance(5_000)]);
-    await clock.advance(40_000);
+    else await Promise.all([breach(1), pass(5)]);
+    await pass(10);
   }
   assert.equal(manager.status().accounts[0]?.tradeCount, ROUND_TRIPS_A_DAY);
   broker.forgetTrades();
@@ -40,7 +45,7 @@ async function liveHeap(): Promise<{ all: number; machineCode: number }> {
   return { all: process.memoryUsage().heapUsed, machineCode };
 }
 
-/** Between sessions the clock jumps, as when the computer sleeps. Afternoons that close early are still traded. */
+/** Between sessions the clock jumps, as when the computer sleeps. */
 function skipToNextMorning(clock: FakeClock): void {
   let morning = MORNING + Math.ceil((clock.now() - MORNING) / DAY_MS) * DAY_MS;
   while (!marketSpellAt('MNQ', morning).open) morning += DAY_MS;

@@ -4,7 +4,7 @@ type Draft = { -readonly [Key in keyof AccountState]: AccountState[Key] };
 
 /**
  * A shallow copy to change. These copies share one hidden class, which Node 20 does not give to a spread of a spread.
- * With spreads, a quote cost a third more, and the heap doubled in 30 days.
+ * One spread of the state took a fifth of a quote's whole time.
  */
 export function copyOf(state: AccountState): Draft {
   return {
