@@ -2,12 +2,12 @@
 import type { Rule } from '@riskrail/core';
 import { createRiskManager, type RiskManager } from '@riskrail/engine';
 
-import { soakBroker } from './broker.js';
+import { soakBroker, type Write, type WriteWatcher } from './broker.js';
 import { Referee } from './checks/referee.js';
 import { Dice } from './dice.js';
 import { Life } from './life.js';
 import { Line } from './line.js';
-import { EARLY_RESET, rulesOf, START, TRADING_MS } from './scenario.js';
+import { EARLY_RESET, rulesOf, type Spell, START, TRADING_MS } from './scenario.js';
 import { Disk, faultyStorage } from './storage.js';
 import { Streams } from './streams.js';
 import { RandomTrader } from './trader.js';
@@ -49,6 +49,7 @@ class SeedRun {
   readonly #trader: RandomTrader;
   readonly #disk = new Disk();
   #process: Process | null = null;
+  #closes = 0;
 
   constructor(world: World, seed: number) {
     this.#world = world;
@@ -62,10 +63,7 @@ class SeedRun {
     world.log?.(JSON.stringify({ ...scenario, markets: undefined, spells: undefined }));
     venue.onUserEvent((event) => this.#process?.streams.carry(event));
     for (const { contractId, price } of scenario.markets) venue.setPrice(contractId, price);
-    for (const { fault, from, until, rate } of scenario.spells) {
-      clock.after(from - START, () => this.#applyFaults(`${fault} begins (${rate})`));
-      clock.after(until - START, () => this.#applyFaults(`${fault} ends`));
-    }
+    for (const spell of scenario.spells) this.#schedule(spell);
     this.#applyFaults('none yet');
     this.#quote();
     this.#trade();
@@ -79,6 +77,23 @@ class SeedRun {
     }
     if (unsettled) world.fail(`at the end, ${unsettled.split(':')[0]}`, unsettled);
     if (this.#process) this.#process.life.isAlive = false;
+  }
+
+  #schedule({ fault, from, until, rate }: Spell): void {
+    const { clock, now } = this.#world;
+    clock.after(from - now, () => this.#applyFaults(`${fault} begins (${rate})`));
+    clock.after(until - now, () => this.#applyFaults(`${fault} ends`));
+  }
+
+  #watch(write: Write): WriteWatcher {
+    const { scenario, dice, now } = this.#world;
+    if (write.kind === 'close' && ++this.#closes === scenario.fatalClose) {
+      const from = now + dice.between(1, 60);
+      const crash = { fault: 'crash', from, until: from + dice.between(50, 3_000), rate: 1 } as const;
+      scenario.spells.push(crash);
+      this.#schedule(crash);
+    }
+    return this.#referee.writes.watch(write);
   }
 
   #trade(): void {
@@ -154,7 +169,7 @@ class SeedRun {
       return null;
     });
     const manager = createRiskManager({
-      broker: soakBroker(world, line, streams, (write) => referee.writes.watch(write)),
+      broker: soakBroker(world, line, streams, (write) => this.#watch(write)),
       storage: faultyStorage(world, life, this.#disk),
       clock: life,
       patterns: false,

@@ -1,13 +1,21 @@
 /** Each safeguard, the change that breaks it, and a seed that then fails. `npm test` runs those seeds unbroken. */
 import type { Patch } from './bundle.js';
 
-export interface Safeguard extends Patch {
+export interface Safeguard {
+  readonly patches: Patch[];
   readonly name: string;
   readonly seed: number;
 }
 
-function safeguard(name: string, seed: number, file: string, from: string, to: string): Safeguard {
-  return { name, seed, file, from, to };
+function safeguard(
+  name: string,
+  seed: number,
+  file: string,
+  from: string,
+  to: string,
+  ...more: Patch[]
+): Safeguard {
+  return { name, seed, patches: [{ file, from, to }, ...more] };
 }
 
 const CLOSES = 'core/src/reduce/closes.ts';
@@ -71,7 +79,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'Entry orders are cancelled beside the close',
-    1,
+    12,
     PLAN,
     '[...closes, ...others]',
     'closes.length > 0 ? closes : others',
@@ -97,8 +105,8 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     '!protectsLaterPosition(state, task, orderId)',
     'true',
   ),
-  safeguard('A stop waits for its close', 1, PLAN, 'task.leftover || !isProtecting(state, order)', 'true'),
-  safeguard('Exits shrink after a partial close', 1, PLAN, 'shrunkBy ? exits : ', 'false ? exits : '),
+  safeguard('A stop waits for its close', 4, PLAN, 'task.leftover || !isProtecting(state, order)', 'true'),
+  safeguard('Exits shrink after a partial close', 4, PLAN, 'shrunkBy ? exits : ', 'false ? exits : '),
   safeguard(
     'A waiting bracket leg is no cover',
     1167,
@@ -112,8 +120,9 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'core/src/holdings.ts',
     'first.id === second.id &&',
     'first.contractId === second.contractId || first.id === second.id &&',
+    { file: LEFTOVERS, from: 'task.maxSize === null ? task : { ...task, maxSize: null }', to: 'task' },
   ),
-  safeguard('An old read leaves a newer position alone', 1, 'core/src/reduce/read.ts', 'isCurrent && ', ''),
+  safeguard('An old read leaves a newer position alone', 2, 'core/src/reduce/read.ts', 'isCurrent && ', ''),
   safeguard(
     'An old read leaves a newer order alone',
     1,
@@ -128,7 +137,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     ' && only.id > state.ledger.lastTradeId',
     '',
   ),
-  safeguard('A stale position row is doubted', 1, POSITIONS, '!mayBeStale(state, row, held)', 'true'),
+  safeguard('A stale position row is doubted', 7, POSITIONS, '!mayBeStale(state, row, held)', 'true'),
   safeguard(
     'So is the row of a position that came and went',
     207,
@@ -145,21 +154,21 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'A failed read is not flat',
-    1,
+    67,
     READER,
     'const [positions, openOrders, trades] = await Promise.all([\n      broker.positions(id, priority),',
     'const [positions, openOrders, trades] = await Promise.all([\n      broker.positions(id, priority).then((read) => read.orElse(() => ok({ rows: [], complete: true }))),',
   ),
   safeguard(
     'A read with unreadable rows is not flat',
-    1,
+    2,
     'core/src/reduce/read.ts',
     'positions.complete && !rows',
     '!rows',
   ),
   safeguard(
     'Accounts are polled',
-    1,
+    4,
     'engine/src/poller.ts',
     'if (this.#cancelTimer) this.#readAccountsInNeed(false);',
     '',
@@ -171,7 +180,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'hasPassingOrders(this.#account.state)',
     'false',
   ),
-  safeguard('Locks survive a crash', 1, SAVED, 'locks: saved.locks,', 'locks: [],'),
+  safeguard('Locks survive a crash', 34, SAVED, 'locks: saved.locks,', 'locks: [],'),
   safeguard('A flatten survives a crash', 1, SAVED, 'saved.tasks.map(', '[].map('),
   safeguard('A close in flight survives a crash', 1, SAVED, 'saved.closes.map(', '[].map('),
   safeguard(

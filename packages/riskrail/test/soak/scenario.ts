@@ -94,6 +94,8 @@ export interface Scenario {
   readonly markets: Market[];
   readonly limits: Limits;
   readonly spells: Spell[];
+  /** Which of Riskrail's closes, counting from 1, a crash follows within milliseconds. 0 for none. */
+  readonly fatalClose: number;
   readonly rollsDay: boolean;
   readonly hasUserStream: boolean;
   /** A rule and a listener throw on the first account's events. */
@@ -139,6 +141,7 @@ export function scenarioOf(seed: number): Scenario {
     rollsDay: dice.chance(0.1),
     hasUserStream: dice.chance(0.95),
     hasBadCode: dice.chance(0.1),
+    fatalClose: dice.chance(0.15) ? dice.between(1, 3) : 0,
   };
 }
 

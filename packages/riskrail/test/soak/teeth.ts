@@ -9,10 +9,9 @@ async function firstFailure(patches: Patch[], first: number, last: number) {
 }
 
 const [wanted = '', mostSeeds = '3000'] = process.argv.slice(2);
-for (const safeguard of SAFEGUARDS.filter(({ name }) => new RegExp(wanted).test(name))) {
-  const { name, seed } = safeguard;
+for (const { name, seed, patches } of SAFEGUARDS.filter(({ name }) => new RegExp(wanted).test(name))) {
   const failure =
-    (await firstFailure([safeguard], seed, seed)) ?? (await firstFailure([safeguard], 1, Number(mostSeeds)));
+    (await firstFailure(patches, seed, seed)) ?? (await firstFailure(patches, 1, Number(mostSeeds)));
   if (failure && (await firstFailure([], failure.seed, failure.seed)))
     throw new Error(`Seed ${failure.seed} fails with nothing broken`);
   if (!failure) process.exitCode = 1;
