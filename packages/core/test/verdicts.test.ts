@@ -289,13 +289,14 @@ describe('a verdict that needs a fresh read', () => {
   });
 });
 
-describe.each(['enforce', 'observe'] as const)('a lasting breach in %s mode', (mode) => {
-  it('is not announced again for each order that it would cancel', () => {
-    const flat = rule('flat', ({ positions }) => positions.length > 0 && { goals: [{ type: 'flat' }] }, {
+it.each(['enforce', 'observe'] as const)(
+  'announces no breach again for a new order to cancel (%s)',
+  (mode) => {
+    const flat = rule('flat', (state) => state.positions.length > 0 && { goals: [{ type: 'flat' }] }, {
       mode,
     });
     const account = loaded([flat]).trade(MNQ, 1);
     account.place(MNQ, -1, { stopPrice: 20900 });
     expect(account.told('rule.violated')).toHaveLength(1);
-  });
-});
+  },
+);
