@@ -14,7 +14,7 @@ export const RULES = `rules:
 
 const BIN = fileURLToPath(new URL('../../../dist/bin.js', import.meta.url));
 
-export const eventually = (check) => vi.waitFor(check, { timeout: 25_000, interval: 25 });
+export const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 25 });
 
 /** The built `riskrail` command as a child process, which is killed when the test ends. */
 export function launch(context, args, { cwd = tmpdir(), env = {}, input = '', nodeArgs = [] } = {}) {

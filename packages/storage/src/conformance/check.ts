@@ -1,4 +1,5 @@
-import { deepStrictEqual } from 'node:assert';
+import { deepStrictEqual, ok } from 'node:assert';
+import { isDeepStrictEqual } from 'node:util';
 import type { StorageAdapter, StorageBatch } from '../adapter.js';
 import { ACCOUNT, OTHER_ACCOUNT } from './samples.js';
 
@@ -12,9 +13,21 @@ export interface Store {
 /** Gets an open adapter on an empty store, and rejects when it misbehaves. */
 export type Check = (adapter: StorageAdapter, store: Store) => Promise<void>;
 
+/** Newer versions of Node take minutes to show the difference between values much larger than this. */
+const MAX_DIFFED_CHARACTERS = 20_000;
+
 /** Compares as JSON: prototypes and the order of keys are the adapter's own business. */
 export function assertSame(actual: unknown, expected: unknown): void {
-  deepStrictEqual(JSON.parse(JSON.stringify(actual ?? null)), JSON.parse(JSON.stringify(expected)));
+  const actualText = JSON.stringify(actual ?? null);
+  const expectedText = JSON.stringify(expected);
+  if (actualText.length + expectedText.length <= MAX_DIFFED_CHARACTERS) {
+    deepStrictEqual(JSON.parse(actualText), JSON.parse(expectedText));
+    return;
+  }
+  ok(
+    isDeepStrictEqual(JSON.parse(actualText), JSON.parse(expectedText)),
+    `What was read (${actualText.length} characters of JSON) is not what was expected (${expectedText.length}).`,
+  );
 }
 
 export function byId<Row extends { readonly id: number }>(rows: readonly Row[]): Row[] {
