@@ -261,6 +261,13 @@ describe('a cooldown', () => {
     expect(account.cancels()).toEqual(entries.map((order) => order.id));
   });
 
+  it("leaves a stop that is reported after its position's trade and before its row", () => {
+    const account = loaded();
+    const late = account.book.trade(MNQ, 2, 21000);
+    account.wait(SECOND).impose(cooldown(LATER)).send(late[1]).place(MNQ, -2, { stopPrice: 20900 });
+    expect(account.cancels()).toEqual([]);
+  });
+
   it('cancels a stop that has outlived its position', () => {
     const account = coolingWith(2);
     const stop = account.place(MNQ, -2, { stopPrice: 20900 });

@@ -241,3 +241,59 @@ describe('a read', () => {
     expect(account.events).toMatchObject([{ type: 'order.placed', order: pending }]);
   });
 });
+
+describe('among several records', () => {
+  it('only the order that changed is announced', () => {
+    const account = loaded();
+    account.place(MNQ, 1, { limitPrice: 20000 });
+    account.place(MNQ, 1, { limitPrice: 20001 });
+    expect(account.news()).toEqual(['order.placed', 'order.placed']);
+  });
+
+  it('a trade that is voided when first seen is announced as voided', () => {
+    const account = loaded();
+    const [, { trade }] = account.book.trade(MNQ, 1, 21000);
+    expect(account.send({ type: 'trade.executed', trade: { ...trade, voided: true } }).news()).toEqual([
+      'trade.voided',
+    ]);
+  });
+
+  it('a repeated position row, or a read that agrees, changes no position', () => {
+    const account = loaded().trade(MNQ, 1).trade(ES, 1);
+    const { positions } = account.state;
+    const [position] = account.book.lists().positions.rows;
+    expect(account.send({ type: 'position.updated', position }).read().state.positions).toBe(positions);
+  });
+
+  it('a position that a read finds replaced counts as the latest to grow', () => {
+    const account = loaded().trade(MNQ, 2).trade(ES, 1);
+    account.book.trade(MNQ, -2, 21000);
+    account.book.trade(MNQ, 1, 21000);
+    expect(sizes(account.read())).toEqual(['1 ES', '1 MNQ']);
+  });
+
+  it('a position that a stale read missed is followed again once a later read has it', () => {
+    const account = loaded().trade(MNQ, 1);
+    account.send({ ...account.beginRead(), positions: all([]) }).read();
+    expect(sizes(account.send(account.book.trade(MNQ, 4, 21000).at(-1)))).toEqual(['5 MNQ']);
+  });
+
+  it('a read that lists only some positions still settles those', () => {
+    const account = loaded().trade(MNQ, 1);
+    account.book.trade(MNQ, 1, 21000);
+    account.book.trades.pop();
+    const partial = () => ({
+      ...account.beginRead(),
+      positions: { ...account.book.lists().positions, complete: false },
+    });
+    expect(account.send(partial()).state.matched).toBe(false);
+    expect(account.wait(2 * SECOND).send(partial()).state.matched).toBe(true);
+  });
+
+  it('the memory of closed positions and their sizes is bounded', () => {
+    const account = loaded();
+    for (let count = 0; count < 105; count++) account.trade(MNQ, 1).trade(MNQ, -1);
+    expect(account.state.ledger.closedPositions).toHaveLength(100);
+    expect(account.state.ledger.tallies[MNQ].seen.length).toBeLessThanOrEqual(32);
+  });
+});

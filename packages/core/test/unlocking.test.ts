@@ -114,3 +114,11 @@ describe('a standing lock', () => {
     expect(lockedBy(apply(account))).not.toContain('guard');
   });
 });
+
+it('keeps each standing lock that its rule still asks for', () => {
+  const symbols = ['ES', 'NQ'];
+  const goals = () => symbols.map((symbol) => lockout(null, { symbol, standing: true }));
+  const account = loaded([rule('blocks', () => ({ goals: goals() }))]).wait(SECOND);
+  symbols.pop();
+  expect(account.wait(SECOND).state.locks).toMatchObject([{ symbol: 'ES', since: START }]);
+});

@@ -30,6 +30,8 @@ const accepted = {
     ['1\u00a0000', 1000],
     ['499.99', 499.99],
     [15.625, 15.625],
+    ['12,500.50', 12_500.5],
+    [1e9, 1e9],
   ],
   signedMoney: [
     ['($2,000)', -2000],
@@ -54,6 +56,8 @@ const accepted = {
     ['off', false],
     ['False', false],
     [true, true],
+    ['y', true],
+    ['n', false],
   ],
   duration: [
     ['90s', 90_000],
@@ -71,11 +75,14 @@ const accepted = {
     ['12 am', '00:00'],
     ['12:05pm', '12:05'],
     ['17:00:00', '17:00'],
+    ['Noon', '12:00'],
+    ['midnight', '00:00'],
   ],
   date: [['2026-1-5', '2026-01-05']],
   timezone: [
     ['America/New York', 'America/New_York'],
     ['utc', 'UTC'],
+    [' Asia/Tokyo ', 'Asia/Tokyo'],
   ],
   symbol: [
     ['nq', 'NQ'],
@@ -107,6 +114,11 @@ const refused = {
     [1e12, /too large/],
     [null, /needs a value/],
     ['9'.repeat(1e6), /longer than 200/],
+    ['12.500', /ambiguous.*write 12500/],
+    ['1,000 or so', /an amount/],
+    [{ dollars: 5 }, /^a set of keys is not allowed/],
+    [[5], /^a list is not allowed/],
+    ['x'.repeat(41), /^"x{40}…" is not allowed/],
   ],
   money: [[-5, /above 0/]],
   count: [
@@ -119,6 +131,8 @@ const refused = {
     [80, /write 80%/],
     ['120%', /up to 1/],
     [0, /above 0/],
+    [101, /up to 1/],
+    ['0,8', /ambiguous/],
   ],
   boolean: [
     ['maybe', /true or false/],
@@ -133,6 +147,7 @@ const refused = {
     ['-5s', /such as 90s/],
     ['1,5h', /ambiguous/],
     ['400d', /too long/],
+    ['10.000s', /ambiguous/],
   ],
   timeOfDay: [
     ['830', /such as 8:30/],
@@ -145,6 +160,7 @@ const refused = {
   date: [
     ['12/01/2026', /ambiguous/],
     ['2026-02-30', /such as 2026/],
+    ['2026-12-245', /such as 2026/],
   ],
   timezone: [
     ['CST', /ambiguous/],
@@ -157,6 +173,8 @@ const refused = {
   days: [
     ['T', /such as Mon-Fri/],
     [[], /needs a day/],
+    ['Mon-Funday', /such as Mon-Fri/],
+    ['Mon-Wed-Fri', /such as Mon-Fri/],
   ],
 };
 
@@ -245,6 +263,13 @@ it.each([
     /autoBreakeven.offsetTicks: must be less/,
   ],
   ['trailing_drawdown', { maxLoss: 2000, startingBalance: 0, buffer: 2000 }, /buffer: must be less/],
+  ['trailing_drawdown', { maxLoss: 2000, startingBalance: -1 }, /startingBalance: .*0 or more/],
+  ['max_contracts', { limit: 5, colour: 3 }, /"colour" is not an option; Allowed/],
+  [
+    'session_block_outside',
+    { ...HOURS, blackouts: [{ start: '11/2/2026 9:00', end: '9:10' }] },
+    /start: .*ambiguous/,
+  ],
 ])('%s refuses faulty options (case %#)', (name, options, message) => {
   expect(() => builtInRules[name](options)).toThrow(message);
 });

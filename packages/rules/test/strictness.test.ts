@@ -65,6 +65,11 @@ it.each([
   ['trailing_drawdown', { startingBalance: 100_000 }, 'unproven'],
   ['profit_giveback', { activateAt: 500 }, 'looser'],
   ['hedge_guard', { persistFor: '1s' }, 'tighter'],
+  ['trade_frequency_limit', { limits: { perMinute: 4, perHour: 9 } }, 'unproven'],
+  ['trade_frequency_limit', { limits: { perMinute: 3, perSession: 9 } }, 'tighter'],
+  ['trade_frequency_limit', { cooldowns: { perHour: '1h' } }, 'tighter'],
+  ['trade_management', { autoStopLoss: undefined, autoTakeProfit: { ticks: 9 } }, 'unproven'],
+  ['trade_management', { trailingStop: { activationTicks: 9, distanceTicks: 9 } }, 'tighter'],
 ])('%s with %j is %s', (name, change, direction) => {
   // The previous rule comes back from a file after a restart.
   const previous = JSON.parse(JSON.stringify(builtInRules[name](BASES[name])));
@@ -100,4 +105,33 @@ it('says which rules past trades cannot judge', () => {
     judged: 'partly',
     reason: expect.stringContaining('open P&L'),
   });
+});
+
+const streak = (losses, cooldown) => ({ streak: { losses, cooldown } });
+const trail = (activationTicks, distanceTicks) => ({ trailingStop: { activationTicks, distanceTicks } });
+const breakeven = (triggerTicks, offsetTicks) => ({ autoBreakeven: { triggerTicks, offsetTicks } });
+const blackouts = (...ends) => ({ blackouts: ends.map((end) => ({ start: '7:25', end })) });
+
+it.each([
+  ['cooldown_after_loss', streak(3, '5m'), streak(2, '5m'), true],
+  ['cooldown_after_loss', streak(3, '5m'), streak(4, '9m'), false],
+  ['cooldown_after_loss', streak(3, '5m'), streak(2, '1m'), false],
+  ['cooldown_after_loss', streak(3, '5m'), {}, false],
+  ['trade_management', trail(20, 10), trail(20, 9), true],
+  ['trade_management', trail(20, 10), trail(19, 11), false],
+  ['trade_management', trail(20, 10), trail(21, 9), false],
+  ['trade_management', breakeven(10, 2), breakeven(9, 2), true],
+  ['trade_management', breakeven(10, 2), breakeven(9, 1), false],
+  ['trade_management', breakeven(10, 0), {}, false],
+  ['session_block_outside', blackouts('7:35'), blackouts('7:35', '7:45'), true],
+  ['session_block_outside', blackouts('7:35'), blackouts('7:30'), false],
+  ['session_block_outside', { start: '8:30', end: '15:00' }, { start: '9:00', end: '14:00' }, true],
+  ['session_block_outside', { start: '8:30', end: '15:00' }, { start: '8:00', end: '14:00' }, false],
+])('%s from %j to %j is at least as strict: %s', (name, from, to, expected) => {
+  const rule = (change) => builtInRules[name]({ ...BASES[name], ...change });
+  expect(isAtLeastAsStrict(rule(to), rule(from))).toBe(expected);
+});
+
+it('claims no gap in the replay of a custom rule', () => {
+  expect(replayGapOf({ name: 'custom', options: {} })).toBeNull();
 });
