@@ -120,6 +120,7 @@ export class StubBroker implements Broker {
   modifyOrder = refuse;
   placeOrder = refuse;
   watchAccounts(): void {}
+  refreshAccount(): void {}
   refreshQuotes(): void {}
   keepWarm(): void {}
   async disconnect(): Promise<void> {}

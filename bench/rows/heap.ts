@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { getHeapSpaceStatistics } from 'node:v8';
+import { getHeapCodeStatistics } from 'node:v8';
 import { type FakeClock, fakeClock, marketSpellAt } from '@riskrail/core';
 import { megabytes, note, verdict } from '../figures.js';
 import { type Desk, openDesk } from '../in-process/desk.js';
@@ -34,15 +34,17 @@ async function tradeADay(desk: Desk, clock: FakeClock): Promise<void> {
   broker.forgetTrades();
 }
 
-async function liveHeap(): Promise<{ all: number; machineCode: number }> {
+async function liveHeap(): Promise<{ all: number; compiled: number }> {
   // Logs and storage are written in real time.
   await sleep(300);
   assert(globalThis.gc, 'This row needs --expose-gc');
   globalThis.gc();
   globalThis.gc();
-  const code = getHeapSpaceStatistics().filter(({ space_name }) => space_name.startsWith('code'));
-  const machineCode = code.reduce((sum, space) => sum + space.space_used_size, 0);
-  return { all: process.memoryUsage().heapUsed, machineCode };
+  const code = getHeapCodeStatistics();
+  return {
+    all: process.memoryUsage().heapUsed,
+    compiled: code.code_and_metadata_size + code.bytecode_and_metadata_size,
+  };
 }
 
 /** Between sessions the clock jumps, as when the computer sleeps. */
@@ -64,9 +66,9 @@ export async function run(): Promise<void> {
   for (let day = 1; day <= DAYS; day++) {
     await tradeADay(desk, clock);
     if (day === 2 || day % 10 === 0) {
-      const { all, machineCode } = await liveHeap();
+      const { all, compiled } = await liveHeap();
       heaps.set(day, all);
-      note(`Heap after day ${day}`, `${megabytes(all)}, of which ${megabytes(machineCode)} is machine code`);
+      note(`Heap after day ${day}`, `${megabytes(all)}, of which ${megabytes(compiled)} is compiled code`);
     }
     skipToNextMorning(clock);
   }

@@ -5,7 +5,7 @@ export type ReadKind = 'orders' | 'full' | 'thorough';
 
 /** What an account's enforcer needs of the engine. */
 export interface EnforcerHost {
-  readonly broker: Broker;
+  readonly broker: Pick<Broker, 'closePosition' | 'cancelOrder' | 'modifyOrder' | 'placeOrder' | 'budget'>;
   readonly clock: Clock;
   readonly logger: Logger;
   state(): AccountState;

@@ -1,2 +1,3 @@
 export { Enforcer } from './enforcer.js';
 export type { EnforcerHost, ReadKind } from './host.js';
+export { rehearse } from './rehearse.js';

@@ -6,6 +6,7 @@ import {
   restoreAccount,
   tradesKeptSince,
 } from '@riskrail/core';
+import { rehearse } from '@riskrail/enforcement';
 import type { StorageAdapter } from '@riskrail/storage';
 import type { AccountRef, RuleSettings } from './api.js';
 import type { Context } from './context.js';
@@ -91,6 +92,7 @@ export class Roster {
     for (const guard of this.byId.values()) guard.dispatch(event);
     this.feeds.tick();
     this.keepWarm();
+    this.#rehearse();
   }
 
   /** As many connections as one flatten of everything would use at once. */
@@ -107,6 +109,16 @@ export class Roster {
   async stop(): Promise<void> {
     this.#stopped = true;
     await Promise.all(this.guards().map((guard) => this.#release(guard)));
+  }
+
+  /** The code is the same for every account, so one that holds something keeps it ready for all. */
+  #rehearse(): void {
+    const holder = this.guards().find(({ state }) => state.loaded && state.positions.length > 0);
+    try {
+      if (holder) rehearse(holder.state);
+    } catch (thrown) {
+      this.#context.reporter.fault('the rehearsal of a flatten', thrown, holder?.state.id);
+    }
   }
 
   #add({ id, name }: Account): void {
