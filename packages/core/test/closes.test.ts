@@ -117,3 +117,37 @@ describe('the orders that a closed position leaves', () => {
     expect(account.read().state.tasks.filter((task) => task.type === 'size')).toMatchObject([{ maxSize: 1 }]);
   });
 });
+
+describe('a goal', () => {
+  it.each([
+    ['id', { id: 1 }],
+    ['opening time', { openedAt: 1 }],
+    ['side', { side: 'short' as const }],
+  ])('misses a position with another %s', (_, difference) => {
+    const account = loaded().trade(MNQ, 2);
+    const position = { ...account.ref(MNQ), ...difference };
+    expect(account.impose({ type: 'size', position, maxSize: 0 }).state.tasks).toEqual([]);
+  });
+
+  it('outlasts a lock of the same rule that asked for the same', () => {
+    const account = loaded().trade(MNQ, 2).impose(lockout(null)).shrink(MNQ, 0).unlock();
+    expect(account.state.tasks).toMatchObject([{ maxSize: 0, fromLock: false }]);
+  });
+
+  it('is not done while our close may still fill, nor on a read that cannot rule that out', () => {
+    const account = send(loaded().trade(MNQ, 2).shrink(MNQ, 0), 2, 'unclear');
+    account.send(...account.book.fill(account.place(MNQ, -2, { stopPrice: 20900 }), 20900)).wait(5 * SECOND);
+    account.read().send({ ...account.beginRead(), recentOrders: { rows: [], complete: false } });
+    expect(account.told('enforcement.completed')).toEqual([]);
+    expect(account.read('thorough').read().told('enforcement.completed')).toMatchObject([
+      { severity: 'info' },
+    ]);
+  });
+
+  it('is followed for each close apart, when one of two is refused', () => {
+    const account = send(loaded().trade(MNQ, 2).trade(ES, 1), 1, undefined, ES);
+    const closeId = account.state.revision;
+    send(account, 2).send({ type: 'close.answered', closeId, outcome: 'refused' });
+    expect(account.state.ledger.closes).toMatchObject([{ position: { contractId: ES }, outcome: 'pending' }]);
+  });
+});

@@ -82,3 +82,20 @@ it('agrees with the gateway after reads, though rows of all fills are shuffled, 
   });
   fc.assert(property, options);
 });
+
+it('never goes back to an earlier position, when old position rows come after all the trades', () => {
+  const property = fc.property(fills, (script) => {
+    const account = trading();
+    const rows = script.flatMap(({ contractId, size, price }) =>
+      account.wait(SECOND).book.trade(contractId, size, price),
+    );
+    const sizes = () => [MNQ, ES].map((contractId) => account.position(contractId)?.size ?? 0);
+    const expected = [MNQ, ES].map((contractId) => account.book.sizeOf(contractId));
+    account.read();
+    for (const row of rows.filter((each) => each.type === 'position.updated' && each.position.size !== 0)) {
+      account.send(row);
+      expect(sizes()).toEqual(expected);
+    }
+  });
+  fc.assert(property, options);
+});
