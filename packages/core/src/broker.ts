@@ -85,6 +85,8 @@ export interface Broker {
   disconnect(): Promise<void>;
   /** Streams these accounts' rows from now on, in place of those named before. */
   watchAccounts(accountIds: readonly number[]): void;
+  /** Subscribes again to an account whose rows have stopped. */
+  refreshAccount(accountId: number): void;
   /** Streams a contract's quotes, unmerged, until the returned function is called. */
   watchQuotes(contractId: string): () => void;
   /** Subscribes again to a contract whose quotes have stopped. */

@@ -7,6 +7,7 @@ import type {
   Priority,
   ReadStart,
   Rows,
+  Trade,
 } from '@riskrail/core';
 import { tradesKeptSince } from '@riskrail/core';
 import type { ReadKind } from '@riskrail/enforcement';
@@ -15,6 +16,18 @@ import type { Context } from './context.js';
 
 /** How far back a thorough read looks for orders that are still pending. It allows for a clock that is off. */
 const RECENT_ORDERS_MS = 15 * 60_000;
+
+/** After this many failed reads in a row, positions and open orders are taken without the lists that fail. */
+const FAILURES_BEFORE_MAKING_DO = 3;
+/** One fill that a read finds first may only have outrun the stream. */
+const MISSED_FILLS_OF_DEAF_STREAM = 2;
+const NO_TRADES: Rows<Trade> = { rows: [], complete: false };
+
+interface Fetched {
+  readonly event: AccountEvent;
+  /** Why a list is missing from it, if one is. */
+  readonly flaw: BrokerError | null;
+}
 
 interface Account {
   readonly state: AccountState;
@@ -42,6 +55,9 @@ export class AccountReader {
   #stopped = false;
   /** The number of the latest full read, while it is in flight. */
   #reading = 0;
+  #failures = 0;
+  /** Reads that have found a fill since the stream last delivered one, though it seemed up. */
+  #missedFills = 0;
   lastTriedAt = 0;
   /** Why the last full read failed. Null when it worked. */
   error: BrokerError | null = null;
@@ -61,8 +77,18 @@ export class AccountReader {
     return this.#reading > this.#missedAt;
   }
 
+  /** The stream looks healthy, and delivers none of this account's fills. */
+  get isStreamDeaf(): boolean {
+    return this.#missedFills >= MISSED_FILLS_OF_DEAF_STREAM;
+  }
+
   noteGap(): void {
     this.#missedAt = this.#started;
+    this.#missedFills = 0;
+  }
+
+  noteStreamedFill(): void {
+    this.#missedFills = 0;
   }
 
   stop(): void {
@@ -85,25 +111,42 @@ export class AccountReader {
 
     if (this.#stopped) return false;
     if (number < this.#applied) return kind === 'orders' || number < this.#appliedFull;
-    if (kind !== 'orders') this.error = result.isErr() ? result.error : null;
+    if (kind !== 'orders') {
+      this.error = result.isErr() ? result.error : result.value.flaw;
+      this.#failures = this.error ? this.#failures + 1 : 0;
+    }
     // With the clock put back a day, the trades that were asked for are the wrong ones.
     if (result.isErr() || this.#account.state.day.start < day.start) return false;
-    this.#applied = number;
-    if (result.value.type === 'account.read') this.#appliedFull = number;
-    this.#account.dispatch(result.value);
+    this.#apply(number, result.value.event);
     return true;
   }
 
-  async #fetch(kind: ReadKind, read: ReadStart, priority: Priority): BrokerResult<AccountEvent> {
+  #apply(number: number, event: AccountEvent): void {
+    const { broker, connections, reporter } = this.#context;
+    const { id, ledger } = this.#account.state;
+    const wasStreaming = connections.streams.user === 'up' && !this.isBehind;
+    this.#applied = number;
+    if (event.type === 'account.read' && event.trades !== NO_TRADES) this.#appliedFull = number;
+    this.#account.dispatch(event);
+
+    if (!wasStreaming || this.#account.state.ledger.lastTradeId === ledger.lastTradeId) return;
+    this.#missedFills++;
+    if (this.isStreamDeaf && reporter.isDue(`deaf ${id}`)) broker.refreshAccount(id);
+  }
+
+  async #fetch(kind: ReadKind, read: ReadStart, priority: Priority): BrokerResult<Fetched> {
     const { broker, clock } = this.#context;
     const { id, day } = this.#account.state;
     if (kind === 'orders') {
       const orders = await broker.openOrders(id, priority);
-      return orders.map((openOrders) => ({ type: 'orders.read', at: clock.now(), read, openOrders }));
+      return orders.map((openOrders) => ({
+        event: { type: 'orders.read', at: clock.now(), read, openOrders },
+        flaw: null,
+      }));
     }
     // These come first: an order is then either still pending here, or its fill is in the lists below.
     const recent = kind === 'thorough' ? await this.#recentOrders(priority) : undefined;
-    if (recent?.isErr()) return err(recent.error);
+    if (recent?.isErr() && !this.#makesDo(recent.error)) return err(recent.error);
 
     const [positions, openOrders, trades] = await Promise.all([
       broker.positions(id, priority),
@@ -112,15 +155,20 @@ export class AccountReader {
     ]);
     if (positions.isErr()) return err(positions.error);
     if (openOrders.isErr()) return err(openOrders.error);
-    if (trades.isErr()) return err(trades.error);
-    const lists = { positions: positions.value, openOrders: openOrders.value, trades: trades.value };
-    return ok({
-      type: 'account.read',
-      at: clock.now(),
-      read,
-      ...lists,
+    if (trades.isErr() && !this.#makesDo(trades.error)) return err(trades.error);
+
+    const lists = {
+      positions: positions.value,
+      openOrders: openOrders.value,
+      trades: trades.unwrapOr(NO_TRADES),
       ...(recent?.isOk() && { recentOrders: recent.value }),
-    });
+    };
+    const flaw = (trades.isErr() && trades.error) || (recent?.isErr() && recent.error) || null;
+    return ok({ event: { type: 'account.read', at: clock.now(), read, ...lists }, flaw });
+  }
+
+  #makesDo(error: BrokerError): boolean {
+    return this.#failures >= FAILURES_BEFORE_MAKING_DO && error.code !== 'rate_limited';
   }
 
   #recentOrders(priority: Priority): BrokerResult<Rows<Order>> {

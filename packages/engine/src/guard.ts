@@ -86,6 +86,7 @@ export class Guard {
 
   dispatch(event: AccountEvent): void {
     if (this.#stopped) return;
+    if (event.type === 'trade.executed' || event.type === 'position.updated') this.reader.noteStreamedFill();
     try {
       this.#step(event);
     } catch (thrown) {

@@ -98,6 +98,30 @@ describe('reconciliation', () => {
 });
 
 describe('protection', () => {
+  it('is degraded while a socket that pings delivers no fills, and full once it does', async () => {
+    const { trader, faults, pass, account } = await startDesk({ accounts: [101] });
+    const restore = faults.dropUserEvents();
+    for (const expected of ['full', 'degraded']) {
+      trader.buy(101, MNQ, 1);
+      trader.sell(101, MNQ, 1);
+      await pass(6_000);
+      expect(account().protection).toBe(expected);
+    }
+    restore();
+    trader.buy(101, MNQ, 1);
+    await until(() => account().protection === 'full');
+  });
+
+  it.each(['Trade/search', 'Order/search'])('covers the positions though %s keeps failing', async (call) => {
+    const { manager, venue, trader, faults, pass } = await openDesk({ accounts: [101], rules: [sizeLimit] });
+    faults.failNext(call, { status: 500, times: 1_000 });
+    trader.buy(101, MNQ, 3);
+    void manager.start();
+    await pass(10_000);
+    expect(venue.positionSize(101, MNQ)).toBe(2);
+    expect(manager.status().protection === 'degraded').toBe(call === 'Trade/search');
+  });
+
   it('is degraded on polling alone, which still guards', async () => {
     const { venue, trader, pass, account, eventsOf } = await startDesk({
       rules: [sizeLimit],

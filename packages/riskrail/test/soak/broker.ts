@@ -136,6 +136,7 @@ export function soakBroker(
       streams.contractIds.add(contractId);
       return () => void streams.contractIds.delete(contractId);
     },
+    refreshAccount() {},
     refreshQuotes() {},
     keepWarm() {},
     budget: () => ({

@@ -17,6 +17,7 @@ export function brokerMethods({ line, reads, writes }: Parts, link: BrokerLink):
     connect: (listener) => link.connect(listener),
     watchAccounts: (accountIds) => link.watchAccounts(accountIds),
     watchQuotes: (contractId) => link.watchQuotes(contractId),
+    refreshAccount: (accountId) => link.refreshAccount(accountId),
     refreshQuotes: (contractId) => link.refreshQuotes(contractId),
     keepWarm: (connections) => link.warmer.keep(connections),
     budget: () => ({

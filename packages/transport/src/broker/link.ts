@@ -105,6 +105,10 @@ export class BrokerLink {
     });
   }
 
+  refreshAccount(accountId: number): void {
+    this.#user.refresh(accountId);
+  }
+
   refreshQuotes(contractId: string): void {
     this.#market.refresh(contractId);
   }
