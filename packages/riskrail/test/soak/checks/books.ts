@@ -35,6 +35,8 @@ export class Book {
   readonly doomed = new Set<number>();
   /** The position that Riskrail last sent a close for. */
   aimedAt: { id: number; size: number } | undefined;
+  /** Its last close was sent by a process that crashed before storing that. */
+  isCloseForgotten = false;
   /** Goes up whenever the trader places an order here, or one of theirs fills. */
   traderMoves = 0;
   lastOrderId = 0;

@@ -112,6 +112,7 @@ export class Duties {
       const oweHere = (check: string) => owe(check, `${book.name} after move ${book.traderMoves}`);
       if (!this.#books.isUpToDate(book))
         owe('fill not seen', `${book.name} after trade ${book.trades.length}`);
+      if (book.isCloseForgotten) this.#forgive(book);
       const locks = this.#locks.over(book);
       const isLockedOut = hasLostTooMuch || locks.some((lock) => lock.kind === 'lockout');
       if (isLockedOut && (book.stint || book.orders.length > 0)) oweHere('not flat under a lockout');
@@ -125,6 +126,13 @@ export class Duties {
       }
       if (book.stint) this.#reviewPosition(book, book.stint, oweHere);
     }
+  }
+
+  /** No process can tidy up after a close that it has no record of. */
+  #forgive(book: Book): void {
+    for (const id of book.leftovers) book.doomed.add(id);
+    book.leftovers.clear();
+    if (book.stint) this.#shrunk.delete(book.stint);
   }
 
   #reviewPosition(book: Book, stint: Stint, owe: (check: string) => void): void {
@@ -159,7 +167,7 @@ export class Duties {
       trade.origin !== 'trader' || book.leftovers.has(trade.orderId);
     if (stint.floor < Infinity) for (const { id } of exits) book.doomed.add(id);
     if (fills.some((trade) => isStray(trade) || book.doomed.has(trade.orderId))) allow(book, 0);
-    if (fills.every(isStray)) owe('stray position not closed');
+    if (fills.every(isStray) && !book.isCloseForgotten) owe('stray position not closed');
   }
 
   #isLosing({ market }: Book, { size, averagePrice }: { size: number; averagePrice: number }): boolean {

@@ -85,6 +85,7 @@ export class WriteCheck {
     world.count(`sent: ${write.kind}`);
     world.log?.(`SEND ${describeWrite(write)}`);
     if (write.kind === 'close') this.#checkSecondClose(sent);
+    if (write.kind === 'close') book.isCloseForgotten = false;
     this.sent.push(sent);
     return {
       arriving: () => {
@@ -109,6 +110,7 @@ export class WriteCheck {
     for (const sent of this.sent) {
       sent.answeredAt ??= this.#world.now;
       sent.isForgotten ||= isUnstored(sent.sentAt);
+      if (sent.kind === 'close') sent.book.isCloseForgotten = sent.isForgotten;
     }
   }
 
