@@ -1,12 +1,4 @@
-import {
-  builtInRules,
-  cooldownAfterLoss,
-  formatDuration,
-  maxContractsPerInstrument,
-  option,
-  sessionBlockOutside,
-  symbolBlocks,
-} from '@riskrail/rules';
+import { builtInRules, formatDuration, option } from '@riskrail/rules';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 
@@ -272,27 +264,6 @@ it.each([
   ],
 ])('%s refuses faulty options (case %#)', (name, options, message) => {
   expect(() => builtInRules[name](options)).toThrow(message);
-});
-
-it.each([
-  [
-    symbolBlocks({ blockedSymbols: ['MNQQ', 'ESH7', 'M*'] }),
-    [/MNQQ.*did you mean MNQ/, /ESH7.*did you mean ES/],
-  ],
-  [maxContractsPerInstrument({ limits: { RTYY: 1, es: 1 } }), [/did you mean RTY/]],
-  [sessionBlockOutside({ start: '8:30', end: '3:10' }), [/did you mean 3:10 PM/]],
-  [sessionBlockOutside({ start: '17:00', end: '3:00' }), []],
-  [
-    cooldownAfterLoss({
-      tiers: [
-        { loss: 200, cooldown: '1m' },
-        { loss: 100, cooldown: '5m' },
-      ],
-    }),
-    [/\$200.00 is shorter/],
-  ],
-])('warns of doubtful options (case %#)', (rule, warnings) => {
-  expect(rule.warnings).toEqual(warnings.map((pattern) => expect.stringMatching(pattern)));
 });
 
 it.each(Object.entries(builtInRules))(

@@ -153,6 +153,17 @@ it.each([
     { ...HOURS, instruments: { ES: { start: '8:30', end: '1:00' } } },
     ['08:30 to 01:00 runs through the night; did you mean 1:00 PM?'],
   ],
+  [
+    'max_contracts_per_instrument',
+    { limits: { RTYY: 1, es: 1 } },
+    ['RTYY is not a known symbol; did you mean RTY?'],
+  ],
+  ['symbol_blocks', { blockedSymbols: ['ESH7', 'M*'] }, ['ESH7 is not a known symbol; did you mean ES?']],
+  [
+    'session_block_outside',
+    { start: '8:30', end: '3:10' },
+    ['08:30 to 03:10 runs through the night; did you mean 3:10 PM?'],
+  ],
   ['session_block_outside', { start: '13:00', end: '3:00' }, []],
   ['session_block_outside', { start: '8:30', end: '7:00' }, []],
   ['session_block_outside', { start: '1:00', end: '3:00' }, []],
