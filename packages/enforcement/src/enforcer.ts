@@ -129,10 +129,7 @@ export class Enforcer {
     const { clock, logger } = this.#host;
     const attempt = this.#attempts.of(keyOf(command));
     const hadNoEffect =
-      attempt.tries > 0 &&
-      !attempt.wasRefused &&
-      command.type === 'close' &&
-      attempt.size === command.position.size;
+      !attempt.wasRefused && command.type === 'close' && attempt.size === command.position.size;
     attempt.tries++;
     attempt.lastAt = clock.now();
     // The state follows a close, and may learn of its fill before the reply comes.
