@@ -1,6 +1,6 @@
 /** The public events are the differences between two states, so they are the same whether a row or a read made them. */
 import type { AccountEvent } from './account-event.js';
-import { findOrder, positionIn } from './holdings.js';
+import { findOrder, isClosingTask, positionIn } from './holdings.js';
 import type { Order, Trade } from './records.js';
 import type { LockSummary, RiskEvent } from './risk-event.js';
 import type { AccountState, Lock, Position, Task } from './state.js';
@@ -171,7 +171,7 @@ function isMoved(earlier: Lock | undefined, lock: Lock): boolean {
 function workOf(state: AccountState): Map<string, Task> {
   const work = new Map<string, Task>();
   for (const task of state.tasks) {
-    if ((task.type === 'size' || task.type === 'cancel') && !work.has(task.rule)) work.set(task.rule, task);
+    if (isClosingTask(task) && !work.has(task.rule)) work.set(task.rule, task);
   }
   return work;
 }

@@ -1,7 +1,7 @@
 /** Questions about an account's positions and orders that rules, enforcement and the engine all ask. */
 import type { PositionRef } from './action.js';
 import type { Order, Side } from './records.js';
-import type { AccountState, Execution, Lock, Position } from './state.js';
+import type { AccountState, CancelTask, Execution, Lock, Position, SizeTask, Task } from './state.js';
 
 /** Begins the tag of every stop and target that Riskrail places. */
 export const COVER_TAG_PREFIX = 'rr-guard-';
@@ -88,6 +88,11 @@ export function executionOf(state: AccountState, orderId: number): Execution | u
 export function findOrder(state: AccountState, orderId: number): Order | undefined {
   const hasId = (order: Order): boolean => order.id === orderId;
   return state.orders.find(hasId) ?? state.ledger.endedOrders.findLast(hasId);
+}
+
+/** A task that closes or cancels something, and so comes to an end. The others keep a stop or a target in place. */
+export function isClosingTask(task: Task): task is SizeTask | CancelTask {
+  return task.type === 'size' || task.type === 'cancel';
 }
 
 export function lockCovers(lock: Pick<Lock, 'symbol'>, symbol: string): boolean {

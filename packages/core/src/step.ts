@@ -3,6 +3,7 @@ import type { Action } from './action.js';
 import { askRule, failureOf } from './ask-rule.js';
 import { enforcementEvents, lockEvents, recordEvents } from './changes.js';
 import { withFields } from './copy-state.js';
+import { isClosingTask } from './holdings.js';
 import { kept } from './lists.js';
 import { withUpkeep } from './measures/upkeep.js';
 import { withLedger } from './reduce/ledger.js';
@@ -26,10 +27,7 @@ function withoutRetired(measures: Measures, rules: readonly Rule[], mode: Mode):
     rules.some((rule) => rule.name === name && rule.mode === mode);
   const isReal = mode === 'enforce';
   const locks = kept(measures.locks, (lock) => (isReal && !lock.standing) || isOn(lock));
-  const tasks = kept(
-    measures.tasks,
-    (task) => (isReal && (task.type === 'size' || task.type === 'cancel')) || isOn(task),
-  );
+  const tasks = kept(measures.tasks, (task) => (isReal && isClosingTask(task)) || isOn(task));
   return locks === measures.locks && tasks === measures.tasks ? measures : { locks, tasks };
 }
 

@@ -1,6 +1,11 @@
 import { type AccountState, isStop, type Order, symbolOf } from '@riskrail/core';
 import type { Command } from './command.js';
 
+export interface Trouble {
+  readonly code: string;
+  readonly message: string;
+}
+
 function nameOf(order: Order): string {
   const price = (isStop(order) ? order.stopPrice : order.limitPrice) ?? 'market';
   return `the ${order.side} ${order.type.replaceAll('_', ' ')} for ${order.size} ${symbolOf(order.contractId)} at ${price}`;
@@ -29,11 +34,7 @@ export function describeCommand(command: Command): string {
 }
 
 /** Tells the trader what is stuck, and exactly what to do by hand. */
-export function adviceOn(
-  command: Command,
-  state: AccountState,
-  trouble: { code: string; message: string },
-): string {
+export function adviceOn(command: Command, state: AccountState, trouble: Trouble): string {
   const leader =
     trouble.code === 'account_rejected'
       ? ' If this account follows a trade copier, do it on the leading account, or unlink it.'

@@ -1,6 +1,11 @@
 import { type BrokerError, type Budget, marketSpellAt, symbolOf } from '@riskrail/core';
 import type { Command } from './command.js';
 
+/** Stops and targets change at most this often. */
+export const ROUTINE_PACE_MS = 1_000;
+/** After this many tries, a command that gets nowhere is reported, and gives way when the budget is scarce. */
+export const PATIENT_TRIES = 3;
+
 const FIRST_RETRY_MS = 500;
 /** With a reply's own time on top, attempts stay within five seconds of each other. */
 const LONGEST_RETRY_MS = 4_000;

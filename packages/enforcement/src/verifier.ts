@@ -1,4 +1,4 @@
-import { type AccountState, CLOSE_PATIENCE_MS } from '@riskrail/core';
+import { type AccountState, CLOSE_PATIENCE_MS, isClosingTask } from '@riskrail/core';
 import type { Attempts } from './attempts.js';
 import type { EnforcerHost } from './host.js';
 import type { Plan } from './plan.js';
@@ -94,6 +94,6 @@ export class Verifier {
 }
 
 function looksDone(state: AccountState): boolean {
-  const work = state.tasks.filter((task) => task.type === 'size' || task.type === 'cancel');
+  const work = state.tasks.filter(isClosingTask);
   return work.length > 0 && work.every((task) => task.metAt !== null);
 }

@@ -1,4 +1,4 @@
-import type { AccountEvent, AccountState, RiskEvent } from '@riskrail/core';
+import { type AccountEvent, type AccountState, isClosingTask, type RiskEvent } from '@riskrail/core';
 import type { RuleSettings } from './api.js';
 import type { Context } from './context.js';
 import { watchPatterns } from './patterns/watcher.js';
@@ -82,8 +82,7 @@ export class AccountNews {
     const differences = [...new Set(events.flatMap(differenceOf))];
     if (stream === 'off' || differences.length === 0) return;
     // With the stream down, or a read racing it to see our own close, a difference is no surprise.
-    const isExpected =
-      stream !== 'up' || before.tasks.some((task) => task.type === 'size' || task.type === 'cancel');
+    const isExpected = stream !== 'up' || before.tasks.some(isClosingTask);
     const more =
       differences.length > MAX_LISTED_DIFFERENCES
         ? ` and ${differences.length - MAX_LISTED_DIFFERENCES} more`

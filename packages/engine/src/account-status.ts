@@ -2,6 +2,7 @@ import {
   type AccountState,
   entryCount,
   exitOrdersOf,
+  isClosingTask,
   isStop,
   type Position,
   type Rule,
@@ -60,7 +61,7 @@ export function accountStatus(
   protection: Protection,
   protectionReasons: readonly string[],
 ): AccountStatus {
-  const work = state.tasks.filter((task) => task.type === 'size' || task.type === 'cancel');
+  const work = state.tasks.filter(isClosingTask);
   return {
     id: state.id,
     name: state.name,

@@ -93,7 +93,7 @@ export function createRiskManager(options: RiskManagerOptions): RiskManager {
       const checked = cleared(run, order);
       if (checked.isErr()) return err(checked.error);
       const { run: current, guard } = checked.value;
-      return placeOrder(current.context, guard, order, (delayMs) => current.wait(delayMs));
+      return placeOrder(current.context, guard, order, current.waits);
     },
 
     updateRules(change) {

@@ -1,19 +1,20 @@
-import type { Broker, BrokerEvent, Clock, Logger } from '@riskrail/core';
+import { type Broker, type Clock, isClosingTask, type Logger } from '@riskrail/core';
 import type { StorageAdapter } from '@riskrail/storage';
 import { err, ok, type Result } from 'neverthrow';
 import type { Monitor, RuleSettings, StartError } from './api.js';
 import { Connections } from './connections.js';
 import type { Context } from './context.js';
 import { withinEitherClock } from './deadline.js';
+import type { Guard } from './guard.js';
 import type { Listeners } from './listeners.js';
 import { Poller } from './poller.js';
 import { Reporter } from './reporter.js';
 import { Roster } from './roster.js';
+import { Router } from './router.js';
 import { accountsError, loadStorage, needsAPerson, retryDelayMs } from './start-up.js';
+import { startTicking } from './ticker.js';
+import { Waits } from './waits.js';
 
-const TICK_MS = 1_000;
-/** A tick this far off its time means that the machine slept, or that its clock was changed. */
-const CLOCK_JUMP_MS = 3_000;
 /** Reading before the stream is up would mean reading every account twice. */
 const STREAM_PATIENCE_MS = 2_000;
 const FIRST_READ_TRIES = 3;
@@ -38,13 +39,12 @@ export interface RunParts {
 export class Run {
   readonly context: Context;
   readonly roster: Roster;
+  readonly waits: Waits;
   phase: 'starting' | 'running' | 'stopping' | 'stopped' = 'starting';
   readonly #storage: StorageAdapter;
   readonly #poller: Poller;
-  /** Ends each wait early. */
-  readonly #waits = new Set<(elapsed: boolean) => void>();
-  #onUserStream = (): void => {};
-  #cancelTick = (): void => {};
+  readonly #router: Router;
+  #stopTicking = (): void => {};
 
   constructor(parts: RunParts, settings: RuleSettings) {
     const { broker, clock, storage } = parts;
@@ -53,6 +53,8 @@ export class Run {
     this.roster = new Roster(this.context, settings);
     this.#storage = storage;
     this.#poller = new Poller(this.context, this.roster);
+    this.#router = new Router(this.context, this.roster, this.#poller);
+    this.waits = new Waits(clock);
   }
 
   async start(): Promise<Result<void, StartError>> {
@@ -61,7 +63,7 @@ export class Run {
     const connected = loaded.isOk() ? await this.#connect() : loaded;
     if (connected.isErr()) return connected;
 
-    this.#tick(clock.now());
+    this.#stopTicking = startTicking(this.context, this.roster, this.#poller);
     await this.#readFirst();
     if (this.phase !== 'starting') return err(STOPPED);
     this.phase = 'running';
@@ -80,10 +82,11 @@ export class Run {
     const { broker, clock, reporter } = this.context;
     const wasRunning = this.phase === 'running';
     this.phase = 'stopping';
-    for (const end of [...this.#waits]) end(false);
+    this.waits.stop();
+    this.#router.windDown();
     this.#poller.stop();
     await withinEitherClock(clock, STOP_PATIENCE_MS, this.#enforcementSettled());
-    this.#cancelTick();
+    this.#stopTicking();
     await withinEitherClock(clock, STOP_PATIENCE_MS, this.roster.stop());
     await broker.disconnect();
 
@@ -118,30 +121,12 @@ export class Run {
     }
   }
 
-  /** Resolves to true after the delay, or to false as soon as the run stops. */
-  wait(delayMs: number, cutShort?: (end: () => void) => void): Promise<boolean> {
-    if (this.phase === 'stopping' || this.phase === 'stopped') return Promise.resolve(false);
-    if (delayMs === 0) return Promise.resolve(true);
-    return new Promise((resolve) => {
-      const end = (elapsed: boolean): void => {
-        cancel();
-        this.#waits.delete(end);
-        resolve(elapsed);
-      };
-      const cancel = this.context.clock.after(delayMs, () => end(true));
-      this.#waits.add(end);
-      cutShort?.(() => end(true));
-    });
-  }
-
   /** Keeps trying until the login's accounts are known, or until only a person can help. */
   async #connect(): Promise<Result<void, StartError>> {
     const { broker, connections } = this.context;
     let isLoggedIn = false;
-    for (let failures = 0; await this.wait(retryDelayMs(failures)); failures++) {
-      const login: Result<void, StartError> = isLoggedIn
-        ? ok()
-        : await broker.connect((event) => this.#route(event));
+    for (let failures = 0; await this.waits.pause(retryDelayMs(failures)); failures++) {
+      const login: Result<void, StartError> = isLoggedIn ? ok() : await broker.connect(this.#router.route);
       if (this.phase !== 'starting') break;
       isLoggedIn = login.isOk();
       const accounts = login.isOk() ? await broker.accounts('verify') : err(login.error);
@@ -162,15 +147,13 @@ export class Run {
   async #readFirst(): Promise<void> {
     const { user } = this.context.connections.streams;
     if (user !== 'off' && user !== 'evicted') {
-      await this.wait(STREAM_PATIENCE_MS, (end) => {
-        this.#onUserStream = end;
-      });
+      await this.waits.pause(STREAM_PATIENCE_MS, this.#router.userStreamReported());
     }
     if (this.phase !== 'starting') return;
     this.#poller.start();
 
     const guards = this.roster.guards();
-    for (let tries = 0; await this.wait(retryDelayMs(tries)); tries++) {
+    for (let tries = 0; await this.waits.pause(retryDelayMs(tries)); tries++) {
       await Promise.all(
         guards.filter(({ state }) => !state.loaded).map(({ reader }) => reader.read('thorough', 'verify')),
       );
@@ -184,92 +167,12 @@ export class Run {
     this.roster.keepWarm();
   }
 
-  #tick(dueAt: number): void {
-    const { clock, reporter } = this.context;
-    const now = clock.now();
-    // On the second, so that a session that ends at 15:00:00 is closed then.
-    const nextAt = now - (now % TICK_MS) + TICK_MS;
-    this.#cancelTick = clock.after(nextAt - now, () => this.#tick(nextAt));
-    if (Math.abs(now - dueAt) >= CLOCK_JUMP_MS) {
-      const jump = `${Math.round(Math.abs(now - dueAt) / 1000)} s ${now > dueAt ? 'forward' : 'back'}`;
-      reporter.anomaly(
-        'warning',
-        'clock_jump',
-        `The clock jumped ${jump}, as after a sleep. Reading every account again.`,
-      );
-      this.roster.feeds.dropMarks();
-      this.roster.tick(now);
-      this.#poller.reconcile();
-    } else if (now >= dueAt) this.roster.tick(now);
-  }
-
-  #route(event: BrokerEvent): void {
-    if (event.type === 'quote') {
-      this.roster.feeds.onQuote(event.quote);
-      return;
-    }
-    const { clock, connections, reporter } = this.context;
-    const { byId } = this.roster;
-    const at = clock.now();
-    switch (event.type) {
-      case 'account':
-        byId.get(event.account.id)?.dispatch({ type: 'account.updated', at, account: event.account });
-        break;
-      case 'position':
-        byId
-          .get(event.position.accountId)
-          ?.dispatch({ type: 'position.updated', at, position: event.position });
-        break;
-      case 'order':
-        byId.get(event.order.accountId)?.dispatch({ type: 'order.updated', at, order: event.order });
-        break;
-      case 'trade': {
-        const guard = byId.get(event.trade.accountId);
-        // An opening trade is sent again when its lot closes, under its old time.
-        const isFresh =
-          event.trade.profitAndLoss !== null && guard && event.trade.id > guard.state.ledger.lastTradeId;
-        guard?.dispatch({ type: 'trade.executed', at, trade: event.trade });
-        if (isFresh)
-          reporter.timed('event_lag', Math.max(0, connections.gatewayNow() - event.trade.at), guard.state.id);
-        break;
-      }
-      case 'unreadable':
-        if (reporter.isDue(`unreadable ${event.source}`))
-          reporter.anomaly('warning', 'unreadable_row', event.message);
-        if (event.source === 'user') this.#poller.reconcile();
-        break;
-      case 'stream':
-        this.#onStream(event);
-        break;
-      case 'clock':
-        connections.noteClock(event.offsetMs);
-        break;
-    }
-  }
-
-  #onStream(event: Extract<BrokerEvent, { type: 'stream' }>): void {
-    if (this.phase === 'stopping' || this.phase === 'stopped') return;
-    const { connections } = this.context;
-    const wasUp = connections.streams[event.stream] === 'up';
-    connections.noteStream(event);
-    if (event.stream === 'market') {
-      if (wasUp && event.state !== 'up') this.roster.feeds.dropMarks();
-      return;
-    }
-    if (wasUp || event.state === 'up') this.#poller.reconcile();
-    this.#onUserStream();
-  }
-
   #enforcementSettled(): Promise<void> {
-    const isBusy = (): boolean =>
-      this.roster
-        .guards()
-        .some(
-          ({ state }) =>
-            state.loaded && state.tasks.some((task) => task.type === 'size' || task.type === 'cancel'),
-        );
+    const isBusy = ({ state }: Guard): boolean => state.loaded && state.tasks.some(isClosingTask);
     return new Promise((resolve) => {
-      this.roster.onProgress = (): void => (isBusy() ? undefined : resolve());
+      this.roster.onProgress = (): void => {
+        if (!this.roster.guards().some(isBusy)) resolve();
+      };
       this.roster.onProgress();
     });
   }

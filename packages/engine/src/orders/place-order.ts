@@ -3,15 +3,13 @@ import { err, ok, type Result } from 'neverthrow';
 import type { OrderFailure, PlacedOrder } from '../api.js';
 import type { Context } from '../context.js';
 import type { Guard } from '../guard.js';
+import type { Waits } from '../waits.js';
 import { isExit, pendingOrders } from './exposure.js';
 import { orderOf, type Reservation } from './reservations.js';
 
 const LOOKUP_WAITS_MS = [0, 700, 1_500];
 /** Allows for a clock that is off. */
 const LOOKUP_BACK_MS = 5 * 60_000;
-
-/** Resolves to false, at once, when the manager stops. */
-type Wait = (delayMs: number) => Promise<boolean>;
 
 function failure(error: BrokerError, tag: string): Result<never, OrderFailure> {
   return err({ ...error, rule: null, reason: error.message, tag });
@@ -21,12 +19,12 @@ async function lookUp(
   context: Context,
   guard: Guard,
   reservation: Reservation,
-  wait: Wait,
+  waits: Waits,
 ): Promise<Order | undefined> {
   const { broker, clock, connections } = context;
   const since = connections.gatewayNow() - LOOKUP_BACK_MS;
   for (const delayMs of LOOKUP_WAITS_MS) {
-    if (delayMs > 0 && !(await wait(delayMs))) break;
+    if (delayMs > 0 && !(await waits.pause(delayMs))) break;
     const streamed = orderOf(guard.state, reservation);
     if (streamed) return streamed;
     const recent = await broker.recentOrders(guard.state.id, since, 'verify');
@@ -43,7 +41,7 @@ export async function placeOrder(
   context: Context,
   guard: Guard,
   order: OrderRequest,
-  wait: Wait,
+  waits: Waits,
 ): Promise<Result<PlacedOrder, OrderFailure>> {
   const { broker, clock, connections } = context;
   const tag = order.tag ?? `rr-${crypto.randomUUID()}`;
@@ -59,7 +57,7 @@ export async function placeOrder(
     return failure(sent.error, tag);
   }
   reservation.orderId = sent.unwrapOr(null);
-  const found = sent.isErr() ? await lookUp(context, guard, reservation, wait) : undefined;
+  const found = sent.isErr() ? await lookUp(context, guard, reservation, waits) : undefined;
   reservation.answeredAt = clock.now();
   if (connections.streams.user !== 'up') void guard.reader.read('full', 'normal');
   if (sent.isOk()) return ok({ orderId: sent.value, tag });

@@ -1,0 +1,184 @@
+import { type BrokerError, type BrokerResult, COVER_TAG_PREFIX, type RiskEvent, refOf } from '@riskrail/core';
+import { adviceOn, describeCommand, type Trouble } from './advice.js';
+import type { Attempt, Attempts } from './attempts.js';
+import { type CloseCommand, type Command, keyOf, orderKey } from './command.js';
+import type { EnforcerHost } from './host.js';
+import { PATIENT_TRIES, ROUTINE_PACE_MS, retryDelayMs } from './retry-delay.js';
+
+/** An order whose placing went unanswered may still turn up. */
+const UNCLEAR_PLACE_MS = 2_000;
+const ALERT_EVERY_MS = 30_000;
+
+const NO_EFFECT: Trouble = { code: 'no_effect', message: 'The gateway has not carried out the last request' };
+
+type About = Pick<RiskEvent<'enforcement.failed'>, 'at' | 'source' | 'accountId' | 'rule' | 'reason'>;
+type OrderCommand = Exclude<Command, CloseCommand>;
+
+/** The position or the order was no longer there. That is success, once a read agrees. */
+function isGone(error: BrokerError | null): boolean {
+  return error?.code === 'no_position' || error?.code === 'order_not_found';
+}
+
+/** Sends commands, and decides from each reply what must happen before that command may be tried again. */
+export class Sender {
+  readonly #host: EnforcerHost;
+  readonly #attempts: Attempts;
+  readonly #onReply: () => void;
+  #tags = 0;
+  #stopped = false;
+  /** True while requests that have left are being noted, so the state does not yet show them all. */
+  isSending = false;
+
+  constructor(host: EnforcerHost, attempts: Attempts, onReply: () => void) {
+    this.#host = host;
+    this.#attempts = attempts;
+    this.#onReply = onReply;
+  }
+
+  /** Every request leaves before anything else is done. */
+  send(commands: readonly Command[]): void {
+    const replies = commands.map((command) => ({ command, reply: this.#request(command) }));
+    this.isSending = true;
+    for (const { command, reply } of replies) {
+      const attempt = this.#attempts.of(keyOf(command));
+      attempt.tries++;
+      attempt.lastAt = this.#host.clock.now();
+      if (command.type === 'close') void this.#followClose(command, attempt, reply);
+      else void this.#followOrder(command, attempt, reply);
+    }
+    this.isSending = false;
+  }
+
+  stop(): void {
+    this.#stopped = true;
+  }
+
+  alert(command: Command, attempt: Attempt, trouble: Trouble): void {
+    const now = this.#host.clock.now();
+    if (attempt.alertedAt !== null && Math.abs(now - attempt.alertedAt) < ALERT_EVERY_MS) return;
+    attempt.alertedAt = now;
+    const message = adviceOn(command, this.#host.state(), trouble);
+    const about = this.#about(command);
+    this.#host.emit({
+      type: 'enforcement.failed',
+      severity: 'critical',
+      ...about,
+      code: trouble.code,
+      message,
+    });
+  }
+
+  #request(command: Command): BrokerResult<unknown> {
+    const { broker, clock } = this.#host;
+    const { id } = this.#host.state();
+    switch (command.type) {
+      case 'close': {
+        const { position, size } = command;
+        const part = size < Math.abs(position.size) ? size : undefined;
+        return broker.closePosition(id, position.contractId, part);
+      }
+      case 'cancel':
+        return broker.cancelOrder(id, command.order.id);
+      case 'modify':
+        return broker.modifyOrder(id, command.order.id, command.change, command.routine ? 'verify' : 'exit');
+      case 'place': {
+        const tag = `${COVER_TAG_PREFIX}${clock.now().toString(36)}-${++this.#tags}`;
+        return broker.placeOrder({ ...command.request, tag }, 'exit');
+      }
+    }
+  }
+
+  /** A close is followed in the state, which may learn of its fill before the reply comes. */
+  async #followClose(command: CloseCommand, attempt: Attempt, reply: BrokerResult<unknown>): Promise<void> {
+    const { clock } = this.#host;
+    const { position, size, purpose } = command;
+    // A close of a position that has changed size is a new matter.
+    const isRetry = attempt.size === position.size;
+    if (!isRetry) attempt.tries = 1;
+    attempt.size = position.size;
+    this.#host.closing(purpose.since, !isRetry, reply);
+
+    const { revision, ledger } = this.#host.state();
+    const closeId = Math.max(revision, ...ledger.closes.map((close) => close.id)) + 1;
+    attempt.closeId = closeId;
+    this.#host.dispatch({ type: 'close.sent', at: clock.now(), closeId, position: refOf(position), size });
+    if (isRetry && !attempt.wasRefused) this.alert(command, attempt, NO_EFFECT);
+
+    const result = await reply;
+    if (this.#stopped) return;
+    const error = result.isErr() ? result.error : null;
+    const delayMs = this.#noteReply(command, attempt, error);
+    attempt.awaitsRead = isGone(error);
+    if (error?.retrySafe || attempt.tries > 1) this.#attempts.pause(attempt, delayMs);
+    const failure = error?.retrySafe ? 'refused' : 'unclear';
+    this.#host.dispatch({
+      type: 'close.answered',
+      at: clock.now(),
+      closeId,
+      outcome: error ? failure : 'accepted',
+    });
+  }
+
+  async #followOrder(command: OrderCommand, attempt: Attempt, reply: BrokerResult<unknown>): Promise<void> {
+    attempt.inFlight = true;
+    const result = await reply;
+    if (this.#stopped) return;
+    attempt.inFlight = false;
+    const error = result.isErr() ? result.error : null;
+    const hasRelented = attempt.wasRefused && !error;
+    const delayMs = this.#noteReply(command, attempt, error);
+
+    if (command.routine) {
+      this.#pace(command, attempt, error, delayMs);
+    } else {
+      const isGettingNowhere = !attempt.wasRefused && !hasRelented && attempt.tries >= PATIENT_TRIES;
+      if (isGettingNowhere) this.alert(command, attempt, error ?? NO_EFFECT);
+      attempt.awaitsRead = !attempt.wasRefused;
+      if (error || attempt.tries > 1) this.#attempts.pause(attempt, delayMs);
+    }
+    // Placing an order counts as its first change.
+    if (result.isOk() && typeof result.value === 'number') {
+      this.#attempts.pause(this.#attempts.of(orderKey(result.value)), ROUTINE_PACE_MS);
+    }
+    this.#onReply();
+  }
+
+  /** Returns how long to wait before another try, should one be needed. */
+  #noteReply(command: Command, attempt: Attempt, error: BrokerError | null): number {
+    const { accountId, rule, at } = this.#about(command);
+    const outcome = error?.code ?? 'accepted';
+    this.#host.logger.info({ accountId, rule, outcome }, `request sent: ${describeCommand(command)}`);
+
+    const delayMs = retryDelayMs(command, error, attempt.tries, at);
+    const isRefused = error?.retrySafe === true && !isGone(error);
+    attempt.wasRefused = isRefused;
+    if (isRefused) this.alert(command, attempt, error);
+    // A probe of the rate limit says nothing about the request, so it earns no longer wait.
+    if (error?.code === 'rate_limited') attempt.tries = 1;
+    return delayMs;
+  }
+
+  #pace(command: OrderCommand, attempt: Attempt, error: BrokerError | null, retryMs: number): void {
+    if (error) {
+      const leastMs = command.type === 'place' ? UNCLEAR_PLACE_MS : ROUTINE_PACE_MS;
+      this.#attempts.pause(attempt, Math.max(leastMs, retryMs));
+      return;
+    }
+    attempt.tries = 0;
+    this.#attempts.pause(attempt, ROUTINE_PACE_MS);
+    const about = this.#about(command);
+    const durationMs = about.at - command.purpose.since;
+    this.#host.emit({ type: 'enforcement.completed', severity: 'info', ...about, durationMs });
+  }
+
+  #about({ purpose }: Command): About {
+    const { rule, reason } = purpose;
+    return {
+      at: this.#host.clock.now(),
+      source: 'enforcement',
+      accountId: this.#host.state().id,
+      rule,
+      reason,
+    };
+  }
+}
