@@ -61,6 +61,7 @@ describe('the mark', () => {
       [{ last: 101, at: START + 2 * HOUR }, { bid: 103 }, { last: 90 }],
       90,
     ],
+    ['gets over a trade stamped seconds ahead', 1, [{ last: 101, at: START + 9 * SECOND }, { last: 90 }], 90],
     ['gets over a book stamped far ahead', 1, [{ bid: 101, at: START + 2 * HOUR }, { last: 90 }], 90],
   ])('%s', (_, size, quotes, mark) => {
     const account = loaded().trade(MNQ, size, 100);

@@ -12,8 +12,8 @@ export const NO_PRICES: Prices = {
   bookIsNewer: false,
 };
 
-/** A quote this much older than the one before it is no straggler: the earlier stamp was wrong. */
-const MAX_STRAGGLE_MS = 3_600_000;
+/** A stamp this far ahead of both our clock and the next quote was wrong, and must not freeze the mark. */
+const WRONG_STAMP_MS = 5_000;
 /** The gateway rounds average prices, so a cost this near a whole number of ticks is that number. */
 const COST_ROUNDING_TICKS = 0.01;
 
@@ -85,10 +85,11 @@ function usable(price: number | null): number | null {
 }
 
 /** Returns the same position when the quote has no price that counts. */
-export function quoted(position: Position, quote: Quote): Position {
+export function quoted(position: Position, quote: Quote, now: number): Position {
   const { prices } = position;
-  const behindMs = Math.max(prices.lastAt, prices.bookAt) - quote.at;
-  if (quote.at < position.lastFillAt || (behindMs > 0 && behindMs < MAX_STRAGGLE_MS)) return position;
+  const latestAt = Math.max(prices.lastAt, prices.bookAt);
+  const isStraggler = quote.at < latestAt && latestAt - Math.max(now, quote.at) < WRONG_STAMP_MS;
+  if (quote.at < position.lastFillAt || isStraggler) return position;
 
   const last = usable(quote.last);
   const bid = usable(quote.bid);

@@ -31,7 +31,7 @@ export function withQuote(state: AccountState, quote: Quote, now: number): Accou
   const index = state.positions.findIndex((position) => position.contractId === quote.contractId);
   const position = state.positions[index];
   if (!position || !state.loaded) return state;
-  const repriced = quoted(position, quote);
+  const repriced = quoted(position, quote, now);
   if (repriced === position) return state;
 
   const positions = state.positions.slice();
