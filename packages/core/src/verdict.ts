@@ -85,7 +85,9 @@ function awaitingReads(
   const askedAt = event.type === 'account.read' ? event.read.at : state.now;
   const wait = isSameWait ? waiting : { since: askedAt, accountIds };
   // Reads and the question can share a millisecond, so the answer must also come with a read.
-  const bringsRead = event.type === 'account.read' || (isSameWait && event.type === 'peers.updated');
+  // One with unreadable rows confirms nothing: the missing stop may be among them.
+  const isWhole = event.type === 'account.read' && event.openOrders.complete && event.positions.complete;
+  const bringsRead = isWhole || (isSameWait && event.type === 'peers.updated');
   const readAtOf = (id: number): number =>
     id === state.id ? state.ledger.readAt : (state.peers.find((peer) => peer.id === id)?.readAt ?? 0);
   return bringsRead && accountIds.every((id) => readAtOf(id) >= wait.since)

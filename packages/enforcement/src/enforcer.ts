@@ -1,4 +1,4 @@
-import { type AccountState, isOwnCover, isStop } from '@riskrail/core';
+import { type AccountState, findOrder, isOwnCover, isStop } from '@riskrail/core';
 import type { Trouble } from './advice.js';
 import { Attempts } from './attempts.js';
 import { type CloseCommand, type Command, isRoutine, keyOf } from './command.js';
@@ -82,7 +82,11 @@ export class Enforcer {
   async #runRoutine(places: boolean): Promise<void> {
     if (this.#readingForRoutine) return;
     this.#readingForRoutine = true;
-    const isFresh = await this.#host.read(places ? 'full' : 'orders');
+    // An order of ours that no row has shown may have filled already, and only a thorough read would tell.
+    const { lastPlacedId } = this.#sender;
+    const isUnseen = lastPlacedId !== null && !findOrder(this.#host.state(), lastPlacedId);
+    const beforePlacing = isUnseen ? 'thorough' : 'full';
+    const isFresh = await this.#host.read(places ? beforePlacing : 'orders');
     this.#readingForRoutine = false;
     if (this.#stopped) return;
 

@@ -26,6 +26,7 @@ export class Sender {
   readonly #onReply: () => void;
   #tags = 0;
   #stopped = false;
+  lastPlacedId: number | null = null;
   /** True while requests that have left are being noted, so the state does not yet show them all. */
   isSending = false;
 
@@ -138,6 +139,7 @@ export class Sender {
     }
     // Placing an order counts as its first change.
     if (result.isOk() && typeof result.value === 'number') {
+      this.lastPlacedId = result.value;
       this.#attempts.pause(this.#attempts.of(orderKey(result.value)), ROUTINE_PACE_MS);
     }
     this.#onReply();

@@ -37,6 +37,27 @@ describe('our close', () => {
 });
 
 describe('a later position', () => {
+  it('that two leftovers opened between them is closed whole', async () => {
+    const account = long(2);
+    const stops = [
+      account.place(MNQ, -1, { stopPrice: 20900 }),
+      account.place(MNQ, -1, { stopPrice: 20900 }),
+    ];
+    await account.shrink(MNQ, 0).pass(LATENCY_MS);
+    for (const stop of stops) account.book.fill(stop, 20900);
+    await account.pass(5 * SECOND);
+    expect(account.book.sizeOf(MNQ)).toBe(0);
+  });
+
+  it('keeps our stop beside a bracket leg whose entry has not been heard of', async () => {
+    const account = long(2);
+    await account
+      .impose({ type: 'stop', position: account.ref(MNQ), price: 20900, moveExisting: false })
+      .pass(2 * SECOND);
+    account.place(MNQ, -1, { stopPrice: 20800, status: 'suspended', parentOrderId: 1 });
+    expect(await account.pass(2 * SECOND)).toEqual(['place sell 2 stop 20900']);
+  });
+
   it('keeps a stop that a flatten had yet to cancel, and the flatten ends', async () => {
     const account = new Guarded().script(IGNORED);
     account.place(MNQ, -2, { stopPrice: 20900 });

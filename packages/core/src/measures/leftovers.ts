@@ -10,7 +10,7 @@ import {
   positionIn,
 } from '../holdings.js';
 import type { Order } from '../records.js';
-import type { AccountState, SizeTask, Task } from '../state.js';
+import type { AccountState, Position, SizeTask, Task } from '../state.js';
 import { type Origin, withCancelTask, withSizeTask } from './tasks.js';
 
 type Tasks = readonly Task[];
@@ -88,44 +88,60 @@ export function withLeftoverTasks(tasks: Tasks, state: AccountState): Tasks {
   return next;
 }
 
-/** Takes back what an order opened and is still held. Later exits count against it first. */
-function withOpeningUndone(
+/** An order that should have opened nothing, or no more than `spared`. */
+interface Stray {
+  readonly origin: Origin;
+  readonly orderId: number;
+  readonly spared: number;
+}
+
+function hasAddedTo(state: AccountState, position: Position, { orderId, spared }: Stray): boolean {
+  const execution = executionOf(state, orderId);
+  if (execution?.contractId !== position.contractId || execution.opened <= spared) return false;
+  // With an exit's and an entry's trades both missing, the rest still add up to this later position.
+  return !isExitOf(execution, position) && position.openedAt <= execution.lastAt + FILL_STAMP_SLACK_MS;
+}
+
+/** Takes back what the orders opened between them and is still held. Later exits count against that first. */
+function withOpeningsUndone(
   tasks: Tasks,
   state: AccountState,
-  origin: Origin,
-  orderId: number,
-  spared: number,
+  position: Position,
+  all: readonly Stray[],
 ): Tasks {
-  const execution = executionOf(state, orderId);
-  if (!execution || execution.opened <= spared || !isMatched(state, execution.contractId)) return tasks;
-  const position = positionIn(state, execution.contractId);
-  if (!position || isExitOf(execution, position)) return tasks;
-  // With an exit's and an entry's trades both missing, the rest still add up to this later position.
-  if (position.openedAt > execution.lastAt + FILL_STAMP_SLACK_MS) return tasks;
+  const strays = all.filter((stray) => hasAddedTo(state, position, stray));
+  const [first] = strays;
+  if (!first || !isMatched(state, position.contractId)) return tasks;
 
-  let held = -spared;
+  const spared = new Map(strays.toReversed().map((stray) => [stray.orderId, stray.spared]));
+  let held = 0;
   for (const trade of state.ledger.recentTrades) {
-    if (trade.contractId !== execution.contractId || trade.voided) continue;
-    if (trade.profitAndLoss === null) held += trade.orderId === orderId ? trade.size : 0;
-    else if (held > 0) held = Math.max(0, held - trade.size);
+    if (trade.contractId !== position.contractId || trade.voided) continue;
+    const left = spared.get(trade.orderId);
+    if (trade.profitAndLoss !== null) held = Math.max(0, held - trade.size);
+    else if (left !== undefined) {
+      held += Math.max(0, trade.size - left);
+      spared.set(trade.orderId, Math.max(0, left - trade.size));
+    }
   }
   return held > 0
-    ? withSizeTask(tasks, state, origin, position, Math.max(0, Math.abs(position.size) - held))
+    ? withSizeTask(tasks, state, first.origin, position, Math.max(0, Math.abs(position.size) - held))
     : tasks;
 }
 
 export function withUndoTasks(tasks: Tasks, state: AccountState): Tasks {
-  let next = tasks;
+  if (state.positions.length === 0) return tasks;
+  const strays: Stray[] = [];
   for (const task of tasks) {
     // A lock deals with what opens under it by itself.
     if (task.type === 'cancel' && !task.fromLock)
-      next = withOpeningUndone(next, state, task, task.orderId, task.openedBefore);
+      strays.push({ origin: task, orderId: task.orderId, spared: task.openedBefore });
   }
-  if (state.positions.length === 0) return next;
   for (const { ours, opened, orderId } of state.executions) {
     if (!ours || opened === 0) continue;
     const reason = 'An order of Riskrail filled after its position had closed, and opened a new one';
-    next = withOpeningUndone(next, state, { rule: OWN_ORDERS, reason, fromLock: false }, orderId, 0);
+    strays.push({ origin: { rule: OWN_ORDERS, reason, fromLock: false }, orderId, spared: 0 });
   }
-  return next;
+  if (strays.length === 0) return tasks;
+  return state.positions.reduce((next, position) => withOpeningsUndone(next, state, position, strays), tasks);
 }

@@ -20,7 +20,7 @@ function reconsidered(lock: Lock, trade: Trade): Lock {
 }
 
 /** What a new trade means for its contract's position, beside its P&L. */
-function withFill(state: AccountState, trade: Trade): AccountState {
+function withFill(state: AccountState, trade: Trade, isLastOfRead = true): AccountState {
   if (trade.voided || !state.loaded) return state;
   const { contractId } = trade;
   const held = positionIn(state, contractId);
@@ -34,7 +34,8 @@ function withFill(state: AccountState, trade: Trade): AccountState {
     traded,
     seen: [`${traded}`],
   });
-  const isBorneOut = doubted?.size === traded && Math.abs(state.now - doubtedAt) <= SAME_FILL_MS;
+  const isBorneOut =
+    isLastOfRead && doubted?.size === traded && Math.abs(state.now - doubtedAt) <= SAME_FILL_MS;
   return isBorneOut && held?.size !== traded ? withPosition(next, doubted) : next;
 }
 
@@ -59,5 +60,9 @@ export function withTradeRows(state: AccountState, rows: readonly Trade[]): Acco
   }
   if (!changed) return state;
   added.sort((a, b) => a.at - b.at || a.id - b.id);
-  return added.reduce(withFill, withTrades(state, [...known.values()]));
+  return added.reduce(
+    (next, trade) =>
+      withFill(next, trade, trade === added.findLast(({ contractId }) => contractId === trade.contractId)),
+    withTrades(state, [...known.values()]),
+  );
 }

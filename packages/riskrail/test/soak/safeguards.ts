@@ -23,7 +23,7 @@ const POSITIONS = 'core/src/reduce/positions.ts';
 const LEFTOVERS = 'core/src/measures/leftovers.ts';
 const SAVED = 'core/src/saved-account.ts';
 const PLAN = 'enforcement/src/plan.ts';
-const ENFORCER = 'enforcement/src/enforcer.ts';
+const SENDER = 'enforcement/src/sender.ts';
 const READER = 'engine/src/account-reader.ts';
 
 export const SAFEGUARDS: readonly Safeguard[] = [
@@ -44,7 +44,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'A close that a stop beat is still followed',
-    686,
+    2131,
     CLOSES,
     'if (areTradesIn(state, close)) return hasFilled(state, close);',
     'if (hasFilled(state, close)) return true;',
@@ -58,7 +58,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'Nor is an exit that was already on its way',
-    4122,
+    818,
     CLOSES,
     ' || execution.orderId <= close.afterOrderId',
     '',
@@ -73,9 +73,9 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   safeguard(
     'A failing close raises an alert',
     47,
-    ENFORCER,
-    'if (isRefused) this.#alert(',
-    'if (false) this.#alert(',
+    SENDER,
+    'if (isRefused) this.alert(',
+    'if (false) this.alert(',
   ),
   safeguard(
     'Entry orders are cancelled beside the close',
@@ -93,7 +93,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'What a leftover opens is closed',
-    1,
+    1489,
     LEFTOVERS,
     "task.type === 'cancel' && !task.fromLock",
     'false',
@@ -105,15 +105,8 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     '!protectsLaterPosition(state, task, orderId)',
     'true',
   ),
-  safeguard('A stop waits for its close', 4, PLAN, 'task.leftover || !isProtecting(state, order)', 'true'),
+  safeguard('A stop waits for its close', 5, PLAN, 'task.leftover || !isProtecting(state, order)', 'true'),
   safeguard('Exits shrink after a partial close', 4, PLAN, 'shrunkBy ? exits : ', 'false ? exits : '),
-  safeguard(
-    'A waiting bracket leg is no cover',
-    1167,
-    'enforcement/src/cover.ts',
-    'executionOf(state, order.parentOrderId ?? 0) === undefined',
-    'state.orders.some(({ id }) => id === order.parentOrderId)',
-  ),
   safeguard(
     'A goal ends with its position',
     107,
@@ -125,7 +118,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   safeguard('An old read leaves a newer position alone', 2, 'core/src/reduce/read.ts', 'isCurrent && ', ''),
   safeguard(
     'An old read leaves a newer order alone',
-    1,
+    2,
     'core/src/reduce/orders.ts',
     '(state.ledger.orderRevisions[id] ?? 0) <= read.revision',
     'true',
@@ -180,8 +173,29 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'hasPassingOrders(this.#account.state)',
     'false',
   ),
+  safeguard(
+    'A read with unreadable orders confirms no breach',
+    9406,
+    'core/src/verdict.ts',
+    ' && event.openOrders.complete',
+    '',
+  ),
+  safeguard(
+    'An own stop that filled unseen is looked up',
+    8146,
+    'enforcement/src/enforcer.ts',
+    "isUnseen ? 'thorough'",
+    "false ? 'thorough'",
+  ),
+  safeguard(
+    'A read bears out no row halfway through its trades',
+    7969,
+    'core/src/reduce/fills.ts',
+    'isLastOfRead && ',
+    '',
+  ),
   safeguard('Locks survive a crash', 34, SAVED, 'locks: saved.locks,', 'locks: [],'),
-  safeguard('A flatten survives a crash', 1, SAVED, 'saved.tasks.map(', '[].map('),
+  safeguard('A flatten survives a crash', 652, SAVED, 'saved.tasks.map(', '[].map('),
   safeguard('A close in flight survives a crash', 12, SAVED, 'saved.closes.map(', '[].map('),
   safeguard(
     'An exit passes a lock',

@@ -23,7 +23,7 @@ export class Duties {
   #since = new Map<string, number>();
   /** Cuts that a rule has announced. They are owed even if their cause passes. */
   #cuts: { book: Book; stint: Stint; maxSize: number; at: number }[] = [];
-  /** The trader's move count when a close of ours last shrank each position. */
+  /** The count of moves and trades when a close of ours last shrank each position. */
   readonly #shrunk = new Map<Stint, number>();
 
   constructor(world: World, books: Books, locks: LockCheck) {
@@ -53,7 +53,7 @@ export class Duties {
   }
 
   noteShrink(book: Book): void {
-    if (book.stint) this.#shrunk.set(book.stint, book.traderMoves);
+    if (book.stint) this.#shrunk.set(book.stint, book.traderMoves + book.trades.length);
   }
 
   /** Lowers the floors by what the process can see, which may be a mix of older and newer positions. */
@@ -152,14 +152,17 @@ export class Duties {
     if (heard?.id === stint.id && this.#isLosing(book, heard)) allow(book, 0);
 
     stint.uncoveredSince = stopSize < held ? (stint.uncoveredSince ?? now) : null;
+    // Only its trades say when a position was reversed.
+    const heldSince = this.#books.isUpToDate(book) ? stint.since : (book.position?.openedAt ?? stint.since);
     const uncoveredMs = now - (stint.uncoveredSince ?? now);
-    if (stopGraceMs && stopSize < held && now - stint.since >= stopGraceMs - 100) allow(book, stopSize);
+    if (stopGraceMs && stopSize < held && now - heldSince >= stopGraceMs - 100) allow(book, stopSize);
     if (stopGraceMs && uncoveredMs >= stopGraceMs) owe('unprotected past the grace');
     if (autoStopTicks && stopSize < held) owe('no automatic stop');
 
     const isOversized = (orders: typeof exits) =>
       unfilled(orders.filter(isStop)) > held || unfilled(orders.filter((order) => !isStop(order))) > held;
-    if (this.#shrunk.get(stint) === book.traderMoves && isOversized(exits)) owe('exits not trimmed');
+    if (this.#shrunk.get(stint) === book.traderMoves + book.trades.length && isOversized(exits))
+      owe('exits not trimmed');
     if (isOversized(exits.filter((order) => order.origin === 'api_order'))) owe('own exits too large');
 
     const fills = book.trades.filter((trade) => trade.at >= stint.since && trade.profitAndLoss === null);

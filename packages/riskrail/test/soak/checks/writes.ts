@@ -91,6 +91,9 @@ export class WriteCheck {
       arriving: () => {
         sent.arrivedAt = world.now;
         world.log?.(`  arrives: ${describeWrite(write)}`);
+        // Its fill cannot be told from an exit that was not known of, nor expected once it has been given up.
+        const hasRival = book.trades.slice(sent.seenTrades).some((trade) => trade.profitAndLoss !== null);
+        if (write.kind === 'close' && (hasRival || cameLate(sent))) book.aimedAt = undefined;
         this.#duties.review();
         this.#checkArrival(sent);
       },
@@ -193,10 +196,20 @@ export class WriteCheck {
     else world.fail(fault, describeWrite(sent));
   }
 
-  #hasOrderCrossed({ book, knownEndings }: Sent): boolean {
+  #hasOrderCrossed({ book, knownEndings, sentAt }: Sent): boolean {
     const isOurDoing = (id: number) =>
       this.sent.some((each) => each.kind === 'cancel' && each.orderId === id);
-    return knownEndings < 0 || !book.endedOrderIds.slice(knownEndings).every(isOurDoing);
+    // A trim that is still on its way was worked out before the latest fill.
+    const isOutdated = (each: Sent) =>
+      each.book === book &&
+      each.kind !== 'close' &&
+      (each.answeredAt ?? Infinity) > sentAt &&
+      each.knownTrades !== book.trades.length;
+    return (
+      this.sent.some(isOutdated) ||
+      knownEndings < 0 ||
+      !book.endedOrderIds.slice(knownEndings).every(isOurDoing)
+    );
   }
 
   #faultOf({ kind, book, size, side, orderId, stopPrice }: Sent): string | null {
