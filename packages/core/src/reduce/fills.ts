@@ -21,10 +21,11 @@ function reconsidered(lock: Lock, trade: Trade): Lock {
 
 /** What a new trade means for its contract's position, beside its P&L. */
 function withFill(state: AccountState, trade: Trade, isLastOfRead = true): AccountState {
-  if (trade.voided || !state.loaded) return state;
+  if (trade.voided) return state;
   const { contractId } = trade;
   const held = positionIn(state, contractId);
   const positions = mapped(state.positions, (each) => (each === held ? afterFill(each, trade.at) : each));
+  if (!state.loaded) return withFields(state, { positions });
   const locks = mapped(state.locks, (lock) => reconsidered(lock, trade));
 
   const { doubted, doubtedAt, traded: tradedBefore } = tallyOf(state, contractId);

@@ -194,6 +194,13 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'isLastOfRead && ',
     '',
   ),
+  safeguard(
+    'A fill that comes before the first read is dated',
+    9744,
+    'core/src/reduce/fills.ts',
+    'if (trade.voided) return',
+    'if (trade.voided || !state.loaded) return',
+  ),
   safeguard('Locks survive a crash', 34, SAVED, 'locks: saved.locks,', 'locks: [],'),
   safeguard('A flatten survives a crash', 652, SAVED, 'saved.tasks.map(', '[].map('),
   safeguard('A close in flight survives a crash', 12, SAVED, 'saved.closes.map(', '[].map('),
