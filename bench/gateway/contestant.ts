@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Simulator } from '@riskrail/simulator';
-import { startChild } from '../child-process.js';
+import { type Child, startChild } from '../child-process.js';
 import type { RawClientProcess } from '../processes/raw-client.js';
 import { ACCOUNT_ID, BREACH_PRICE, calmPrice, MNQ, STOP_PRICE, until } from '../scenario.js';
 import { type Exit, nextExits } from './arrivals.js';
@@ -29,13 +29,13 @@ export async function startDaemonContestant(): Promise<Contestant> {
   return daemonContestant(gateway, await startGuard(gateway));
 }
 
-export async function startRawContestant(): Promise<Contestant> {
-  const gateway = await startGateway();
+export async function startRawContestant(): Promise<Contestant & { client: Child<RawClientProcess> }> {
+  const gateway = await startGateway({ rateLimit: false });
   const client = await startChild<RawClientProcess>('raw-client');
   const { apiUrl, marketHubUrl, userName, apiKey } = gateway;
   await client.call('start', { apiUrl, marketHubUrl, userName, apiKey });
   await gateway.waitForSubscription('SubscribeContractQuotes', MNQ);
-  return { gateway, holding: async () => {}, stop: () => client.stop().then(gateway.stop) };
+  return { gateway, client, holding: async () => {}, stop: () => client.stop().then(gateway.stop) };
 }
 
 /** Buys one MNQ and protects it with a stop. */
