@@ -58,6 +58,10 @@ export function unfilledSize(order: Order): number {
   return Math.max(0, order.size - order.filledSize);
 }
 
+export function totalUnfilled(orders: readonly Order[]): number {
+  return orders.reduce((sum, order) => sum + unfilledSize(order), 0);
+}
+
 /** Whether a fill of the order would shrink the position. */
 export function isExitOf(order: Pick<Order, 'contractId' | 'side'>, position: Position): boolean {
   return order.contractId === position.contractId && order.side === (position.size > 0 ? 'sell' : 'buy');

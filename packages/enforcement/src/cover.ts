@@ -12,14 +12,10 @@ import {
   priceToTicks,
   refOf,
   ticksToPrice,
-  unfilledSize,
+  totalUnfilled,
 } from '@riskrail/core';
 import type { Command } from './command.js';
 import { trimmed } from './trim.js';
-
-function totalSize(orders: readonly Order[]): number {
-  return orders.reduce((sum, order) => sum + unfilledSize(order), 0);
-}
 
 /** Exits that are working or about to: a bracket's legs wake just after their parent fills. */
 function exitsOf(state: AccountState, position: Position): Order[] {
@@ -55,8 +51,8 @@ function sizeCommands(
 ): Command[] {
   const fields = { purpose: task, routine: true };
   const own = orders.filter(isOwnCover);
-  const missing = Math.abs(position.size) - totalSize(orders);
-  if (missing <= 0) return trimmed(own, Math.max(0, totalSize(own) + missing), position, fields);
+  const missing = Math.abs(position.size) - totalUnfilled(orders);
+  if (missing <= 0) return trimmed(own, Math.max(0, totalUnfilled(own) + missing), position, fields);
 
   const [order] = own;
   if (order) return [{ type: 'modify', order, change: { size: order.size + missing }, ...fields }];

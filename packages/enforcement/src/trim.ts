@@ -1,4 +1,4 @@
-import { isOwnCover, isStop, type Order, type Position, unfilledSize } from '@riskrail/core';
+import { isOwnCover, isStop, type Order, type Position, totalUnfilled, unfilledSize } from '@riskrail/core';
 import type { Command, Purpose } from './command.js';
 
 /** How far the price must move, from any fixed point, before the order fills. */
@@ -21,7 +21,7 @@ export function trimmed(
       b.id - a.id,
   );
   const commands: Command[] = [];
-  let excess = orders.reduce((sum, order) => sum + unfilledSize(order), 0) - size;
+  let excess = totalUnfilled(orders) - size;
   for (const order of firstToGo) {
     if (excess <= 0) break;
     if (excess >= unfilledSize(order)) commands.push({ type: 'cancel', order, ...fields });

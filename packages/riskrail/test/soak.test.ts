@@ -20,6 +20,15 @@ describe('the engine under seeded faults', { timeout: SLOW_MACHINE_MS }, () => {
     expect((await runSeed(seed)).violation).toBeNull();
   });
 
+  it.each([
+    ["trims the next position's exits when a partial close lands on it", 18_556],
+    ['does not take an older order of the trader for its close', 14_439],
+    ['closes what its close opened, though the reply was lost', 14_631],
+    ['doubts a late row after a read has corrected the position', 11_808],
+  ])('%s (seed %i)', async (_name, seed) => {
+    expect((await runSeed(seed)).violation).toBeNull();
+  });
+
   it('replays a seed line for line, crash included', async () => {
     const [first, second] = [[], []] as string[][];
     await runSeed(95, (line) => first?.push(line));

@@ -2,18 +2,8 @@
 
 import type { AccountEvent } from '../account-event.js';
 import { withFields } from '../copy-state.js';
-import {
-  exitOrdersOf,
-  findOrder,
-  findPosition,
-  isMatched,
-  isStop,
-  lockCovers,
-  plannedSize,
-  unfilledSize,
-} from '../holdings.js';
+import { findOrder, findPosition, isMatched, lockCovers, plannedSize } from '../holdings.js';
 import { kept, mapped } from '../lists.js';
-import type { Order } from '../records.js';
 import { withLedger } from '../reduce/ledger.js';
 import type { AccountState, Lock, Measures, Task } from '../state.js';
 import { symbolOf } from '../symbols.js';
@@ -21,6 +11,7 @@ import { withAllowance, withCooldownTasks } from './cooldown.js';
 import { withFlatTasks } from './impose.js';
 import { withExitsNoted, withLeftoverTasks, withUndoTasks } from './leftovers.js';
 import { protectedBy } from './tasks.js';
+import { hasOversizedExits, withLateTrimTasks } from './trims.js';
 
 type Tasks = readonly Task[];
 
@@ -62,10 +53,6 @@ function withLockTasks(tasks: Tasks, state: AccountState): Tasks {
   }, tasks);
 }
 
-function totalSize(orders: readonly Order[]): number {
-  return orders.reduce((sum, order) => sum + unfilledSize(order), 0);
-}
-
 function looksDone(task: Task, state: AccountState): boolean {
   if (task.type === 'cancel')
     return state.matched && !state.orders.some((order) => order.id === task.orderId);
@@ -80,11 +67,7 @@ function looksDone(task: Task, state: AccountState): boolean {
 
   const size = Math.abs(position.size);
   if (task.maxSize !== null && size > task.maxSize) return false;
-  if (task.closeSentAt === null || size >= task.startSize) return true;
-  const exits = exitOrdersOf(state, position);
-  return (
-    totalSize(exits.filter(isStop)) <= size && totalSize(exits.filter((order) => !isStop(order))) <= size
-  );
+  return task.closeSentAt === null || size >= task.startSize || !hasOversizedExits(state, position);
 }
 
 function withProgress(task: Task, state: AccountState): Task {
@@ -126,6 +109,7 @@ export function withUpkeep(before: AccountState, event: AccountEvent): AccountSt
   });
   let tasks = withLockTasks(withoutEnded(state.tasks, state), state);
   tasks = withUndoTasks(withLeftoverTasks(tasks, state), state);
+  tasks = withLateTrimTasks(tasks, state);
   tasks = mapped(tasks, (task) => withProgress(withExitsNoted(task, state), state));
   tasks = withoutConfirmed(tasks, event);
   if (event.type === 'account.read') tasks = kept(tasks, (task) => !isReprieved(task, state));

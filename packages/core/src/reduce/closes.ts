@@ -13,6 +13,8 @@ import { withOwnership } from './orders.js';
 export const CLOSE_PATIENCE_MS = 2_000;
 /** How long a resolved close is remembered, for trade rows that come late. */
 const CLOSE_MEMORY_MS = 30_000;
+/** Orders and trades may be stamped by different clocks. */
+const ORDER_STAMP_SLACK_MS = 1_000;
 
 export function withCloseSent(state: AccountState, event: AccountEventOf<'close.sent'>): AccountState {
   const { closeId: id, position, size } = event;
@@ -57,13 +59,20 @@ export function withCloseAnswered(
   return withLedger(state, { closes: mapped(closes, answered) });
 }
 
-/** A close is an untagged market order, so its fill is known by contract, side and time. */
-function mayBeFillOf(state: AccountState, close: OwnClose, execution: Execution): boolean {
-  if (execution.contractId !== close.position.contractId || execution.side !== exitSideOf(close.position))
-    return false;
+/** A close is an untagged market order, newer than every order and trade that was known when it left. */
+export function looksLikeClose(state: AccountState, close: OwnClose, execution: Execution): boolean {
+  if (execution.contractId !== close.position.contractId) return false;
   if (execution.first.tradeId <= close.afterTradeId || execution.orderId <= close.afterOrderId) return false;
   const order = findOrder(state, execution.orderId);
-  if (order && (order.type !== 'market' || order.tag !== null)) return false;
+  if (!order) return true;
+  const lastKnownAt = state.ledger.recentTrades.findLast((trade) => trade.id === close.afterTradeId)?.at ?? 0;
+  return (
+    order.type === 'market' && order.tag === null && order.createdAt >= lastKnownAt - ORDER_STAMP_SLACK_MS
+  );
+}
+
+function mayBeFillOf(state: AccountState, close: OwnClose, execution: Execution): boolean {
+  if (execution.side !== exitSideOf(close.position) || !looksLikeClose(state, close, execution)) return false;
   if (execution.opened === 0) return true;
   // It can open something only if a stop beat it to the position. Taking a trader's entry for it would close that.
   if (execution.size > close.size) return false;
@@ -75,7 +84,8 @@ function mayBeFillOf(state: AccountState, close: OwnClose, execution: Execution)
       each.profitAndLoss !== null &&
       each.first.tradeId < execution.first.tradeId,
   )?.lastAt;
-  return close.outcome === 'accepted' && order !== undefined && order.createdAt < (beatenAt ?? 0);
+  const order = findOrder(state, execution.orderId);
+  return close.outcome !== 'pending' && order !== undefined && order.createdAt < (beatenAt ?? 0);
 }
 
 function withFillClaimed(state: AccountState, close: OwnClose): AccountState {

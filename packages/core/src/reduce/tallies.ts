@@ -31,7 +31,8 @@ export function withTally(state: AccountState, contractId: string, changes: Part
 
 /** Whether the contract has lately held this size, found by undoing its trades. They may have come in any order. */
 export function hasHeld(state: AccountState, contractId: string, size: number): boolean {
-  let held = tallyOf(state, contractId).traded;
+  const { lead, traded } = tallyOf(state, contractId);
+  let held = lead === 'read' ? (positionIn(state, contractId)?.size ?? 0) : traded;
   for (const trade of state.ledger.recentTrades.slice(-MAX_UNDONE_TRADES).reverse()) {
     if (trade.contractId !== contractId || trade.voided) continue;
     held -= signOf(trade.side) * trade.size;
