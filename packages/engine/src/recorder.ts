@@ -13,6 +13,9 @@ import { TIMED_OUT, within } from './deadline.js';
 
 const WRITE_TIMEOUT_MS = 10_000;
 const LONGEST_RETRY_MS = 10_000;
+/** An adapter that hangs keeps each batch it is given, so after this many it gets empty ones until it answers. */
+const MAX_UNANSWERED_BATCHES = 2;
+const PROBE: StorageBatch = { accounts: [], trades: [], days: [], audit: [] };
 const MAX_WAITING_AUDIT = 10_000;
 const MAX_WAITING_TRADES = 100_000;
 
@@ -78,6 +81,7 @@ export class Recorder {
   #entries = 0;
   #dropped = 0;
   #failures = 0;
+  #unanswered = 0;
   #writing: Promise<void> | null = null;
   #cancelRetry: (() => void) | null = null;
   #closed = false;
@@ -147,10 +151,11 @@ export class Recorder {
     // A step's state and its audit entries go into one batch.
     await Promise.resolve();
     while (this.#dirty.size + this.#audit.length > 0 && !this.#cancelRetry && !this.#closed) {
-      const batch = this.#takeBatch();
+      const batch = this.#unanswered >= MAX_UNANSWERED_BATCHES ? PROBE : this.#takeBatch();
       const failure = await this.#write(batch);
-      if (failure === null) this.#noteSuccess(batch);
-      else this.#noteFailure(batch, failure);
+      if (failure === null) this.#unanswered = 0;
+      if (failure !== null) this.#noteFailure(batch, failure);
+      else if (batch !== PROBE) this.#noteSuccess(batch);
     }
     this.#writing = null;
   }
@@ -175,6 +180,7 @@ export class Recorder {
       });
       if ((await within(this.#clock, WRITE_TIMEOUT_MS, Promise.race([written, abandoned]))) !== TIMED_OUT)
         return null;
+      this.#unanswered++;
       // If it lands after all, it puts older accounts over newer ones.
       written.then(
         () => this.#markDirty(batch),

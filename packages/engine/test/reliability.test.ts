@@ -286,6 +286,22 @@ describe('storage', () => {
     expect(await inner.readAudit({ types: ['rule.violated'] })).toHaveLength(1);
   });
 
+  it('that stays hung is not handed batch after batch', async () => {
+    const inner = memoryStorage();
+    const swallowed: StorageBatch[] = [];
+    let isHung = false;
+    const write = (batch: StorageBatch) =>
+      isHung ? new Promise<void>(() => swallowed.push(batch)) : inner.write(batch);
+    const { manager, pass } = await startDesk({ storage: { ...inner, write } });
+    isHung = true;
+    manager.lock(101);
+    await pass(50_000);
+    expect(swallowed.map(({ accounts }) => accounts.length > 0)).toEqual([true, true, false, false, false]);
+    isHung = false;
+    await pass(20_000);
+    expect(await inner.readAudit({ types: ['lock.started'] })).toHaveLength(1);
+  });
+
   it('is written at most once a second for what quotes change', async () => {
     const inner = memoryStorage();
     let writes = 0;

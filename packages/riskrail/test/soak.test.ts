@@ -24,6 +24,8 @@ describe('the engine under seeded faults', { timeout: SLOW_MACHINE_MS }, () => {
     ["trims the next position's exits when a partial close lands on it", 18_556],
     ['does not take an older order of the trader for its close', 14_439],
     ['closes what its close opened, though the reply was lost', 14_631],
+    ["closes what its close opened, after the trader's exit was taken for it", 13_433],
+    ["does not take the trader's reversal for a close that timed out", 24_101],
     ['doubts a late row after a read has corrected the position', 11_808],
   ])('%s (seed %i)', async (_name, seed) => {
     expect((await runSeed(seed)).violation).toBeNull();

@@ -10,6 +10,7 @@ import {
   positionIn,
 } from '../holdings.js';
 import type { Order } from '../records.js';
+import { twinsOf } from '../reduce/closes.js';
 import type { AccountState, Position, SizeTask, Task } from '../state.js';
 import { type Origin, withCancelTask, withSizeTask } from './tasks.js';
 
@@ -137,9 +138,9 @@ export function withUndoTasks(tasks: Tasks, state: AccountState): Tasks {
     if (task.type === 'cancel' && !task.fromLock)
       strays.push({ origin: task, orderId: task.orderId, spared: task.openedBefore });
   }
-  for (const { ours, opened, orderId } of state.executions) {
-    if (!ours || opened === 0) continue;
-    const reason = 'An order of Riskrail filled after its position had closed, and opened a new one';
+  const own = state.executions.filter(({ ours, opened }) => ours && opened > 0);
+  for (const { orderId } of [...own, ...state.ledger.closes.flatMap((close) => twinsOf(state, close))]) {
+    const reason = 'An exit filled after its position had closed, and opened a new one';
     strays.push({ origin: { rule: OWN_ORDERS, reason, fromLock: false }, orderId, spared: 0 });
   }
   if (strays.length === 0) return tasks;

@@ -74,18 +74,30 @@ export function looksLikeClose(state: AccountState, close: OwnClose, execution: 
 function mayBeFillOf(state: AccountState, close: OwnClose, execution: Execution): boolean {
   if (execution.side !== exitSideOf(close.position) || !looksLikeClose(state, close, execution)) return false;
   if (execution.opened === 0) return true;
-  // It can open something only if a stop beat it to the position. Taking a trader's entry for it would close that.
+  // It can open something only if another exit beat it to the position. Taking a trader's entry for it would close that.
   if (execution.size > close.size) return false;
-  if (execution.profitAndLoss !== null) return true;
-  // The gateway takes a close only while there is a position, so its order is older than the exit that beat it.
-  const beatenAt = state.executions.findLast(
-    (each) =>
-      each.contractId === execution.contractId &&
-      each.profitAndLoss !== null &&
-      each.first.tradeId < execution.first.tradeId,
-  )?.lastAt;
-  const order = findOrder(state, execution.orderId);
-  return close.outcome !== 'pending' && order !== undefined && order.createdAt < (beatenAt ?? 0);
+  if (!findOrder(state, execution.orderId))
+    return execution.profitAndLoss !== null && close.outcome === 'accepted';
+  return close.outcome !== 'pending' && state.executions.some((exit) => hasOvertaken(state, exit, execution));
+}
+
+/** Whether one order's exit filled while the other order was already working. */
+function hasOvertaken(state: AccountState, exit: Execution, other: Execution): boolean {
+  if (exit === other || exit.contractId !== other.contractId || exit.profitAndLoss === null) return false;
+  const createdAt = findOrder(state, other.orderId)?.createdAt ?? Number.POSITIVE_INFINITY;
+  return createdAt < exit.lastAt && exit.first.at <= other.lastAt;
+}
+
+/**
+ * Market exits that worked side by side with a close, and opened a position. Nothing shows which of two such orders
+ * was the close, and without it that position would not exist.
+ */
+export function twinsOf(state: AccountState, close: OwnClose): Execution[] {
+  const fill = close.orderId === null ? undefined : executionOf(state, close.orderId);
+  if (!fill || close.outcome !== 'accepted') return [];
+  return state.executions.filter(
+    (each) => each.opened > 0 && hasOvertaken(state, fill, each) && mayBeFillOf(state, close, each),
+  );
 }
 
 function withFillClaimed(state: AccountState, close: OwnClose): AccountState {

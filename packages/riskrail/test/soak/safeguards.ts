@@ -53,7 +53,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'A later entry is not taken for our close',
     105,
     CLOSES,
-    ' && order !== undefined && order.createdAt < (beatenAt ?? 0)',
+    ' && state.executions.some((exit) => hasOvertaken(state, exit, execution))',
     '',
   ),
   safeguard(

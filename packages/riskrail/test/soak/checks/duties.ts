@@ -170,7 +170,16 @@ export class Duties {
       trade.origin !== 'trader' || book.leftovers.has(trade.orderId);
     if (stint.floor < Infinity) for (const { id } of exits) book.doomed.add(id);
     if (fills.some((trade) => isStray(trade) || book.doomed.has(trade.orderId))) allow(book, 0);
+    if (fills.some((trade) => this.#racedOurClose(book, trade))) allow(book, 0);
     if (fills.every(isStray) && !book.isCloseForgotten) owe('stray position not closed');
+  }
+
+  /** The trader's market exit was working when our close filled, so the two together opened this position. */
+  #racedOurClose(book: Book, trade: Book['trades'][number]): boolean {
+    const { type, createdAt } = this.#world.venue.order(trade.orderId);
+    const isBeatenBy = ({ origin, side, at }: typeof trade) =>
+      origin === 'api_close' && side === trade.side && at > createdAt && at <= trade.at;
+    return type === 'market' && book.trades.some(isBeatenBy);
   }
 
   #isLosing({ market }: Book, { size, averagePrice }: { size: number; averagePrice: number }): boolean {
