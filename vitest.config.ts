@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -15,6 +16,8 @@ export default defineConfig({
   },
   test: {
     include: ['packages/*/test/**/*.test.ts', 'examples/**/*.test.ts'],
+    // Many tests mostly wait for a child process, so no core need be left free.
+    maxWorkers: Math.min(availableParallelism(), 8),
     // Only a hang should reach these, even on a loaded machine.
     testTimeout: 120_000,
     hookTimeout: 120_000,
