@@ -102,8 +102,11 @@ export function twinsOf(state: AccountState, close: OwnClose): Execution[] {
 
 function withFillClaimed(state: AccountState, close: OwnClose): AccountState {
   const isFree = (execution: Execution): boolean => !execution.ours || execution.orderId === close.orderId;
+  // A restart forgets the ended orders, and a stop must not then be taken for a close that was already recognised.
+  const mayReplace = ({ orderId }: Execution): boolean =>
+    orderId >= (close.orderId ?? 0) || findOrder(state, orderId) !== undefined;
   const filledIds = state.executions
-    .filter((execution) => mayBeFillOf(state, close, execution) && isFree(execution))
+    .filter((execution) => mayBeFillOf(state, close, execution) && isFree(execution) && mayReplace(execution))
     .map((execution) => execution.orderId);
   // Of the orders that could be the close, it is the first, even if the trader's later one fills sooner.
   const firstId = Math.min(...filledIds);

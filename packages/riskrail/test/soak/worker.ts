@@ -1,4 +1,5 @@
 /** The bundle's entry: runs its share of the seeds, or replays one. */
+import { writeSync } from 'node:fs';
 import { parentPort, workerData } from 'node:worker_threads';
 import { runSeed } from './run-seed.js';
 
@@ -22,6 +23,9 @@ Object.assign(globalThis, {
   setImmediate: (callback: () => void) => queueMicrotask(() => process.nextTick(callback)),
 });
 
+// `console.log` would wait for a turn of the event loop, which never comes.
+const STDOUT = 1;
+
 const share: Share = workerData;
 const report: Report = { seeds: 0, failures: [], counts: {}, trace: [] };
 for (let seed = share.first; seed <= share.last; seed += share.stride) {
@@ -34,7 +38,7 @@ for (let seed = share.first; seed <= share.last; seed += share.stride) {
     report.counts[what] = (report.counts[what] ?? 0) + count;
   if (violation) report.failures.push({ seed, ...violation });
   if (violation && !share.stopsAtFailure)
-    console.log(`seed ${seed}: ${violation.check}: ${violation.detail}`);
+    writeSync(STDOUT, `seed ${seed}: ${violation.check}: ${violation.detail}\n`);
   if (violation && share.stopsAtFailure) break;
 }
 parentPort?.postMessage(report);
