@@ -52,7 +52,11 @@ function sizeCommands(
   const fields = { purpose: task, routine: true };
   const own = orders.filter(isOwnCover);
   const missing = Math.abs(position.size) - totalUnfilled(orders);
-  if (missing <= 0) return trimmed(own, Math.max(0, totalUnfilled(own) + missing), position, fields);
+  if (missing <= 0) {
+    // An order that is not yet working may still be rejected, so Riskrail's own does not give way to it.
+    const theirs = totalUnfilled(orders.filter((each) => each.status === 'open' && !isOwnCover(each)));
+    return trimmed(own, Math.max(0, Math.abs(position.size) - theirs), position, fields);
+  }
 
   const [order] = own;
   if (order) return [{ type: 'modify', order, change: { size: order.size + missing }, ...fields }];

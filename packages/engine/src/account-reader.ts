@@ -59,6 +59,8 @@ export class AccountReader {
   /** Reads that have found a fill since the stream last delivered one, though it seemed up. */
   #missedFills = 0;
   lastTriedAt = 0;
+  /** The last full read had a position that could not be read, so the account may hold more than is known. */
+  missesPositions = false;
   /** Why the last full read failed. Null when it worked. */
   error: BrokerError | null = null;
 
@@ -70,6 +72,11 @@ export class AccountReader {
   /** The state may lack something, and no read has been made since. */
   get isBehind(): boolean {
     return this.#appliedFull <= this.#missedAt;
+  }
+
+  /** Its last read failed, and nothing has happened since to suggest that the next would work. */
+  get isFailing(): boolean {
+    return this.error !== null && this.#started > this.#missedAt;
   }
 
   /** A full read is in flight that began after the last gap. */
@@ -126,6 +133,7 @@ export class AccountReader {
     const { id, ledger } = this.#account.state;
     const wasStreaming = connections.streams.user === 'up' && !this.isBehind;
     this.#applied = number;
+    if (event.type === 'account.read') this.missesPositions = !event.positions.complete;
     if (event.type === 'account.read' && event.trades !== NO_TRADES) this.#appliedFull = number;
     this.#account.dispatch(event);
 

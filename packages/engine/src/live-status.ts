@@ -21,6 +21,7 @@ function statusOf(run: Run, guard: Guard, shared: readonly string[]): AccountSta
   const own = [
     isRestUp ? doubtAbout(run, guard) : null,
     isRestUp && reader.error ? `Reading the account fails: ${reader.error.message}` : null,
+    reader.missesPositions ? 'The gateway lists a position that cannot be read' : null,
     reader.isStreamDeaf ? 'The account stream is connected, but fills are being found only by polling' : null,
     ...state.positions.map((position) => run.roster.feeds.troubleWith(position)),
     ...rules.map((rule) => problemOf(rule, state)),

@@ -18,15 +18,15 @@ const OVERDUE_MS = 30_000;
 const EXPOSED_WEIGHT = 10;
 const MIN_RECONCILE_GAP_MS = 1_000;
 
-/** An account whose last read failed may hold anything. */
+/** An account whose last read failed, wholly or in part, may hold anything. */
 function isExposed({ state, reader }: Guard): boolean {
   const known = state.positions.length + state.orders.length + state.locks.length + state.tasks.length;
-  return known > 0 || reader.error !== null;
+  return known > 0 || reader.error !== null || reader.missesPositions;
 }
 
 /** It may have missed something. An account whose reads fail waits its turn, so that it cannot use up the budget. */
 function isPressing({ reader }: Guard): boolean {
-  return reader.isBehind && reader.error === null;
+  return reader.isBehind && !reader.isFailing;
 }
 
 function callsPerMs({ limit, windowMs }: Budget): number {
@@ -153,7 +153,7 @@ export class Poller {
     for (const guard of waiting) {
       const { reader } = guard;
       const isUnexplained = this.#unexplained.delete(guard);
-      const hasMissedFill = isUnexplained && reader.error === null;
+      const hasMissedFill = isUnexplained && !reader.isFailing;
       if (!hasMissedFill) {
         const isOwed =
           isUnexplained || isPressing(guard) || (isExposed(guard) && waitedMs(guard) >= OVERDUE_MS);

@@ -27,6 +27,9 @@ describe('the engine under seeded faults', { timeout: SLOW_MACHINE_MS }, () => {
     ["closes what its close opened, after the trader's exit was taken for it", 13_433],
     ["does not take the trader's reversal for a close that timed out", 24_101],
     ['does not take a stop for its close after a restart', 19_560],
+    ['reads an account at once after the outage that made its last read fail', 77_444],
+    ['keeps reading an account whose position could not be read', 92_325],
+    ["keeps its stop while the trader's may still be rejected", 68_409],
     ['doubts a late row after a read has corrected the position', 11_808],
   ])('%s (seed %i)', async (_name, seed) => {
     expect((await runSeed(seed)).violation).toBeNull();

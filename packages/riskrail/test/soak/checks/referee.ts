@@ -140,8 +140,10 @@ export class Referee {
       for (const trade of this.#books.update(accountId)) {
         this.#world.count('trades');
         this.writes.checkFill(trade);
-        if (trade.origin === 'api_close')
-          this.#duties.noteShrink(this.#books.find(accountId, trade.contractId));
+        if (trade.origin !== 'api_close') continue;
+        // Nothing can tell a close that was given up for lost from an exit of the trader's.
+        if (this.writes.isLateClose(trade.orderId)) this.#world.count('exempt: request came late');
+        else this.#duties.noteShrink(this.#books.find(accountId, trade.contractId));
       }
     }
     this.#changed.clear();

@@ -57,6 +57,13 @@ export class WriteCheck {
     return this.sent.findLast((each) => each.kind === 'close' && each.book === book);
   }
 
+  isLateClose(orderId: number): boolean {
+    // A close that fills at once does so before it is known which order it became.
+    const isBeingServed = (each: Sent) =>
+      each.kind === 'close' && each.closeOrderId === null && each.arrivedAt === this.#world.now;
+    return this.sent.some((each) => (each.closeOrderId === orderId || isBeingServed(each)) && cameLate(each));
+  }
+
   watch(write: Write): WriteWatcher {
     const world = this.#world;
     const book = this.#books.find(write.accountId, write.contractId);
@@ -127,14 +134,12 @@ export class WriteCheck {
       (each) =>
         each.orderId !== trade.orderId && each.side === trade.side && each.at >= (close?.arrivedAt ?? 0),
     );
-    const isLate = (orderId: number) =>
-      this.sent.some((each) => each.closeOrderId === orderId && cameLate(each));
     if (rivals.some((each) => each.origin !== 'api_close')) world.count('exempt: an exit overtook the close');
     else if (
       [trade, ...rivals].some((each) => [...this.#misled].some((sent) => sent.closeOrderId === each.orderId))
     )
       world.count('exempt: another fill taken for the close');
-    else if ([trade, ...rivals].some((each) => isLate(each.orderId)))
+    else if ([trade, ...rivals].some((each) => this.isLateClose(each.orderId)))
       world.count('exempt: request came late');
     else world.fail('close opened a position', `${book.name}, order ${short(trade.orderId)}`);
   }
