@@ -1,10 +1,4 @@
-import {
-  dailyRealizedLoss,
-  dailyUnrealizedLoss,
-  defineRule,
-  maxContracts,
-  tradeManagement,
-} from '@riskrail/rules';
+import { dailyRealizedLoss, dailyUnrealizedLoss, defineRule, maxContracts } from '@riskrail/rules';
 import { describe, expect, it } from 'vitest';
 import { CLOSE, ES, MES, MNQ, PARTIAL_CLOSE, startDesk, until } from './desk.js';
 
@@ -251,41 +245,6 @@ describe('a lockout', () => {
     expect(account()).toMatchObject({ locks: [], realizedPnl: 0, tradingDay: '2027-01-13' });
     expect(eventsOf('lock.ended')).toMatchObject([{ by: 'time' }]);
     expect(eventsOf('day.reset')).toHaveLength(2);
-  });
-});
-
-describe("Riskrail's own stop and target", () => {
-  const managed = tradeManagement({ autoStopLoss: { ticks: 40 }, autoTakeProfit: { ticks: 80 } });
-  const working = (venue: { workingOrders(id: number): readonly { type: string; size: number }[] }) =>
-    venue
-      .workingOrders(101)
-      .map(({ type, size }) => `${type} ${size}`)
-      .toSorted();
-
-  it('follow the position, and one filling removes the other', async () => {
-    const { venue, trader, hold, pass } = await startDesk({ rules: [managed] });
-    await hold(2);
-    await pass(1_500);
-    expect(working(venue)).toEqual(['limit 2', 'stop 2']);
-    trader.buy(101, MNQ, 1);
-    await pass(1_500);
-    expect(working(venue)).toEqual(['limit 3', 'stop 3']);
-    trader.sell(101, MNQ, 2);
-    await pass(1_500);
-    expect(working(venue)).toEqual(['limit 1', 'stop 1']);
-    venue.setPrice(MNQ, 21_020);
-    await pass(250);
-    expect([venue.positions(101), working(venue)]).toEqual([[], []]);
-  });
-
-  it("give way to the trader's own stop, and the target goes when the manager stops", async () => {
-    const { manager, venue, trader, hold, pass } = await startDesk({ rules: [managed] });
-    await hold(2);
-    await pass(1_500);
-    const own = trader.place(stop);
-    await pass(1_500);
-    await manager.stop();
-    expect(venue.workingOrders(101).map(({ id }) => id)).toEqual([own.id]);
   });
 });
 

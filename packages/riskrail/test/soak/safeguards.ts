@@ -100,7 +100,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     "A later position's stop is no leftover",
-    1208,
+    3723,
     LEFTOVERS,
     '!protectsLaterPosition(state, task, orderId)',
     'true',
@@ -202,7 +202,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'if (trade.voided || !state.loaded) return',
   ),
   safeguard('Locks survive a crash', 34, SAVED, 'locks: saved.locks,', 'locks: [],'),
-  safeguard('A flatten survives a crash', 652, SAVED, 'saved.tasks.map(', '[].map('),
+  safeguard('A flatten survives a crash', 1000, SAVED, 'saved.tasks.map(', '[].map('),
   safeguard('A close in flight survives a crash', 12, SAVED, 'saved.closes.map(', '[].map('),
   safeguard(
     'An exit passes a lock',
