@@ -7,6 +7,9 @@ const fromRoot = (path: string): string => fileURLToPath(new URL(path, import.me
 const paths: Record<string, [string]> = JSON.parse(readFileSync(fromRoot('tsconfig.base.json'), 'utf8'))
   .compilerOptions.paths;
 
+/** These tests patch nothing global, so their files share a process and load the source once. */
+const SHARING = 'packages/{core,enforcement,engine,replay,rules,simulator,storage}/test/**/*.test.ts';
+
 export default defineConfig({
   resolve: {
     alias: Object.entries(paths).map(([name, [source]]) => ({
@@ -15,7 +18,17 @@ export default defineConfig({
     })),
   },
   test: {
-    include: ['packages/*/test/**/*.test.ts', 'examples/**/*.test.ts'],
+    projects: [
+      { extends: true, test: { name: 'shared', include: [SHARING], isolate: false } },
+      {
+        extends: true,
+        test: {
+          name: 'isolated',
+          include: ['packages/*/test/**/*.test.ts', 'examples/**/*.test.ts'],
+          exclude: [SHARING, '**/node_modules/**'],
+        },
+      },
+    ],
     // Many tests mostly wait for a child process, so no core need be left free.
     maxWorkers: Math.min(availableParallelism(), 8),
     // Only a hang should reach these, even on a loaded machine.
