@@ -16,7 +16,7 @@ export { type Product, products } from './products.js';
 export { type Exposure, judgeProposal, type Proposal } from './proposal.js';
 export * from './records.js';
 export { CLOSE_PATIENCE_MS } from './reduce/closes.js';
-export { tradesKeptSince } from './reduce/trades.js';
+export { netResultOf, tradesKeptSince } from './reduce/trades.js';
 export { reduce } from './reduce.js';
 export type * from './risk-event.js';
 export type * from './rule.js';

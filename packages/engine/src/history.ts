@@ -1,4 +1,11 @@
-import { type AccountState, addMoney, type DayResult, type Trade, tradingDayAt } from '@riskrail/core';
+import {
+  type AccountState,
+  addMoney,
+  type DayResult,
+  netResultOf,
+  type Trade,
+  tradingDayAt,
+} from '@riskrail/core';
 
 /** Further back than any account at a funding firm lives without a payout or a reset. */
 export const HISTORY_MS = 2 * 365 * 24 * 3_600_000;
@@ -8,12 +15,9 @@ export function pastDaysOf(trades: readonly Trade[], state: AccountState): DayRe
   const once = new Map(trades.map((trade) => [trade.id, trade]));
   const past = [...once.values()].filter((trade) => !trade.voided && trade.at < state.day.start);
   const results = new Map<string, number>();
-  for (const { at, profitAndLoss, fees, commissions } of past.sort((a, b) => a.at - b.at)) {
-    const { date } = tradingDayAt(at, state.schedule);
-    results.set(
-      date,
-      [profitAndLoss ?? 0, -fees, -(commissions ?? 0)].reduce(addMoney, results.get(date) ?? 0),
-    );
+  for (const trade of past.sort((a, b) => a.at - b.at)) {
+    const { date } = tradingDayAt(trade.at, state.schedule);
+    results.set(date, addMoney(results.get(date) ?? 0, netResultOf(trade)));
   }
   return [...results].map(([date, realizedPnl]) => ({ date, realizedPnl }));
 }
