@@ -1,4 +1,4 @@
-import { addMoney, type RiskEvent, type Trade } from '@riskrail/core';
+import { addMoney, netResultOf, type RiskEvent, type Trade } from '@riskrail/core';
 import type { Controls } from '../controls.js';
 import type { DaemonStatus } from '../status.js';
 import type { CurvePoint } from './frame.js';
@@ -67,7 +67,7 @@ function stepsOf(trades: readonly Trade[]): CurvePoint[] {
   return trades
     .filter((trade) => !trade.voided)
     .map((trade) => {
-      realized = addMoney(realized, (trade.profitAndLoss ?? 0) - trade.fees - (trade.commissions ?? 0));
+      realized = addMoney(realized, netResultOf(trade));
       return [trade.at, realized, realized];
     });
 }

@@ -1,4 +1,12 @@
-import { type AccountState, addMoney, formatMoney, signOf, toDollars, toMicros } from '@riskrail/core';
+import {
+  type AccountState,
+  addMoney,
+  formatMoney,
+  netResultOf,
+  signOf,
+  toDollars,
+  toMicros,
+} from '@riskrail/core';
 import { defineRule } from '../define-rule.js';
 import { openPnlMissing } from '../judging/open-pnl.js';
 import { dollarUsage } from '../judging/usage.js';
@@ -18,7 +26,7 @@ function bestWhileFlat(state: AccountState): number {
   for (const trade of state.trades.toReversed()) {
     if (trade.voided) continue;
     if (sizes.size === 0) bestMicros = Math.max(bestMicros, micros);
-    micros -= toMicros(trade.profitAndLoss ?? 0) - toMicros(trade.fees) - toMicros(trade.commissions ?? 0);
+    micros -= toMicros(netResultOf(trade));
     const sizeBefore = (sizes.get(trade.contractId) ?? 0) - signOf(trade.side) * trade.size;
     if (sizeBefore === 0) sizes.delete(trade.contractId);
     else sizes.set(trade.contractId, sizeBefore);
