@@ -37,6 +37,7 @@ export function newAccountState({ id, name, now, schedule = defaultSchedule }: N
     pastDays: null,
     ledger: {
       readAt: 0,
+      readRevision: 0,
       instruments: {},
       recentTrades: [],
       lastTradeId: 0,

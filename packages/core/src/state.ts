@@ -138,6 +138,10 @@ export interface OwnClose {
 export interface Tally {
   /** The signed size that the trades add up to. */
   readonly traded: number;
+  /** `traded` was last set from a read position, which included the trades up to this one, heard of or not. */
+  readonly includesTradeId: number;
+  /** When the newest position that has been heard of opened. */
+  readonly latestOpenedAt: number;
   /** While the two differ: which spoke last (`read`: a read has confirmed the position), and since when. */
   readonly lead: 'trade' | 'position' | 'read' | null;
   readonly since: number;
@@ -183,8 +187,9 @@ export interface DayResult {
 
 /** Riskrail's own working notes on an account. Rules have no use for them, and they may change between releases. */
 export interface Ledger {
-  /** When the last full read began. */
+  /** When the last full read began, and the revision then. */
   readonly readAt: number;
+  readonly readRevision: number;
   readonly instruments: Readonly<Record<string, Instrument>>;
   /** Today's trades, with those of the hour before and any stamped later. */
   readonly recentTrades: readonly Trade[];

@@ -13,6 +13,7 @@ import type { AccountState, Measures } from './state.js';
 
 /** A figure that hovers round its warning level is announced again only after this long on the safe side. */
 const REARM_MS = 60_000;
+const FRESH_READ_MS = 100;
 
 export interface Outcome {
   readonly state: AccountState;
@@ -82,7 +83,9 @@ function awaitingReads(
   const waiting = state.ledger.confirming[rule.name];
   const isSameWait =
     waiting !== undefined && waiting.since <= state.now && `${waiting.accountIds}` === `${accountIds}`;
-  const askedAt = event.type === 'account.read' ? event.read.at : state.now;
+  // A read that raises the question also answers it, unless it is so old that the cause may be younger.
+  const isFreshRead = event.type === 'account.read' && state.now - event.read.at <= FRESH_READ_MS;
+  const askedAt = isFreshRead ? event.read.at : state.now;
   const wait = isSameWait ? waiting : { since: askedAt, accountIds };
   // Reads and the question can share a millisecond, so the answer must also come with a read.
   // One with unreadable rows confirms nothing: the missing stop may be among them.

@@ -15,7 +15,7 @@ import {
   totalUnfilled,
 } from '@riskrail/core';
 import type { Command } from './command.js';
-import { trimmed } from './trim.js';
+import { isLeftover, trimmed } from './trim.js';
 
 /** Exits that are working or about to: a bracket's legs wake just after their parent fills. */
 function exitsOf(state: AccountState, position: Position): Order[] {
@@ -54,7 +54,8 @@ function sizeCommands(
   const missing = Math.abs(position.size) - totalUnfilled(orders);
   if (missing <= 0) {
     // An order that is not yet working may still be rejected, so Riskrail's own does not give way to it.
-    const theirs = totalUnfilled(orders.filter((each) => each.status === 'open' && !isOwnCover(each)));
+    const staying = orders.filter((each) => each.status === 'open' && !isLeftover(state, each));
+    const theirs = totalUnfilled(staying.filter((each) => !isOwnCover(each)));
     return trimmed(own, Math.max(0, Math.abs(position.size) - theirs), position, fields);
   }
 

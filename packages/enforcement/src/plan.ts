@@ -24,7 +24,7 @@ import {
 } from '@riskrail/core';
 import type { CloseCommand, Command } from './command.js';
 import { coverCommands } from './cover.js';
-import { trimmed } from './trim.js';
+import { isLeftover, trimmed } from './trim.js';
 
 /** A market order that has filled in part and then stood this long is cancelled, to make way for a new close. */
 const STALLED_ORDER_MS = 4_000;
@@ -45,7 +45,7 @@ function awaitsExitRows(state: AccountState, position: Position): boolean {
     order.type === 'market' &&
     order.status === 'filled' &&
     isExitOf(order, position) &&
-    order.createdAt >= state.ledger.readAt &&
+    (state.ledger.orderRevisions[order.id] ?? 0) > state.ledger.readRevision &&
     !executionOf(state, order.id);
   return isMatched(state, position.contractId) && state.ledger.endedOrders.some(isUnaccounted);
 }
@@ -107,7 +107,7 @@ function cancelsOf(state: AccountState): Command[] {
 /** An exit that is larger than its position would reverse it. */
 function trimsOf(state: AccountState, position: Position): Command[] {
   const size = Math.abs(position.size);
-  const exits = exitOrdersOf(state, position);
+  const exits = exitOrdersOf(state, position).filter((order) => !isLeftover(state, order));
   const shrunkBy = sizeTasksOf(state, position).find(
     (task) => task.closeSentAt !== null && size < task.startSize,
   );

@@ -1,4 +1,5 @@
 import { type BrokerError, type Budget, marketSpellAt, symbolOf } from '@riskrail/core';
+import type { Attempt } from './attempts.js';
 import type { Command } from './command.js';
 
 /** Stops and targets change at most this often. */
@@ -7,8 +8,9 @@ export const ROUTINE_PACE_MS = 1_000;
 export const PATIENT_TRIES = 3;
 
 const FIRST_RETRY_MS = 500;
-/** With a reply's own time on top, attempts stay within five seconds of each other. */
 const LONGEST_RETRY_MS = 4_000;
+/** A slow reply shortens the wait after it, so that attempts stay within five seconds of each other. */
+const LONGEST_GAP_MS = 4_500;
 const RATE_LIMIT_PROBE_MS = 1_000;
 const SHUT_MARKET_RETRY_MS = 60_000;
 const SCARCE_SHARE = 0.3;
@@ -23,11 +25,11 @@ function contractOf(command: Command): string {
   return command.type === 'place' ? command.request.contractId : command.order.contractId;
 }
 
-/** How long to wait after a command's `tries`th attempt, if it turns out not to have worked. */
+/** How long to wait after a command's latest attempt, if it turns out not to have worked. */
 export function retryDelayMs(
   command: Command,
   error: BrokerError | null,
-  tries: number,
+  { tries, lastAt }: Attempt,
   now: number,
 ): number {
   if (error?.code === 'rate_limited') return RATE_LIMIT_PROBE_MS;
@@ -38,5 +40,6 @@ export function retryDelayMs(
     if (!spell.open && (saysShut || tries > 1)) return Math.min(SHUT_MARKET_RETRY_MS, spell.until - now);
     if (saysShut && now - spell.from > SHUT_MARKET_RETRY_MS) return SHUT_MARKET_RETRY_MS;
   }
-  return Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** (tries - 1));
+  const leftOfGapMs = Math.max(FIRST_RETRY_MS, LONGEST_GAP_MS - Math.abs(now - lastAt));
+  return Math.min(LONGEST_RETRY_MS, leftOfGapMs, FIRST_RETRY_MS * 2 ** (tries - 1));
 }

@@ -151,7 +151,7 @@ export class Sender {
     const outcome = error?.code ?? 'accepted';
     this.#host.logger.info({ accountId, rule, outcome }, `request sent: ${describeCommand(command)}`);
 
-    const delayMs = retryDelayMs(command, error, attempt.tries, at);
+    const delayMs = retryDelayMs(command, error, attempt, at);
     const isRefused = error?.retrySafe === true && !isGone(error);
     attempt.wasRefused = isRefused;
     if (isRefused) this.alert(command, attempt, error);

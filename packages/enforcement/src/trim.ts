@@ -1,5 +1,18 @@
-import { isOwnCover, isStop, type Order, type Position, totalUnfilled, unfilledSize } from '@riskrail/core';
+import {
+  type AccountState,
+  isOwnCover,
+  isStop,
+  type Order,
+  type Position,
+  totalUnfilled,
+  unfilledSize,
+} from '@riskrail/core';
 import type { Command, Purpose } from './command.js';
+
+/** It outlived an earlier position and is being cancelled, so no other exit gives way to it. */
+export function isLeftover(state: AccountState, order: Order): boolean {
+  return state.tasks.some((task) => task.type === 'cancel' && task.leftover && task.orderId === order.id);
+}
 
 /** How far the price must move, from any fixed point, before the order fills. */
 function distanceOf(order: Order, position: Position): number {

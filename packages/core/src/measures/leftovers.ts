@@ -10,14 +10,12 @@ import {
   positionIn,
 } from '../holdings.js';
 import type { Order } from '../records.js';
-import { twinsOf } from '../reduce/closes.js';
+import { twinsOf } from '../reduce/close-orders.js';
 import type { AccountState, Position, SizeTask, Task } from '../state.js';
-import { type Origin, withCancelTask, withSizeTask } from './tasks.js';
+import { type Origin, OWN_ORDERS, withCancelTask, withSizeTask } from './tasks.js';
 
 type Tasks = readonly Task[];
 
-/** What the tidying up after Riskrail's own orders is reported under, when no rule's task covers it. */
-const OWN_ORDERS = 'own_orders';
 /** A position is stamped a moment after the fill that opens it. */
 const FILL_STAMP_SLACK_MS = 100;
 
@@ -138,10 +136,15 @@ export function withUndoTasks(tasks: Tasks, state: AccountState): Tasks {
     if (task.type === 'cancel' && !task.fromLock)
       strays.push({ origin: task, orderId: task.orderId, spared: task.openedBefore });
   }
-  const own = state.executions.filter(({ ours, opened }) => ours && opened > 0);
-  for (const { orderId } of [...own, ...state.ledger.closes.flatMap((close) => twinsOf(state, close))]) {
+  const own = state.executions
+    .filter(({ ours, opened }) => ours && opened > 0)
+    .map(({ orderId }) => ({ orderId, spared: 0 }));
+  for (const { orderId, spared } of [
+    ...own,
+    ...state.ledger.closes.flatMap((close) => twinsOf(state, close)),
+  ]) {
     const reason = 'An exit filled after its position had closed, and opened a new one';
-    strays.push({ origin: { rule: OWN_ORDERS, reason, fromLock: false }, orderId, spared: 0 });
+    strays.push({ origin: { rule: OWN_ORDERS, reason, fromLock: false }, orderId, spared });
   }
   if (strays.length === 0) return tasks;
   return state.positions.reduce((next, position) => withOpeningsUndone(next, state, position, strays), tasks);

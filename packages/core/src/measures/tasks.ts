@@ -10,7 +10,10 @@ export interface Origin {
 
 type Tasks = readonly Task[];
 
-function begun(
+/** What the tidying up after Riskrail's own orders is reported under, when no rule's task covers it. */
+export const OWN_ORDERS = 'own_orders';
+
+export function begun(
   state: AccountState,
   { rule, reason, fromLock }: Origin,
 ): Origin & { since: number; metAt: null } {

@@ -1,58 +1,71 @@
-/** When a close of ours shrinks a position, its stops and targets must shrink with it. */
+/** When an order of ours shrinks a position, its stops and targets must shrink with it. */
 import {
+  executionOf,
   exitOrdersOf,
-  findPosition,
   isExitOf,
   isSamePosition,
   isStop,
-  positionIn,
   refOf,
   totalUnfilled,
 } from '../holdings.js';
-import { looksLikeClose } from '../reduce/closes.js';
-import type { AccountState, Position, SizeTask, Task } from '../state.js';
+import type { Order } from '../records.js';
+import { looksLikeClose } from '../reduce/close-orders.js';
+import type { AccountState, Position, Task } from '../state.js';
+import { begun, OWN_ORDERS } from './tasks.js';
 
-export function hasOversizedExits(state: AccountState, position: Position): boolean {
-  const exits = exitOrdersOf(state, position);
+/** After this, exits that are larger than the position are the trader's own choice. */
+const TRIM_WITHIN_MS = 30_000;
+
+function areOversized(exits: readonly Order[], position: Position): boolean {
   const targets = exits.filter((order) => !isStop(order));
   return Math.max(totalUnfilled(exits.filter(isStop)), totalUnfilled(targets)) > Math.abs(position.size);
 }
 
-/** The contract's next position, if the task's close came late and has just taken part of that instead. */
-function shrunkInstead(state: AccountState, task: SizeTask): Position | undefined {
-  const later = positionIn(state, task.position.contractId);
-  if (!later || task.closeSentAt === null || findPosition(state, task.position)) return undefined;
-  const close = state.ledger.closes.findLast((each) => isSamePosition(each.position, task.position));
-  const fill = state.executions.findLast((each) => each.contractId === later.contractId);
-  if (!close || !fill || fill.opened > 0 || !isExitOf(fill, later)) return undefined;
-  const isItsFill =
-    close.orderId === null ? looksLikeClose(state, close, fill) : close.orderId === fill.orderId;
-  return isItsFill ? later : undefined;
+export function hasOversizedExits(state: AccountState, position: Position): boolean {
+  return areOversized(exitOrdersOf(state, position), position);
 }
 
-/** Adds a task that closes nothing, and only has the exits of such a position trimmed. */
-export function withLateTrimTasks(tasks: readonly Task[], state: AccountState): readonly Task[] {
+/** Whether an order of Riskrail's has just taken part of the position, and left exits that are now too large. */
+function wasShrunkByUs(state: AccountState, position: Position): boolean {
+  if (Math.abs(state.now - position.lastFillAt) > TRIM_WITHIN_MS) return false;
+  const trade = state.ledger.recentTrades.findLast((each) => each.contractId === position.contractId);
+  const fill = trade && executionOf(state, trade.orderId);
+  if (!fill || !isExitOf(fill, position)) return false;
+  const exits = exitOrdersOf(state, position).filter((order) => order.createdAt <= fill.lastAt);
+  if (!areOversized(exits, position)) return false;
+  return fill.ours || state.ledger.closes.some((close) => looksLikeClose(state, close, fill));
+}
+
+/**
+ * A stop or target of ours can shrink a position that has no task, and so can a close that came late. Each such
+ * position gets a task that closes nothing, and only has its exits trimmed.
+ */
+export function withTrimTasks(tasks: readonly Task[], state: AccountState): readonly Task[] {
   let next = tasks;
-  for (const task of tasks) {
-    const later = task.type === 'size' ? shrunkInstead(state, task) : undefined;
-    if (task.type !== 'size' || !later || !hasOversizedExits(state, later)) continue;
-    const position = refOf(later);
-    const startSize = Math.abs(later.size) + 1;
+  for (const held of state.positions) {
+    if (!wasShrunkByUs(state, held)) continue;
+    const position = refOf(held);
+    const startSize = Math.abs(held.size) + 1;
     const isTrimming = (each: Task): boolean =>
       each.type === 'size' &&
       each.closeSentAt !== null &&
       each.startSize >= startSize &&
       isSamePosition(each.position, position);
-    const trim = {
-      ...task,
-      position,
-      startSize,
-      maxSize: null,
-      exitOrderIds: [],
-      fromLock: false,
-      metAt: null,
-    };
-    if (!next.some(isTrimming)) next = [...next, trim];
+    if (next.some(isTrimming)) continue;
+    const reason = 'An order of Riskrail has shrunk the position, so its stops and targets shrink too';
+    const origin = begun(state, { rule: OWN_ORDERS, reason, fromLock: false });
+    next = [
+      ...next,
+      {
+        type: 'size',
+        ...origin,
+        position,
+        startSize,
+        maxSize: null,
+        exitOrderIds: [],
+        closeSentAt: held.lastFillAt,
+      },
+    ];
   }
   return next;
 }

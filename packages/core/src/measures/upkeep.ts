@@ -11,7 +11,7 @@ import { withAllowance, withCooldownTasks } from './cooldown.js';
 import { withFlatTasks } from './impose.js';
 import { withExitsNoted, withLeftoverTasks, withUndoTasks } from './leftovers.js';
 import { protectedBy } from './tasks.js';
-import { hasOversizedExits, withLateTrimTasks } from './trims.js';
+import { hasOversizedExits, withTrimTasks } from './trims.js';
 
 type Tasks = readonly Task[];
 
@@ -109,7 +109,7 @@ export function withUpkeep(before: AccountState, event: AccountEvent): AccountSt
   });
   let tasks = withLockTasks(withoutEnded(state.tasks, state), state);
   tasks = withUndoTasks(withLeftoverTasks(tasks, state), state);
-  tasks = withLateTrimTasks(tasks, state);
+  tasks = withTrimTasks(tasks, state);
   tasks = mapped(tasks, (task) => withProgress(withExitsNoted(task, state), state));
   tasks = withoutConfirmed(tasks, event);
   if (event.type === 'account.read') tasks = kept(tasks, (task) => !isReprieved(task, state));

@@ -2,10 +2,11 @@
 
 import type { AccountEvent, AccountEventOf } from '../account-event.js';
 import { withFields } from '../copy-state.js';
-import { executionOf, exitSideOf, findOrder, findPosition, isMatched, isSamePosition } from '../holdings.js';
+import { executionOf, findOrder, findPosition, isMatched, isSamePosition } from '../holdings.js';
 import { kept, mapped } from '../lists.js';
-import type { Order, Trade } from '../records.js';
-import type { AccountState, Execution, OwnClose } from '../state.js';
+import type { Trade } from '../records.js';
+import type { AccountState, OwnClose } from '../state.js';
+import { largestSizeOf, likeliestOrderIdOf, workingOrdersOf } from './close-orders.js';
 import { withLedger } from './ledger.js';
 import { withOwnership } from './orders.js';
 
@@ -13,8 +14,6 @@ import { withOwnership } from './orders.js';
 export const CLOSE_PATIENCE_MS = 2_000;
 /** How long a resolved close is remembered, for trade rows that come late. */
 const CLOSE_MEMORY_MS = 30_000;
-/** Orders and trades may be stamped by different clocks. */
-const ORDER_STAMP_SLACK_MS = 1_000;
 
 export function withCloseSent(state: AccountState, event: AccountEventOf<'close.sent'>): AccountState {
   const { closeId: id, position, size } = event;
@@ -59,60 +58,8 @@ export function withCloseAnswered(
   return withLedger(state, { closes: mapped(closes, answered) });
 }
 
-/** A close is an untagged market order, newer than every order and trade that was known when it left. */
-export function looksLikeClose(state: AccountState, close: OwnClose, execution: Execution): boolean {
-  if (execution.contractId !== close.position.contractId) return false;
-  if (execution.first.tradeId <= close.afterTradeId || execution.orderId <= close.afterOrderId) return false;
-  const order = findOrder(state, execution.orderId);
-  if (!order) return true;
-  const lastKnownAt = state.ledger.recentTrades.findLast((trade) => trade.id === close.afterTradeId)?.at ?? 0;
-  return (
-    order.type === 'market' && order.tag === null && order.createdAt >= lastKnownAt - ORDER_STAMP_SLACK_MS
-  );
-}
-
-function mayBeFillOf(state: AccountState, close: OwnClose, execution: Execution): boolean {
-  if (execution.side !== exitSideOf(close.position) || !looksLikeClose(state, close, execution)) return false;
-  if (execution.opened === 0) return true;
-  // It can open something only if another exit beat it to the position. Taking a trader's entry for it would close that.
-  if (execution.size > close.size) return false;
-  if (!findOrder(state, execution.orderId))
-    return execution.profitAndLoss !== null && close.outcome === 'accepted';
-  return close.outcome !== 'pending' && state.executions.some((exit) => hasOvertaken(state, exit, execution));
-}
-
-/** Whether one order's exit filled while the other order was already working. */
-function hasOvertaken(state: AccountState, exit: Execution, other: Execution): boolean {
-  if (exit === other || exit.contractId !== other.contractId || exit.profitAndLoss === null) return false;
-  const createdAt = findOrder(state, other.orderId)?.createdAt ?? Number.POSITIVE_INFINITY;
-  return createdAt < exit.lastAt && exit.first.at <= other.lastAt;
-}
-
-/**
- * Market exits that worked side by side with a close, and opened a position. Nothing shows which of two such orders
- * was the close, and without it that position would not exist.
- */
-export function twinsOf(state: AccountState, close: OwnClose): Execution[] {
-  const fill = close.orderId === null ? undefined : executionOf(state, close.orderId);
-  if (!fill || close.outcome !== 'accepted') return [];
-  return state.executions.filter(
-    (each) => each.opened > 0 && hasOvertaken(state, fill, each) && mayBeFillOf(state, close, each),
-  );
-}
-
 function withFillClaimed(state: AccountState, close: OwnClose): AccountState {
-  const isFree = (execution: Execution): boolean => !execution.ours || execution.orderId === close.orderId;
-  // A restart forgets the ended orders, and a stop must not then be taken for a close that was already recognised.
-  const mayReplace = ({ orderId }: Execution): boolean =>
-    orderId >= (close.orderId ?? 0) || findOrder(state, orderId) !== undefined;
-  const filledIds = state.executions
-    .filter((execution) => mayBeFillOf(state, close, execution) && isFree(execution) && mayReplace(execution))
-    .map((execution) => execution.orderId);
-  // Of the orders that could be the close, it is the first, even if the trader's later one fills sooner.
-  const firstId = Math.min(...filledIds);
-  const isEarlier = (order: Order): boolean =>
-    isExitAtMarket(order, close) && order.tag === null && order.id > close.afterOrderId && order.id < firstId;
-  const orderId = filledIds.length === 0 || state.orders.some(isEarlier) ? null : firstId;
+  const orderId = likeliestOrderIdOf(state, close);
   if (orderId === close.orderId) return state;
 
   let next = close.orderId === null ? state : withOwnership(state, close.orderId, false);
@@ -126,10 +73,12 @@ function hasFilled(state: AccountState, close: OwnClose): boolean {
   const fill = close.orderId === null ? undefined : executionOf(state, close.orderId);
   if (!fill) return false;
   const order = findOrder(state, fill.orderId);
+  const isGone = !findPosition(state, close.position);
+  if (!order)
+    return fill.size >= (isGone ? close.size : largestSizeOf(state, close, fill.side, fill.first.tradeId));
+  if (state.orders.includes(order) || fill.size < order.filledSize) return false;
   // The gateway sizes a whole close itself, so one that leaves nothing may be smaller than was asked.
-  const isOver =
-    order?.status === 'cancelled' || (order?.status === 'filled' && !findPosition(state, close.position));
-  return fill.size >= close.size || (isOver && order.filledSize === fill.size);
+  return fill.size >= close.size || order.status === 'cancelled' || isGone;
 }
 
 /** With the trades of an entry and of its close both missing, the rest still add up to the position. */
@@ -149,12 +98,8 @@ function looksFilled(state: AccountState, close: OwnClose, event: AccountEvent):
   return isReadSince(close, event) && Math.abs(position.size) <= close.sizeBefore - close.size;
 }
 
-function isExitAtMarket({ type, contractId, side }: Order, { position }: OwnClose): boolean {
-  return type === 'market' && contractId === position.contractId && side === exitSideOf(position);
-}
-
 function isWorking(state: AccountState, close: OwnClose): boolean {
-  return state.orders.some((order) => isExitAtMarket(order, close));
+  return workingOrdersOf(state, close).length > 0;
 }
 
 function isReadSince(close: OwnClose, event: AccountEvent): event is AccountEventOf<'account.read'> {
@@ -170,6 +115,13 @@ function isSpent(state: AccountState, close: OwnClose, event: AccountEvent): boo
   return event.recentOrders?.complete === true && !isWorking(state, close);
 }
 
+/** While a trade is missing, it may be the close's. */
+function cameToNothing(state: AccountState, close: OwnClose, event: AccountEvent): boolean {
+  return (
+    isSpent(state, close, event) && !hasFilled(state, close) && isMatched(state, close.position.contractId)
+  );
+}
+
 export function withClosesFollowed(state: AccountState, event: AccountEvent): AccountState {
   if (state.ledger.closes.length === 0 || !state.loaded) return state;
   const claimed = state.ledger.closes.reduce(withFillClaimed, state);
@@ -177,7 +129,7 @@ export function withClosesFollowed(state: AccountState, event: AccountEvent): Ac
   const live = kept(claimed.ledger.closes, (close) =>
     close.resolved
       ? Math.abs(state.now - close.sentAt) < CLOSE_MEMORY_MS
-      : hasFilled(claimed, close) || !isSpent(claimed, close, event),
+      : !cameToNothing(claimed, close, event),
   );
   const closes = mapped(live, (close) => {
     const resolved = looksFilled(claimed, close, event) || isSpent(claimed, close, event);

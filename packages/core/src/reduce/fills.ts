@@ -28,7 +28,8 @@ function withFill(state: AccountState, trade: Trade, isLastOfRead = true): Accou
   if (!state.loaded) return withFields(state, { positions });
   const locks = mapped(state.locks, (lock) => reconsidered(lock, trade));
 
-  const { doubted, doubtedAt, traded: tradedBefore } = tallyOf(state, contractId);
+  const { doubted, doubtedAt, traded: tradedBefore, includesTradeId } = tallyOf(state, contractId);
+  if (trade.id <= includesTradeId) return withFields(state, { positions, locks });
   const traded = tradedBefore + signOf(trade.side) * trade.size;
   const next = withTallyChange(withFields(state, { positions, locks }), contractId, {
     by: 'trade',

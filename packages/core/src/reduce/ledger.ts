@@ -5,6 +5,7 @@ import type { AccountState, Ledger } from '../state.js';
 function copyOfLedger(ledger: Ledger): Ledger {
   return {
     readAt: ledger.readAt,
+    readRevision: ledger.readRevision,
     instruments: ledger.instruments,
     recentTrades: ledger.recentTrades,
     lastTradeId: ledger.lastTradeId,

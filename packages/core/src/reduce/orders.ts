@@ -15,6 +15,12 @@ function hasEnded(order: Order): boolean {
   return ENDED.includes(order.status);
 }
 
+/** An order never goes back to waiting, so of two such rows the one that has left it is the newer. */
+function isAhead(order: Order, other: Order | undefined): boolean {
+  const isWaiting = ({ status }: Order): boolean => status === 'pending' || status === 'suspended';
+  return other !== undefined && isWaiting(other) && !isWaiting(order);
+}
+
 /** Marks an order, and its fills, as sent by Riskrail or not. */
 export function withOwnership(state: AccountState, orderId: number, ours: boolean): AccountState {
   if (state.ledger.ownOrderIds.includes(orderId) === ours) return state;
@@ -47,8 +53,9 @@ function withOrder(state: AccountState, order: Order): AccountState {
 export function withOrderRow(state: AccountState, row: Order): AccountState {
   const known = findOrder(state, row.id);
   if (!known || hasEnded(row)) return withOrder(state, row);
-  const goesBack = known.status === 'open' && (row.status === 'pending' || row.status === 'suspended');
-  return hasEnded(known) || goesBack || row.filledSize < known.filledSize ? state : withOrder(state, row);
+  return hasEnded(known) || isAhead(known, row) || row.filledSize < known.filledSize
+    ? state
+    : withOrder(state, row);
 }
 
 /** Ends the orders whose trades have all arrived, in case the row that says so never does. */
@@ -96,7 +103,7 @@ export function withOrdersRead(
 
   let next = state;
   for (const order of rows.values()) {
-    if (isSettled(order.id)) next = withOrder(next, order);
+    if (isSettled(order.id) || isAhead(order, findOrder(state, order.id))) next = withOrder(next, order);
   }
   if (!open.complete) return next;
   for (const order of state.orders) {

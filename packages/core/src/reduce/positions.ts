@@ -63,7 +63,7 @@ function positionFrom(
 
 /** Takes a row as the truth. A position that is new has been held `since` then. */
 export function withPosition(state: AccountState, row: PositionRow, since = row.openedAt): AccountState {
-  const { contractId, size } = row;
+  const { contractId, size, openedAt } = row;
   const held = positionIn(state, contractId);
   const others = state.positions.filter((position) => position !== held);
   let positions = others;
@@ -81,6 +81,7 @@ export function withPosition(state: AccountState, row: PositionRow, since = row.
   const closedPositions = [...stillClosed, ...ended].slice(-MAX_CLOSED_POSITIONS);
   const next = withTally(withLedger(withFields(state, { positions }), { closedPositions }), contractId, {
     doubted: null,
+    latestOpenedAt: Math.max(openedAt, tallyOf(state, contractId).latestOpenedAt),
   });
   const { traded } = tallyOf(state, contractId);
   return withTallyChange(next, contractId, { by: 'position', traded, seen: [`${size}`, fingerprintOf(row)] });
@@ -88,11 +89,14 @@ export function withPosition(state: AccountState, row: PositionRow, since = row.
 
 /** Position rows carry no time, so a late or repeated one is known only by showing what has been before. */
 function mayBeStale(state: AccountState, row: PositionRow, held: Position | undefined): boolean {
-  const { traded, seen } = tallyOf(state, row.contractId);
+  const { traded, seen, latestOpenedAt } = tallyOf(state, row.contractId);
   if (state.ledger.closedPositions.includes(keyOf(row))) return held !== undefined || row.size !== traded;
+  if (row.id !== held?.id && row.openedAt < latestOpenedAt) return true;
+  // Until the first read, the trades add up to nothing that a row could be compared with.
+  if (!state.loaded) return row.size === 0 && row.id !== held?.id;
   // The trades may already show this position's opening and its end, with no row of it seen.
   if (!held) return traded === 0 && lastTradeAtOf(state, row.contractId) >= row.openedAt;
-  if (row.id !== held.id) return row.size === 0 || row.openedAt < held.openedAt;
+  if (row.id !== held.id) return row.size === 0;
   if (row.size === 0) return false;
   if (row.size !== traded) return seen.includes(`${row.size}`) || hasHeld(state, row.contractId, row.size);
   return row.size === held.size && seen.includes(fingerprintOf(row));

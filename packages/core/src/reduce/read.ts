@@ -4,7 +4,7 @@ import type { AccountEventOf } from '../account-event.js';
 import { withFields } from '../copy-state.js';
 import { positionIn } from '../holdings.js';
 import type { PositionRow } from '../records.js';
-import type { AccountState } from '../state.js';
+import type { AccountState, Tally } from '../state.js';
 import { isKnownBalance } from './balance.js';
 import { withTradeRows } from './fills.js';
 import { withLedger } from './ledger.js';
@@ -35,6 +35,14 @@ function rowsOf(state: AccountState, { positions }: Read): PositionRow[] {
   return [...flat, ...rows.sort((a, b) => lastGrowthOf(state, a) - lastGrowthOf(state, b))];
 }
 
+function agreeingWithPosition(
+  state: AccountState,
+  contractId: string,
+): Pick<Tally, 'traded' | 'includesTradeId' | 'lead'> {
+  const traded = positionIn(state, contractId)?.size ?? 0;
+  return { traded, includesTradeId: state.ledger.lastTradeId, lead: null };
+}
+
 /** What a read that brought no news of a contract says about the doubts over it. */
 function withDoubtsSettled(state: AccountState, contractId: string): AccountState {
   const { lead, since, doubted } = tallyOf(state, contractId);
@@ -45,8 +53,7 @@ function withDoubtsSettled(state: AccountState, contractId: string): AccountStat
     return withTally(state, contractId, { lead: 'read', doubted: null });
   }
   return withTally(state, contractId, {
-    traded: positionIn(state, contractId)?.size ?? 0,
-    lead: null,
+    ...agreeingWithPosition(state, contractId),
     doubted: null,
   });
 }
@@ -58,8 +65,8 @@ function withFirstTallies(state: AccountState): AccountState {
     ...state.positions.map((each) => each.contractId),
   ];
   return contractIds.reduce((next, contractId) => {
-    const traded = positionIn(state, contractId)?.size ?? 0;
-    return withTally(next, contractId, { traded, lead: null, seen: [`${traded}`] });
+    const agreeing = agreeingWithPosition(state, contractId);
+    return withTally(next, contractId, { ...agreeing, seen: [`${agreeing.traded}`] });
   }, state);
 }
 
@@ -73,11 +80,14 @@ export function withRead(state: AccountState, event: Read): AccountState {
   next = withOrdersRead(next, read, event.openOrders, event.recentOrders);
 
   if (!state.loaded)
-    return withLedger(withFirstTallies(withFields(next, { loaded: true })), { readAt: read.at });
+    return withLedger(withFirstTallies(withFields(next, { loaded: true })), {
+      readAt: read.at,
+      readRevision: read.revision,
+    });
   for (const [contractId, tally] of Object.entries(next.ledger.tallies)) {
     const isVouchedFor =
       event.positions.complete || event.positions.rows.some((row) => row.contractId === contractId);
     if (isVouchedFor && tally.revision <= read.revision) next = withDoubtsSettled(next, contractId);
   }
-  return withLedger(next, { readAt: read.at });
+  return withLedger(next, { readAt: read.at, readRevision: read.revision });
 }

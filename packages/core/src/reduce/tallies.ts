@@ -12,6 +12,8 @@ const MAX_UNDONE_TRADES = 64;
 
 const NO_FILLS: Tally = {
   traded: 0,
+  includesTradeId: 0,
+  latestOpenedAt: 0,
   lead: null,
   since: 0,
   revision: 0,

@@ -4,7 +4,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { runBundled } from './bundle.js';
 import type { Report } from './worker.js';
 
-const LISTED_SEEDS = 8;
+const LISTED_SEEDS = 20;
 
 function positive(written: string): number {
   if (!/^[1-9]\d{0,8}$/.test(written)) throw new InvalidArgumentError('Expected a whole number above zero.');

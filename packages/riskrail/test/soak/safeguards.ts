@@ -67,7 +67,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'A refused close is retried within 5 s',
     47,
     'enforcement/src/retry-delay.ts',
-    'Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** (tries - 1))',
+    'Math.min(LONGEST_RETRY_MS, leftOfGapMs, FIRST_RETRY_MS * 2 ** (tries - 1))',
     '8_000',
   ),
   safeguard(

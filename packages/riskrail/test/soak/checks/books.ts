@@ -31,7 +31,7 @@ export class Book {
   readonly endedOrderIds: number[] = [];
   /** The stops and targets that were working when one of Riskrail's closes ended their position. */
   readonly leftovers = new Set<number>();
-  /** The stops and targets that were working while their position was due to be cut. */
+  /** The stops and targets that were working while their position was due to be cut, or that our order left too large. */
   readonly doomed = new Set<number>();
   /** The position that Riskrail last sent a close for. */
   aimedAt: { id: number; size: number } | undefined;
@@ -51,19 +51,24 @@ export class Book {
     return this.position?.size ?? 0;
   }
 
-  exits(): VenueOrder[] {
-    return this.orders.filter(
+  exits(orders = this.orders): VenueOrder[] {
+    return orders.filter(
       (order) => order.status === 'open' && order.type !== 'market' && signOf(order.side) * this.size < 0,
     );
   }
 
-  stopSize(): number {
-    return unfilled(this.exits().filter(isStop));
+  stopSize(orders = this.orders): number {
+    return unfilled(this.exits(orders).filter(isStop));
   }
 }
 
 export function unfilled(orders: readonly VenueOrder[]): number {
   return orders.reduce((sum, order) => sum + order.size - order.filledSize, 0);
+}
+
+export function areOversized(exits: readonly VenueOrder[], size: number): boolean {
+  const targets = exits.filter((order) => !isStop(order));
+  return Math.max(unfilled(exits.filter(isStop)), unfilled(targets)) > Math.abs(size);
 }
 
 export class Books {
@@ -142,12 +147,15 @@ export class Books {
           `venue ${book.name}: order ${short(order.id)} ${origin} ${side} ${size} ${type} ${price} ${status}`,
         );
       }
-      for (const trade of fresh.filter(isHere)) this.#book(book, trade);
+      for (const trade of fresh.filter(isHere)) this.#book(book, trade, earlier);
+      // A bracket's stop is cancelled just after its target fills. If it covered the rest till then, the grace restarts.
+      const wasCovered = book.stopSize(earlier) >= Math.abs(book.size);
+      if (book.stint && wasCovered) book.stint.uncoveredSince = null;
     }
     return fresh;
   }
 
-  #book(book: Book, trade: VenueTrade): void {
+  #book(book: Book, trade: VenueTrade, workingBefore: VenueOrder[]): void {
     const before = book.traded;
     const size = before + signOf(trade.side) * trade.size;
     book.trades.push(trade);
@@ -156,19 +164,26 @@ export class Books {
     this.#world.log?.(
       `venue ${book.name}: trade ${short(trade.id)} of order ${short(trade.orderId)} ${trade.origin} ${before} -> ${size}`,
     );
-    if (Math.sign(size) === Math.sign(before)) return;
+    if (Math.sign(size) === Math.sign(before)) {
+      const isOtherExit = ({ id, side, type }: VenueOrder) =>
+        side === trade.side && type !== 'market' && id !== trade.orderId;
+      const exits = workingBefore.filter(isOtherExit);
+      if (trade.origin === 'api_order' && areOversized(exits, size))
+        for (const { id } of exits) book.doomed.add(id);
+      return;
+    }
 
     const endedId = book.stint?.id ?? 0;
     const id = book.position?.id ?? book.versions.at(-1)?.id ?? 0;
     const sign = Math.sign(size);
     book.stint = size === 0 ? null : { id, sign, since: trade.at, floor: Infinity, uncoveredSince: null };
     if (size !== 0 || trade.origin !== 'api_close') return;
-    // A close that was meant for an earlier position has no way to know this one's exits.
-    if (book.aimedAt?.id !== endedId || book.aimedAt.size * before < 0) return;
+    // A close that was meant for an earlier position may not know this one's exits, so it need not cancel them.
+    const wasAimed = book.aimedAt?.id === endedId && book.aimedAt.size * before > 0;
     for (const order of book.orders) {
       const isExit = order.status === 'open' && order.type !== 'market' && order.side === trade.side;
       // One placed after the close left could as well be the entry of a new position.
-      if (isExit && order.id < trade.orderId) book.leftovers.add(order.id);
+      if (isExit && order.id < trade.orderId) (wasAimed ? book.leftovers : book.doomed).add(order.id);
     }
   }
 }

@@ -2,11 +2,11 @@
  * What the venue shows to be owed. Each duty has a deadline that depends on what has been failing, and each breach
  * lowers the floor that a close of its position is judged against.
  */
-import { type AccountState, isStop, positionIn, type RiskEvent, signOf } from '@riskrail/core';
+import { type AccountState, positionIn, type RiskEvent, signOf } from '@riskrail/core';
 import { EARLY_RESET, START } from '../scenario.js';
 import { short } from '../trace.js';
 import type { World } from '../world.js';
-import { type Book, type Books, type Stint, unfilled } from './books.js';
+import { areOversized, type Book, type Books, type Stint } from './books.js';
 import type { LockCheck } from './locks.js';
 
 /** With nothing failing. It covers a quote, a tick of the clock, a confirming read and a close. */
@@ -23,7 +23,7 @@ export class Duties {
   #since = new Map<string, number>();
   /** Cuts that a rule has announced. They are owed even if their cause passes. */
   #cuts: { book: Book; stint: Stint; maxSize: number; at: number }[] = [];
-  /** The count of moves and trades when a close of ours last shrank each position. */
+  /** The count of moves and trades when an order of ours last shrank each position. */
   readonly #shrunk = new Map<Stint, number>();
 
   constructor(world: World, books: Books, locks: LockCheck) {
@@ -159,11 +159,15 @@ export class Duties {
     if (stopGraceMs && uncoveredMs >= stopGraceMs) owe('unprotected past the grace');
     if (autoStopTicks && stopSize < held) owe('no automatic stop');
 
-    const isOversized = (orders: typeof exits) =>
-      unfilled(orders.filter(isStop)) > held || unfilled(orders.filter((order) => !isStop(order))) > held;
-    if (this.#shrunk.get(stint) === book.traderMoves + book.trades.length && isOversized(exits))
+    if (this.#shrunk.get(stint) === book.traderMoves + book.trades.length && areOversized(exits, held))
       owe('exits not trimmed');
-    if (isOversized(exits.filter((order) => order.origin === 'api_order'))) owe('own exits too large');
+    if (
+      areOversized(
+        exits.filter((order) => order.origin === 'api_order'),
+        held,
+      )
+    )
+      owe('own exits too large');
 
     const fills = book.trades.filter((trade) => trade.at >= stint.since && trade.profitAndLoss === null);
     const isStray = (trade: (typeof fills)[number]) =>
@@ -174,12 +178,15 @@ export class Duties {
     if (fills.every(isStray) && !book.isCloseForgotten) owe('stray position not closed');
   }
 
-  /** The trader's market exit was working when our close filled, so the two together opened this position. */
+  /** The trader's market exit was working beside our close, and nothing tells which of the two opened this position. */
   #racedOurClose(book: Book, trade: Book['trades'][number]): boolean {
-    const { type, createdAt } = this.#world.venue.order(trade.orderId);
+    const { venue } = this.#world;
+    const { type, createdAt } = venue.order(trade.orderId);
     const isBeatenBy = ({ origin, side, at }: typeof trade) =>
       origin === 'api_close' && side === trade.side && at > createdAt && at <= trade.at;
-    return type === 'market' && book.trades.some(isBeatenBy);
+    const isStillWorking = ({ origin, side, createdAt }: Book['orders'][number]) =>
+      origin === 'api_close' && side === trade.side && createdAt <= trade.at;
+    return type === 'market' && (book.trades.some(isBeatenBy) || book.orders.some(isStillWorking));
   }
 
   #isLosing({ market }: Book, { size, averagePrice }: { size: number; averagePrice: number }): boolean {

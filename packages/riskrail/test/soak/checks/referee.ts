@@ -1,13 +1,14 @@
 /** Hands everything that happens to the checks. */
 import type { AccountEvent, AccountState, RiskEvent } from '@riskrail/core';
 import type { JudgedEvent, RiskManager } from '@riskrail/engine';
+import type { VenueTrade } from '../../../../simulator/src/venue/records.js';
 import type { UserHubEvent } from '../../../../simulator/src/venue/wire.js';
 import { positionRow } from '../../../../transport/src/wire/rows.js';
 import { EARLY_RESET } from '../scenario.js';
 import { WRITE_MS } from '../storage.js';
 import { describeState } from '../trace.js';
 import type { World } from '../world.js';
-import { type Book, Books } from './books.js';
+import { areOversized, type Book, Books } from './books.js';
 import { Duties } from './duties.js';
 import { LockCheck } from './locks.js';
 import { ViewCheck } from './view.js';
@@ -140,14 +141,21 @@ export class Referee {
       for (const trade of this.#books.update(accountId)) {
         this.#world.count('trades');
         this.writes.checkFill(trade);
-        if (trade.origin !== 'api_close') continue;
-        // Nothing can tell a close that was given up for lost from an exit of the trader's.
-        if (this.writes.isLateClose(trade.orderId)) this.#world.count('exempt: request came late');
-        else this.#duties.noteShrink(this.#books.find(accountId, trade.contractId));
+        if (trade.origin !== 'trader') this.#noteOwnFill(trade);
       }
     }
     this.#changed.clear();
     this.#duties.review();
+  }
+
+  #noteOwnFill(trade: VenueTrade): void {
+    const book = this.#books.find(trade.accountId, trade.contractId);
+    if (trade !== book.trades.at(-1) || !areOversized(book.exits(), book.size)) return;
+    // Once a read has shown no sign of a close, nothing can tell its fill from an exit of the trader's.
+    const closes = this.#books.views.get(book.accountId)?.ledger.closes;
+    const isGivenUp = closes?.every((close) => close.position.contractId !== trade.contractId);
+    if (isGivenUp && this.writes.isLateClose(trade.orderId)) this.#world.count('exempt: request came late');
+    else this.#duties.noteShrink(book);
   }
 
   /** A close that was refused is tried again, and the trader is told. */

@@ -176,9 +176,17 @@ export class WriteCheck {
     // A close is an untagged market order with no id, so an exit that was not known of can look just like it.
     const view = this.#books.views.get(book.accountId);
     const lacksRows = !this.#books.isUpToDate(book) || !view?.matched;
+    const isExit = (trade: VenueTrade) => trade.profitAndLoss !== null || wasOvertaken(trade);
+    const wasOvertaken = ({ orderId, side, at }: VenueTrade) => {
+      const { type, createdAt } = world.venue.order(orderId);
+      const isRival = (each: VenueTrade) => each.side === side && each.profitAndLoss !== null;
+      return (
+        type === 'market' && book.trades.some((each) => isRival(each) && each.at > createdAt && each.at <= at)
+      );
+    };
     const isOvertaken = book.trades
       .slice(earlier.seenTrades)
-      .filter((trade) => trade.orderId !== earlier.closeOrderId && trade.profitAndLoss !== null)
+      .filter((trade) => trade.orderId !== earlier.closeOrderId && isExit(trade))
       .some((trade) => lacksRows || trade.orderId > earlier.lastSeenOrderId);
     const isSeenWorking =
       order?.side === (book.size > 0 ? 'sell' : 'buy') && view?.orders.some(({ id }) => id === order.id);
