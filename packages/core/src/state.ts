@@ -152,6 +152,8 @@ export interface Tally {
   /** A row that may be such a one. It waits for a trade or a read to bear it out. */
   readonly doubted: PositionRow | null;
   readonly doubtedAt: number;
+  /** The last unanswered close of which a read showed no sign. It may yet arrive. */
+  readonly givenUp: OwnClose | null;
 }
 
 /** What a rule last said, so that it is announced once. */

@@ -18,6 +18,18 @@ describe('a verdict that needs a fresh read', () => {
     expect(account.state.ledger.confirming).toEqual({});
   });
 
+  it.each([
+    [50, 1],
+    [700, 0],
+  ])('that a read of %i ms raises is answered by that read %i times', (tookMs, tasks) => {
+    const account = waiting([101]);
+    account.book.trade(MNQ, 3, 21000);
+    const read = account.beginRead();
+    account.clock.jump(tookMs);
+    expect(account.send(read).state.tasks).toHaveLength(tasks);
+    expect(account.read().state.tasks).toHaveLength(1);
+  });
+
   it('is dropped when the read shows otherwise', () => {
     const account = waiting([101]).trade(MNQ, 3);
     account.book.trade(MNQ, -1, 21000);

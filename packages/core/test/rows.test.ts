@@ -297,3 +297,11 @@ describe('among several records', () => {
     expect(account.state.ledger.tallies[MNQ].seen.length).toBeLessThanOrEqual(32);
   });
 });
+
+it('takes a read that shows a stop working over a later row that shows it waiting', () => {
+  const account = loaded().trade(MNQ, 1);
+  const stop = account.book.place(MNQ, -1, { stopPrice: 20900 });
+  const read = account.beginRead();
+  account.send({ type: 'order.updated', order: { ...stop, status: 'suspended' } }, read);
+  expect(account.state.orders).toMatchObject([{ status: 'open' }]);
+});

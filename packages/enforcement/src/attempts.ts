@@ -51,6 +51,10 @@ export class Attempts {
     return attempt;
   }
 
+  hasTried(key: string): boolean {
+    return (this.#byKey.get(key)?.tries ?? 0) > 0;
+  }
+
   awaitingRead(): Attempt[] {
     return [...this.#byKey.values()].filter((attempt) => attempt.awaitsRead);
   }

@@ -32,6 +32,10 @@ export function orderKey(orderId: number): string {
   return `order ${orderId}`;
 }
 
+export function cancelKey(orderId: number): string {
+  return `cancel ${orderId}`;
+}
+
 /** Commands with one key are attempts at one thing, and never overlap. */
 export function keyOf(command: Command): string {
   switch (command.type) {
@@ -41,7 +45,7 @@ export function keyOf(command: Command): string {
       return `place ${command.request.contractId} ${command.request.type}`;
     default:
       // A cancel does not wait for a change to the same order.
-      return command.type === 'cancel' ? `cancel ${command.order.id}` : orderKey(command.order.id);
+      return command.type === 'cancel' ? cancelKey(command.order.id) : orderKey(command.order.id);
   }
 }
 

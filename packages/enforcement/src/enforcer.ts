@@ -1,7 +1,7 @@
 import { type AccountState, findOrder, isOwnCover, isStop } from '@riskrail/core';
 import type { Trouble } from './advice.js';
 import { Attempts } from './attempts.js';
-import { type CloseCommand, type Command, isRoutine, keyOf } from './command.js';
+import { type CloseCommand, type Command, cancelKey, isRoutine, keyOf } from './command.js';
 import type { EnforcerHost } from './host.js';
 import { type Plan, planFor } from './plan.js';
 import { isScarce, PATIENT_TRIES, ROUTINE_PACE_MS } from './retry-delay.js';
@@ -45,12 +45,12 @@ export class Enforcer {
     if (isAtRest(state) && this.#attempts.size === 0) return;
 
     this.#attempts.forgetFilled(state.ledger.closes);
-    let plan = planFor(state);
+    let plan = this.#plan();
     const ready = this.#readyOf(plan);
     const urgent = ready.filter((command) => !isRoutine(command));
     this.#sender.send(urgent);
     if (urgent.length > 0) this.#verifier.noteRequest();
-    if (this.#host.state() !== state) plan = planFor(this.#host.state());
+    if (this.#host.state() !== state) plan = this.#plan();
 
     if (ready.some(isRoutine)) void this.#runRoutine(ready.some((command) => command.type === 'place'));
     for (const close of plan.held) this.#watchForStall(close);
@@ -67,6 +67,12 @@ export class Enforcer {
     const { id, orders } = this.#host.state();
     const targets = orders.filter((order) => isOwnCover(order) && !isStop(order));
     await Promise.all(targets.map((order) => this.#host.broker.cancelOrder(id, order.id)));
+  }
+
+  #plan(): Plan {
+    const state = this.#host.state();
+    const leaving = state.orders.map(({ id }) => id).filter((id) => this.#attempts.hasTried(cancelKey(id)));
+    return planFor(state, leaving);
   }
 
   #readyOf(plan: Plan): Command[] {
@@ -90,7 +96,7 @@ export class Enforcer {
     this.#readingForRoutine = false;
     if (this.#stopped) return;
 
-    const ready = this.#readyOf(planFor(this.#host.state())).filter(isRoutine);
+    const ready = this.#readyOf(this.#plan()).filter(isRoutine);
     if (isFresh) {
       this.#sender.send(ready.filter((command) => places || command.type !== 'place'));
     } else {

@@ -105,7 +105,7 @@ function cancelsOf(state: AccountState): Command[] {
 }
 
 /** An exit that is larger than its position would reverse it. */
-function trimsOf(state: AccountState, position: Position): Command[] {
+function trimsOf(state: AccountState, position: Position, leaving: readonly number[]): Command[] {
   const size = Math.abs(position.size);
   const exits = exitOrdersOf(state, position).filter((order) => !isLeftover(state, order));
   const shrunkBy = sizeTasksOf(state, position).find(
@@ -115,7 +115,7 @@ function trimsOf(state: AccountState, position: Position): Command[] {
   if (orders.length === 0 || !isSizeCertain(state, position)) return [];
   const purpose = shrunkBy ?? { rule: 'own_orders', reason: 'The position has shrunk', since: state.now };
   const groups = [orders.filter(isStop), orders.filter((order) => !isStop(order))];
-  return groups.flatMap((group) => trimmed(group, size, position, { purpose, routine: false }));
+  return groups.flatMap((group) => trimmed(group, size, position, { purpose, routine: false }, leaving));
 }
 
 function stalledCancelsOf(state: AccountState, close: CloseCommand): Command[] {
@@ -136,7 +136,8 @@ function coversOf(state: AccountState, position: Position): Command[] {
   );
 }
 
-export function planFor(state: AccountState): Plan {
+/** @param leaving the orders whose cancel has been sent */
+export function planFor(state: AccountState, leaving: readonly number[]): Plan {
   const closes: Command[] = [];
   const held: CloseCommand[] = [];
   const others = cancelsOf(state);
@@ -151,7 +152,7 @@ export function planFor(state: AccountState): Plan {
       others.push(...stalledCancelsOf(state, close));
     } else if (close) closes.push(close);
 
-    const trims = trimsOf(state, position).filter(isFree);
+    const trims = trimsOf(state, position, leaving).filter(isFree);
     others.push(...trims);
     if (!close && trims.length === 0) others.push(...coversOf(state, position).filter(isFree));
   }

@@ -20,15 +20,20 @@ function distanceOf(order: Order, position: Position): number {
   return isStop(order) ? -direction * (order.stopPrice ?? 0) : direction * (order.limitPrice ?? 0);
 }
 
-/** Cuts a position's stops, or its targets, down to `size` in all: Riskrail's own first, then the farthest. */
+/**
+ * Cuts a position's stops, or its targets, down to `size` in all. Those that are `leaving` already go first, so that
+ * the rest cannot follow them. Then come Riskrail's own, then the farthest.
+ */
 export function trimmed(
   orders: readonly Order[],
   size: number,
   position: Position,
   fields: { readonly purpose: Purpose; readonly routine: boolean },
+  leaving: readonly number[] = [],
 ): Command[] {
   const firstToGo = orders.toSorted(
     (a, b) =>
+      Number(leaving.includes(b.id)) - Number(leaving.includes(a.id)) ||
       Number(isOwnCover(b)) - Number(isOwnCover(a)) ||
       distanceOf(b, position) - distanceOf(a, position) ||
       b.id - a.id,

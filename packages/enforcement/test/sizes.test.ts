@@ -55,6 +55,16 @@ describe("a position's stops", () => {
     expect(account.state.tasks).toHaveLength(exit ? 0 : 1);
   });
 
+  it("shrink when Riskrail's stop takes part of the position, and so do its targets", async () => {
+    const account = new Guarded().trade(MNQ, 5);
+    account.place(MNQ, -2, { stopPrice: 20800 });
+    account.place(MNQ, -5, { limitPrice: 21100 });
+    await stopAt(account, 20900).pass(2 * SECOND);
+    const [own] = account.state.orders.filter((order) => order.tag !== null);
+    await account.send(...account.book.fill(own, 20900)).pass(SECOND);
+    expect(account.working()).toEqual(['sell 2 stop 20800', 'sell 2 limit 21100']);
+  });
+
   it("are not cut by another position's close", async () => {
     const account = new Guarded().trade(MNQ, 5).trade(ES, 1);
     account.place(ES, -2, { stopPrice: 5700 });

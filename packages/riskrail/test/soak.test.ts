@@ -31,6 +31,20 @@ describe('the engine under seeded faults', { timeout: SLOW_MACHINE_MS }, () => {
     ['keeps reading an account whose position could not be read', 92_325],
     ["keeps its stop while the trader's may still be rejected", 68_409],
     ['doubts a late row after a read has corrected the position', 11_808],
+    ['closes what the first of two closes opened', 11_227],
+    ['closes what its close opened, after the position had turned', 25_735],
+    ["does not take the trader's whole exit for its partial close", 31_892],
+    ['keeps following a close while a trade is missing', 59_243],
+    ['believes a position that the stream showed before the first read', 36_091],
+    ['doubts the row of a position older than one that has closed', 79_474],
+    ['waits for a close that the gateway made larger than was asked', 76_105],
+    ['waits for a close that became an order on the other side', 96_312],
+    ['does not give up its stop for a leftover that is being cancelled', 46_342],
+    ['does not cancel a second stop while the first is going', 20_666],
+    ['retries within 5 s after a slow refusal', 81_919],
+    ["leaves the stops alone after the trader's exit, though it lately sent a close", 26_841],
+    ['ignores a second read that was served before the first', 15_251],
+    ['trims the stops when a close arrives after its retry', 83_085],
   ])('%s (seed %i)', async (_name, seed) => {
     expect((await runSeed(seed)).violation).toBeNull();
   });

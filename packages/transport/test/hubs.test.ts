@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
+import { WebSocketServer } from 'ws';
 import { MNQ, rig, until } from './rig.js';
 
 const USER_ONLY = { marketHubUrl: false } as const;
@@ -90,6 +92,34 @@ test('a hub that never answers does not fail connect, and its attempt has a dead
   await clock.advance(15_000);
   expect(reports('user')).toMatchObject([{ state: 'down', failures: 1 }]);
   await until(() => sockets[0].destroyed);
+});
+
+test('pings the hub every 15 s, though all that it hears are events', async () => {
+  const hub = new WebSocketServer({ host: '127.0.0.1', port: 0 });
+  onTestFinished(() => hub.close());
+  await once(hub, 'listening');
+  const pings = [];
+  hub.on('connection', (socket) =>
+    socket.on('message', (data) => {
+      for (const record of data.toString().split('\u001e').slice(0, -1)) {
+        const { protocol, invocationId, type } = JSON.parse(record);
+        if (protocol) socket.send('{}\u001e');
+        if (invocationId) socket.send(`${JSON.stringify({ type: 3, invocationId })}\u001e`);
+        if (type === 6) pings.push(socket);
+      }
+    }),
+  );
+  const userHubUrl = `http://127.0.0.1:${hub.address().port}/hubs/user`;
+  const { connect, clock, eventsOf, states } = await rig({ ...USER_ONLY, userHubUrl });
+  await connect();
+  const row = { type: 1, target: 'GatewayUserAccount', arguments: [{ id: 101, canTrade: true }] };
+  for (let round = 1; round <= 3; round++) {
+    for (const socket of hub.clients) socket.send(`${JSON.stringify(row)}\u001e`);
+    await until(() => eventsOf('account').length === round);
+    await clock.advance(15_000);
+    await until(() => pings.length === round);
+  }
+  expect(states('user')).toEqual(['up']);
 });
 
 test('pings keep a quiet socket alive, and 20 s of silence ends it', async () => {

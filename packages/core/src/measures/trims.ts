@@ -1,4 +1,6 @@
 /** When an order of ours shrinks a position, its stops and targets must shrink with it. */
+
+import type { AccountEvent } from '../account-event.js';
 import {
   executionOf,
   exitOrdersOf,
@@ -10,7 +12,8 @@ import {
 } from '../holdings.js';
 import type { Order } from '../records.js';
 import { looksLikeClose } from '../reduce/close-orders.js';
-import type { AccountState, Position, Task } from '../state.js';
+import { tallyOf } from '../reduce/tallies.js';
+import type { AccountState, Execution, Position, Task } from '../state.js';
 import { begun, OWN_ORDERS } from './tasks.js';
 
 /** After this, exits that are larger than the position are the trader's own choice. */
@@ -25,6 +28,13 @@ export function hasOversizedExits(state: AccountState, position: Position): bool
   return areOversized(exitOrdersOf(state, position), position);
 }
 
+function mayBeLateClose(state: AccountState, fill: Execution): boolean {
+  const unfilled = state.ledger.closes.filter((close) => !close.resolved && close.orderId === null);
+  const { givenUp } = tallyOf(state, fill.contractId);
+  if (givenUp && Math.abs(state.now - givenUp.sentAt) <= TRIM_WITHIN_MS) unfilled.push(givenUp);
+  return unfilled.some((close) => looksLikeClose(state, close, fill));
+}
+
 /** Whether an order of Riskrail's has just taken part of the position, and left exits that are now too large. */
 function wasShrunkByUs(state: AccountState, position: Position): boolean {
   if (Math.abs(state.now - position.lastFillAt) > TRIM_WITHIN_MS) return false;
@@ -32,18 +42,24 @@ function wasShrunkByUs(state: AccountState, position: Position): boolean {
   const fill = trade && executionOf(state, trade.orderId);
   if (!fill || !isExitOf(fill, position)) return false;
   const exits = exitOrdersOf(state, position).filter((order) => order.createdAt <= fill.lastAt);
-  if (!areOversized(exits, position)) return false;
-  return fill.ours || state.ledger.closes.some((close) => looksLikeClose(state, close, fill));
+  return areOversized(exits, position) && (fill.ours || mayBeLateClose(state, fill));
 }
 
 /**
  * A stop or target of ours can shrink a position that has no task, and so can a close that came late. Each such
  * position gets a task that closes nothing, and only has its exits trimmed.
  */
-export function withTrimTasks(tasks: readonly Task[], state: AccountState): readonly Task[] {
+export function withTrimTasks(
+  tasks: readonly Task[],
+  state: AccountState,
+  event: AccountEvent,
+): readonly Task[] {
   let next = tasks;
   for (const held of state.positions) {
-    if (!wasShrunkByUs(state, held)) continue;
+    const { lead, since } = tallyOf(state, held.contractId);
+    // Any other row may be a late one, of an order that is long gone.
+    const isOccasion = event.type === 'account.read' || since === state.now;
+    if (lead !== null || !isOccasion || !wasShrunkByUs(state, held)) continue;
     const position = refOf(held);
     const startSize = Math.abs(held.size) + 1;
     const isTrimming = (each: Task): boolean =>

@@ -109,7 +109,7 @@ export function withUpkeep(before: AccountState, event: AccountEvent): AccountSt
   });
   let tasks = withLockTasks(withoutEnded(state.tasks, state), state);
   tasks = withUndoTasks(withLeftoverTasks(tasks, state), state);
-  tasks = withTrimTasks(tasks, state);
+  tasks = withTrimTasks(tasks, state, event);
   tasks = mapped(tasks, (task) => withProgress(withExitsNoted(task, state), state));
   tasks = withoutConfirmed(tasks, event);
   if (event.type === 'account.read') tasks = kept(tasks, (task) => !isReprieved(task, state));

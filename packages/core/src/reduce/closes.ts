@@ -9,6 +9,7 @@ import type { AccountState, OwnClose } from '../state.js';
 import { largestSizeOf, likeliestOrderIdOf, workingOrdersOf } from './close-orders.js';
 import { withLedger } from './ledger.js';
 import { withOwnership } from './orders.js';
+import { withTally } from './tallies.js';
 
 /** A close with no sign of a fill is given this long before a read may show that it failed. */
 export const CLOSE_PATIENCE_MS = 2_000;
@@ -135,5 +136,10 @@ export function withClosesFollowed(state: AccountState, event: AccountEvent): Ac
     const resolved = looksFilled(claimed, close, event) || isSpent(claimed, close, event);
     return resolved === close.resolved ? close : { ...close, resolved };
   });
-  return withLedger(claimed, { closes });
+  return claimed.ledger.closes
+    .filter((close) => close.outcome === 'unclear' && !close.resolved && !live.includes(close))
+    .reduce(
+      (next, givenUp) => withTally(next, givenUp.position.contractId, { givenUp }),
+      withLedger(claimed, { closes }),
+    );
 }

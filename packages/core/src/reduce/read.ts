@@ -60,13 +60,16 @@ function withDoubtsSettled(state: AccountState, contractId: string): AccountStat
 
 /** Positions can be older than any trade that is read, so the first read takes the two as agreeing. */
 function withFirstTallies(state: AccountState): AccountState {
-  const contractIds = [
-    ...Object.keys(state.ledger.tallies),
-    ...state.positions.map((each) => each.contractId),
-  ];
-  return contractIds.reduce((next, contractId) => {
+  const { tallies, recentTrades } = state.ledger;
+  const dealings = [...state.positions, ...recentTrades].map((each) => each.contractId);
+  return [...new Set([...Object.keys(tallies), ...dealings])].reduce((next, contractId) => {
     const agreeing = agreeingWithPosition(state, contractId);
-    return withTally(next, contractId, { ...agreeing, seen: [`${agreeing.traded}`] });
+    // Another read that is in flight may have been served before this one.
+    return withTally(next, contractId, {
+      ...agreeing,
+      seen: [`${agreeing.traded}`],
+      revision: state.revision,
+    });
   }, state);
 }
 

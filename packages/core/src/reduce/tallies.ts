@@ -20,6 +20,7 @@ const NO_FILLS: Tally = {
   seen: [],
   doubted: null,
   doubtedAt: 0,
+  givenUp: null,
 };
 
 export function tallyOf(state: AccountState, contractId: string): Tally {

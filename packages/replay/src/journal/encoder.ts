@@ -19,7 +19,7 @@ export interface JournalEncoder {
 }
 
 interface Written {
-  readonly state: AccountState | null;
+  state: AccountState | null;
   readonly rules: readonly Rule[] | null;
   readonly file: number;
 }
@@ -82,7 +82,8 @@ export function createJournalEncoder(): JournalEncoder {
       if (was.enforced !== is.enforced || was.observed !== is.observed)
         records.push(['imposed', before.id, is]);
     }
-    accounts.set(before.id, { state: after, rules, file });
+    if (written && !cause && written.rules === rules) written.state = after;
+    else accounts.set(before.id, { state: after, rules, file });
   }
 
   return {

@@ -6,7 +6,8 @@ import {
   LogLevel,
 } from '@microsoft/signalr';
 import { type Clock, messageOf } from '@riskrail/core';
-import { type ClientOptions, WebSocket } from 'ws';
+import { type ClientOptions, type RawData, WebSocket } from 'ws';
+import { every, type Stop } from '../waiting.js';
 
 export type HubHandler = (first: unknown, second: unknown) => void;
 
@@ -26,6 +27,12 @@ export interface SocketOptions {
 const MAX_MESSAGE_BYTES = 8 * 1024 * 1024;
 /** Silence is judged by the hub's watchdog, on the injected clock. */
 const NEVER_MS = 2 ** 31 - 1;
+/** SignalR pings only after a message that it has handled itself, and a hub drops a client that is silent for 30 s. */
+const PING_EVERY_MS = 15_000;
+
+const SEPARATOR = '\u001e';
+const INVOCATION = 1;
+const PING = `{"type":6}${SEPARATOR}`;
 
 /** One SignalR connection, used once. SignalR's own reconnect gives up, can hang, and hides a 401. */
 export class HubSocket {
@@ -33,11 +40,15 @@ export class HubSocket {
   heardAt: number;
   readonly #options: SocketOptions;
   readonly #connection: HubConnection;
+  readonly #handlers: ReadonlyMap<unknown, HubHandler>;
   #webSocket: WebSocket | null = null;
+  #tellSignalR: (message: { data: unknown }) => void = () => {};
+  #stopPinging: Stop | null = null;
   #closed = false;
 
   constructor(options: SocketOptions) {
     this.#options = options;
+    this.#handlers = new Map(Object.entries(options.handlers));
     this.heardAt = options.clock.now();
     const url = new URL(options.url.replace(/^ws/i, 'http'));
     url.searchParams.set('access_token', options.token);
@@ -51,6 +62,7 @@ export class HubSocket {
       // Its log lines contain the URL, and so the token.
       .configureLogging(LogLevel.None)
       .withServerTimeout(NEVER_MS)
+      .withKeepAliveInterval(NEVER_MS)
       .build();
     for (const [name, handle] of Object.entries(options.handlers)) {
       this.#connection.on(name, (first: unknown, second: unknown) => {
@@ -59,7 +71,7 @@ export class HubSocket {
     }
     this.#connection.onclose((error) => this.#lose(error?.message ?? 'The gateway closed the socket.'));
     this.#connection.start().then(
-      () => this.#closed || options.onReady(),
+      () => this.#closed || this.#begin(),
       (thrown) => this.#lose(messageOf(thrown)),
     );
   }
@@ -72,6 +84,7 @@ export class HubSocket {
   /** Cuts the socket, since a polite close waits 30 s for a dead peer. SignalR then clears up after itself. */
   close(): void {
     this.#closed = true;
+    this.#stopPinging?.();
     this.#webSocket?.terminate();
   }
 
@@ -82,16 +95,63 @@ export class HubSocket {
       this.#lose(`The gateway refused the socket with HTTP ${statusCode}.`, statusCode),
     );
     webSocket.on('open', () => this.#closed || this.#options.onOpen());
-    webSocket.on('message', () => {
-      this.heardAt = this.#options.clock.now();
+    webSocket.on('message', (data, isBinary) => this.#receive(data, isBinary));
+    Object.defineProperty(webSocket, 'onmessage', {
+      set: (listener) => {
+        this.#tellSignalR = listener;
+      },
     });
     if (this.#closed) webSocket.terminate();
+  }
+
+  #begin(): void {
+    this.#stopPinging = every(this.#options.clock, PING_EVERY_MS, () => this.#webSocket?.send(PING));
+    this.#options.onReady();
+  }
+
+  /** Plain events go straight to their handlers, and SignalR gets the rest. It spends two timers and a promise on each. */
+  #receive(data: RawData, isBinary: boolean): void {
+    this.heardAt = this.#options.clock.now();
+    if (isBinary) {
+      this.#tellSignalR({ data });
+      return;
+    }
+    const text = data.toString();
+    for (let start = 0; start < text.length && !this.#closed; ) {
+      const end = text.indexOf(SEPARATOR, start);
+      const next = end < 0 ? text.length : end + 1;
+      if (end < 0 || !this.#handle(text.slice(start, end)))
+        this.#tellSignalR({ data: text.slice(start, next) });
+      start = next;
+    }
+  }
+
+  /** Returns whether the record was a plain event. */
+  #handle(record: string): boolean {
+    const { type, target, invocationId, arguments: args } = fieldsOf(record);
+    const handle = type === INVOCATION && invocationId === undefined ? this.#handlers.get(target) : undefined;
+    if (!handle || !Array.isArray(args)) return false;
+    try {
+      handle(args[0], args[1]);
+    } catch {
+      // As under SignalR, one event that cannot be handled costs neither the socket nor the process.
+    }
+    return true;
   }
 
   #lose(reason: string, status: number | null = null): void {
     if (this.#closed) return;
     this.close();
     this.#options.onLost(reason, status);
+  }
+}
+
+/** Nothing for what is no JSON object. SignalR then says what is wrong with it. */
+function fieldsOf(record: string): Record<string, unknown> {
+  try {
+    return JSON.parse(record) ?? {};
+  } catch {
+    return {};
   }
 }
 

@@ -151,10 +151,9 @@ export class Referee {
   #noteOwnFill(trade: VenueTrade): void {
     const book = this.#books.find(trade.accountId, trade.contractId);
     if (trade !== book.trades.at(-1) || !areOversized(book.exits(), book.size)) return;
-    // Once a read has shown no sign of a close, nothing can tell its fill from an exit of the trader's.
-    const closes = this.#books.views.get(book.accountId)?.ledger.closes;
-    const isGivenUp = closes?.every((close) => close.position.contractId !== trade.contractId);
-    if (isGivenUp && this.writes.isLateClose(trade.orderId)) this.#world.count('exempt: request came late');
+    // A close that timed out is remembered until a restart, and no longer.
+    const late = this.writes.lateCloseOf(trade.orderId);
+    if (late?.error && late.sentAt < this.#startedAt) this.#world.count('exempt: request came late');
     else this.#duties.noteShrink(book);
   }
 

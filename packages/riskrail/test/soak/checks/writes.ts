@@ -57,11 +57,11 @@ export class WriteCheck {
     return this.sent.findLast((each) => each.kind === 'close' && each.book === book);
   }
 
-  isLateClose(orderId: number): boolean {
+  lateCloseOf(orderId: number): Sent | undefined {
     // A close that fills at once does so before it is known which order it became.
     const isBeingServed = (each: Sent) =>
       each.kind === 'close' && each.closeOrderId === null && each.arrivedAt === this.#world.now;
-    return this.sent.some((each) => (each.closeOrderId === orderId || isBeingServed(each)) && cameLate(each));
+    return this.sent.find((each) => (each.closeOrderId === orderId || isBeingServed(each)) && cameLate(each));
   }
 
   watch(write: Write): WriteWatcher {
@@ -139,7 +139,7 @@ export class WriteCheck {
       [trade, ...rivals].some((each) => [...this.#misled].some((sent) => sent.closeOrderId === each.orderId))
     )
       world.count('exempt: another fill taken for the close');
-    else if ([trade, ...rivals].some((each) => this.isLateClose(each.orderId)))
+    else if ([trade, ...rivals].some((each) => this.lateCloseOf(each.orderId)))
       world.count('exempt: request came late');
     else world.fail('close opened a position', `${book.name}, order ${short(trade.orderId)}`);
   }
