@@ -112,6 +112,7 @@ test('pings the hub every 15 s, though all that it hears are events', async () =
   const userHubUrl = `http://127.0.0.1:${hub.address().port}/hubs/user`;
   const { connect, clock, eventsOf, states } = await rig({ ...USER_ONLY, userHubUrl });
   await connect();
+  pings.length = 0;
   const row = { type: 1, target: 'GatewayUserAccount', arguments: [{ id: 101, canTrade: true }] };
   for (let round = 1; round <= 3; round++) {
     for (const socket of hub.clients) socket.send(`${JSON.stringify(row)}\u001e`);
