@@ -75,7 +75,7 @@ export function step(before: AccountState, event: AccountEvent, rules: readonly 
   if (reduced === before) return { state: before, events: NO_EVENTS };
 
   const rulesMayDiffer = event.type === 'rules.changed' || !before.loaded;
-  // The note of a close tells a rule nothing, and is made before that close has been written to its socket.
+  // The note of a close tells a rule nothing.
   const isJudged = reduced.loaded && event.type !== 'close.sent';
   const judged = isJudged
     ? judge(rulesMayDiffer ? withRules(reduced, rules) : reduced, event, rules)

@@ -41,21 +41,27 @@ export class Enforcer {
   /** Call it whenever the state may have changed what is owed. Closes leave before it returns. */
   run(): void {
     const state = this.#host.state();
-    if (this.#sender.isSending || this.#stopped || !state.loaded) return;
+    if (this.#sender.isAhead || this.#stopped || !state.loaded) return;
     if (isAtRest(state) && this.#attempts.size === 0) return;
 
     this.#attempts.forgetFilled(state.ledger.closes);
-    let plan = this.#plan();
+    const plan = this.#plan();
     const ready = this.#readyOf(plan);
     const urgent = ready.filter((command) => !isRoutine(command));
     this.#sender.send(urgent);
     if (urgent.length > 0) this.#verifier.noteRequest();
-    if (this.#host.state() !== state) plan = this.#plan();
+    // It runs again once the state shows the closes.
+    if (this.#sender.isAhead) return;
 
     if (ready.some(isRoutine)) void this.#runRoutine(ready.some((command) => command.type === 'place'));
     for (const close of plan.held) this.#watchForStall(close);
     this.#attempts.keepOnly(new Set([...plan.commands, ...plan.held].map(keyOf)));
     this.#verifier.review(this.#host.state(), plan);
+  }
+
+  /** Brings the state up to date with closes that have just left. Call it before each event, and each order check. */
+  catchUp(): void {
+    this.#sender.catchUp();
   }
 
   /** Sends nothing more, and cancels Riskrail's own targets: with nobody watching, one could outlive its position. */
@@ -96,6 +102,7 @@ export class Enforcer {
     this.#readingForRoutine = false;
     if (this.#stopped) return;
 
+    this.catchUp();
     const ready = this.#readyOf(this.#plan()).filter(isRoutine);
     if (isFresh) {
       this.#sender.send(ready.filter((command) => places || command.type !== 'place'));

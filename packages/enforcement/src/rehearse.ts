@@ -48,4 +48,5 @@ export function rehearse(current: AccountState): void {
     closing: nothing,
   });
   enforcer.run();
+  enforcer.catchUp();
 }

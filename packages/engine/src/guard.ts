@@ -88,6 +88,7 @@ export class Guard {
     if (this.#stopped) return;
     if (event.type === 'trade.executed' || event.type === 'position.updated') this.reader.noteStreamedFill();
     try {
+      this.#enforcer.catchUp();
       this.#step(event);
     } catch (thrown) {
       this.#context.reporter.fault(`the handling of ${event.type}`, thrown, this.state.id);
@@ -95,7 +96,14 @@ export class Guard {
     }
   }
 
+  /** The state, with any close that has only just left. */
+  latest(): AccountState {
+    this.#enforcer.catchUp();
+    return this.state;
+  }
+
   async stop(): Promise<void> {
+    this.#enforcer.catchUp();
     this.#stopped = true;
     this.#cancelDoubtRead?.();
     this.reader.stop();

@@ -54,7 +54,7 @@ export function checkOrder(
   order: OrderRequest,
   { now, doubt, peers }: CheckInputs,
 ): Result<void, OrderRefusal> {
-  const { state } = guard;
+  const state = guard.latest();
   const pending = pendingOrders(state, guard.reservations.all);
   if (isExit(state, order, pending)) return ok();
 
