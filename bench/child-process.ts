@@ -12,11 +12,8 @@ export interface Child<Served extends Functions> {
   stop(): Promise<void>;
 }
 
-export async function startChild<Served extends Functions>(
-  program: string,
-  execArgv: string[] = [],
-): Promise<Child<Served>> {
-  const child = fork(new URL(`${program}.js`, import.meta.url), { execArgv });
+export async function startChild<Served extends Functions>(program: string): Promise<Child<Served>> {
+  const child = fork(new URL(`${program}.js`, import.meta.url), { execArgv: [] });
   const exited = once(child, 'exit');
   async function reply<Value>(): Promise<Value> {
     const [message] = await Promise.race([once(child, 'message'), exited]);

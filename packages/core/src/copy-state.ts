@@ -1,12 +1,11 @@
+import type { Draft } from './plain-constructor.js';
 import type { AccountState } from './state.js';
-
-type Draft = { -readonly [Key in keyof AccountState]: AccountState[Key] };
 
 /**
  * A shallow copy to change. These copies share one hidden class, which Node 20 does not give to a spread of a spread.
  * One spread of the state took a fifth of a quote's whole time.
  */
-export function copyOf(state: AccountState): Draft {
+export function copyOf(state: AccountState): Draft<AccountState> {
   return {
     id: state.id,
     name: state.name,

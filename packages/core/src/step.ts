@@ -43,7 +43,7 @@ function judge(reduced: AccountState, event: AccountEvent, rules: readonly Rule[
   let state = reduced;
   let events = NO_EVENTS;
   const isQuote = event.type === 'quote.updated';
-  const wasUntroubled = isUntroubled(reduced);
+  const wasUntroubled = isUntroubled(reduced, event);
   for (const rule of rules) {
     if (isQuote && !rule.onQuotes) continue;
     let action: Action | null;

@@ -127,9 +127,13 @@ function isNews(state: AccountState, rule: Rule, action: Action, after: Measures
 }
 
 /** True when no rule has a lock, a waiver, a notice or a wait, so that a verdict of null has nothing to end. */
-export function isUntroubled({ locks, ledger }: AccountState): boolean {
-  const hasLocks = locks.length > 0 || ledger.observed.locks.length > 0;
-  return !hasLocks && isEmpty(ledger.notices) && isEmpty(ledger.waivers) && isEmpty(ledger.confirming);
+export function isUntroubled({ locks, ledger }: AccountState, event: AccountEvent): boolean {
+  if (locks.length > 0 || ledger.observed.locks.length > 0) return false;
+  for (const rule in ledger.notices) {
+    // A notice that has gone quiet only waits to be dropped, and the next tick will do for that.
+    if (event.type !== 'quote.updated' || ledger.notices[rule]?.quietSince === null) return false;
+  }
+  return isEmpty(ledger.waivers) && isEmpty(ledger.confirming);
 }
 
 export function applyVerdict(

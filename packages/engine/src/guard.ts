@@ -2,7 +2,7 @@ import { type AccountEvent, type AccountState, type Rule, step } from '@riskrail
 import { Enforcer } from '@riskrail/enforcement';
 import { AccountNews } from './account-news.js';
 import { AccountReader } from './account-reader.js';
-import type { RuleSettings } from './api.js';
+import type { JudgedEvent, RuleSettings } from './api.js';
 import type { Context } from './context.js';
 import { HISTORY_MS, pastDaysOf } from './history.js';
 import { Reservations } from './orders/reservations.js';
@@ -19,6 +19,21 @@ function isInDoubt(state: AccountState): boolean {
     state.loaded &&
     (!state.matched || Object.values(state.ledger.tallies).some((tally) => tally.doubted !== null))
   );
+}
+
+/** Not a literal, for the reason that core's `plainConstructor` gives. */
+class Judgement implements JudgedEvent {
+  readonly event: AccountEvent;
+  readonly before: AccountState;
+  readonly after: AccountState;
+  readonly rules: readonly Rule[];
+
+  constructor(event: AccountEvent, before: AccountState, after: AccountState, rules: readonly Rule[]) {
+    this.event = event;
+    this.before = before;
+    this.after = after;
+    this.rules = rules;
+  }
 }
 
 /** One account under guard: its state, its rules and its enforcer. Nothing that goes wrong here leaves it. */
@@ -127,7 +142,7 @@ export class Guard {
       after.locks === before.locks &&
       after.ledger === before.ledger;
     if (isTimed) reporter.timed('rule_time', performance.now() - startedMs, after.id);
-    reporter.judged({ event, before, after, rules }, isPriceOnly);
+    reporter.judged(new Judgement(event, before, after, rules), isPriceOnly);
     this.#news.tell(event, before, after, events);
     if (isPriceOnly) return;
 

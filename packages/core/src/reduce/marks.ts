@@ -1,5 +1,6 @@
 import { marketSpellAt } from '../market-hours.js';
 import { toDollars, toMicros } from '../money.js';
+import { plainConstructor } from '../plain-constructor.js';
 import type { Instrument, Quote } from '../records.js';
 import type { Position, Prices } from '../state.js';
 
@@ -35,27 +36,28 @@ function markOf(position: Position, prices: Prices): number | null {
   return ask !== null && last > ask ? ask : last;
 }
 
-/** The position with these prices, and the mark and open P&L that follow from them. */
-export function priced(position: Position, prices: Prices): Position {
+const PricedPosition = plainConstructor<Position, [Position, Prices]>(function (position, prices) {
   const { size, instrument, bestPrice } = position;
   const mark = markOf(position, prices);
   const isBest = mark !== null && (bestPrice === null || (size > 0 ? mark > bestPrice : mark < bestPrice));
-  // Written out, since this runs on every quote and a spread costs several times as much.
-  return {
-    id: position.id,
-    contractId: position.contractId,
-    symbol: position.symbol,
-    size,
-    averagePrice: position.averagePrice,
-    openedAt: position.openedAt,
-    heldSince: position.heldSince,
-    lastFillAt: position.lastFillAt,
-    instrument,
-    prices,
-    mark,
-    unrealizedPnl: mark === null || instrument === null ? null : openPnl(position, instrument, mark),
-    bestPrice: isBest ? mark : bestPrice,
-  };
+  this.id = position.id;
+  this.contractId = position.contractId;
+  this.symbol = position.symbol;
+  this.size = size;
+  this.averagePrice = position.averagePrice;
+  this.openedAt = position.openedAt;
+  this.heldSince = position.heldSince;
+  this.lastFillAt = position.lastFillAt;
+  this.instrument = instrument;
+  this.prices = prices;
+  this.mark = mark;
+  this.unrealizedPnl = mark === null || instrument === null ? null : openPnl(position, instrument, mark);
+  this.bestPrice = isBest ? mark : bestPrice;
+});
+
+/** The position with these prices, and the mark and open P&L that follow from them. */
+export function priced(position: Position, prices: Prices): Position {
+  return new PricedPosition(position, prices);
 }
 
 export function unpriced(position: Position): Position {
@@ -84,6 +86,19 @@ function usable(price: number | null): number | null {
   return price === 0 || !Number.isFinite(price) ? null : price;
 }
 
+const QuotedPrices = plainConstructor<Prices, [Prices, Quote, boolean]>(function (before, quote, hasBook) {
+  const last = usable(quote.last);
+  this.last = last ?? before.last;
+  this.lastAt = last === null ? Math.min(before.lastAt, quote.at) : quote.at;
+  this.bid = hasBook ? (usable(quote.bid) ?? before.bid) : before.bid;
+  this.ask = hasBook ? (usable(quote.ask) ?? before.ask) : before.ask;
+  this.bookAt = hasBook ? quote.at : Math.min(before.bookAt, quote.at);
+
+  const traded = this.last !== before.last;
+  const bookMoved = this.bid !== before.bid || this.ask !== before.ask;
+  this.bookIsNewer = !traded && (before.bookIsNewer || bookMoved || (hasBook && last === null));
+});
+
 /** Returns the same position when the quote has no price that counts. */
 export function quoted(position: Position, quote: Quote, now: number): Position {
   const { prices } = position;
@@ -91,21 +106,10 @@ export function quoted(position: Position, quote: Quote, now: number): Position 
   const isStraggler = quote.at < latestAt && latestAt - Math.max(now, quote.at) < WRONG_STAMP_MS;
   if (quote.at < position.lastFillAt || isStraggler) return position;
 
-  const last = usable(quote.last);
-  const bid = usable(quote.bid);
-  const ask = usable(quote.ask);
   // Out of hours the book is a few stray orders, far apart.
-  const hasBook = (bid !== null || ask !== null) && marketSpellAt(position.symbol, quote.at).open;
-  if (last === null && !hasBook) return position;
+  const hasBook =
+    (usable(quote.bid) ?? usable(quote.ask)) !== null && marketSpellAt(position.symbol, quote.at).open;
+  if (usable(quote.last) === null && !hasBook) return position;
 
-  const traded = last !== null && last !== prices.last;
-  const bookMoved = hasBook && ((bid !== null && bid !== prices.bid) || (ask !== null && ask !== prices.ask));
-  return priced(position, {
-    last: last ?? prices.last,
-    lastAt: last === null ? Math.min(prices.lastAt, quote.at) : quote.at,
-    bid: hasBook ? (bid ?? prices.bid) : prices.bid,
-    ask: hasBook ? (ask ?? prices.ask) : prices.ask,
-    bookAt: hasBook ? quote.at : Math.min(prices.bookAt, quote.at),
-    bookIsNewer: !traded && (prices.bookIsNewer || bookMoved || (hasBook && last === null)),
-  });
+  return priced(position, new QuotedPrices(prices, quote, hasBook));
 }

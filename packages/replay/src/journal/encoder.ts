@@ -110,12 +110,20 @@ function priceText(price: number | null): string {
   return Number.isFinite(price) ? `${price}` : 'null';
 }
 
+let lastContract = { id: '', text: '""' };
+
+function contractText(id: string): string {
+  if (id !== lastContract.id) lastContract = { id, text: JSON.stringify(id) };
+  return lastContract.text;
+}
+
 /** Nearly every line is a quote, and written out it is quicker than by `JSON.stringify`. */
 function lineOf(record: JournalRecord): string {
   if (record[0] !== 'quote') return `${JSON.stringify(record)}\n`;
-  const [, accountIds, at, contractId, last, bid, ask, stamp] = record;
+  const { 1: accountIds, 2: at, 3: contractId, 4: last, 5: bid, 6: ask, 7: stamp } = record;
+  const accounts = accountIds.length === 1 ? accountIds[0] : accountIds.join();
   const prices = `${priceText(last)},${priceText(bid)},${priceText(ask)}`;
-  return `["quote",[${accountIds.join()}],${at},${JSON.stringify(contractId)},${prices},${stamp}]\n`;
+  return `["quote",[${accounts}],${at},${contractText(contractId)},${prices},${stamp}]\n`;
 }
 
 /** A quote, a tick or a list of peers that reaches several accounts in turn is one line, naming them all. */
@@ -123,6 +131,6 @@ function share(previous: JournalRecord | undefined, record: JournalRecord): bool
   if (record[0] !== 'quote' && record[0] !== 'tick' && record[0] !== 'peers') return false;
   if (previous?.[0] !== record[0]) return false;
   for (let index = 2; index < record.length; index++) if (record[index] !== previous[index]) return false;
-  previous[1].push(...record[1]);
+  previous[1].push(record[1][0] as number);
   return true;
 }

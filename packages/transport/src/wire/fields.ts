@@ -28,13 +28,28 @@ export const BAR_UNITS = [null, 'second', 'minute', 'hour', 'day', 'week', 'mont
 
 const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,9})?(Z|[+-]\d\d:\d\d)?$/;
 
+const UTC_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3,9}\+00:00$/;
+const SECOND_LENGTH = '2027-01-12T15:00:00'.length;
+
+/** Dozens of quotes share each second, and `Date.parse` took a twentieth of a quote's time. */
+let latestSecond = { text: '1970-01-01T00:00:00', at: 0 };
+
+function parseUtcTime(written: string): number {
+  const text = written.slice(0, SECOND_LENGTH);
+  if (text !== latestSecond.text) latestSecond = { text, at: Date.parse(`${text}Z`) };
+  return latestSecond.at + Number(written.slice(SECOND_LENGTH + 1, SECOND_LENGTH + 4));
+}
+
+function parseIsoTime(written: string): number {
+  const match = ISO_TIME.exec(written);
+  // Without an offset, Date would read it in the machine's own zone.
+  return match ? Date.parse(match[1] ? written : `${written}Z`) : Number.NaN;
+}
+
 /** Epoch milliseconds, or null for anything else, such as the year-0001 stamp that stands for "none". */
 export function parseTime(written: unknown): number | null {
   if (typeof written !== 'string') return null;
-  const match = ISO_TIME.exec(written);
-  if (!match) return null;
-  // Without an offset, Date would read it in the machine's own zone.
-  const at = Date.parse(match[1] ? written : `${written}Z`);
+  const at = UTC_TIME.test(written) ? parseUtcTime(written) : parseIsoTime(written);
   return at > 0 ? at : null;
 }
 
