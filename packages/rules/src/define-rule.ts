@@ -114,10 +114,9 @@ function buildRule<Schema extends OptionsSchema, Settings, Memory>(
   const { name, evaluate, remember, usage, onQuotes = true, needs = [] } = definition;
   const settings = definition.prepare ? definition.prepare(options) : (options as Settings);
   const initial = definition.memory as Memory;
-  const memoryIn = (state: AccountState): Memory => {
-    const stored = remember ? state.memory[name] : undefined;
-    return stored === undefined ? initial : (stored as Memory);
-  };
+  const memoryOf = (stored: Json | undefined): Memory =>
+    stored === undefined ? initial : (stored as Memory);
+  const memoryIn = (state: AccountState): Memory => (remember ? memoryOf(state.memory[name]) : initial);
 
   return {
     name,
@@ -133,9 +132,10 @@ function buildRule<Schema extends OptionsSchema, Settings, Memory>(
     },
     remember: remember
       ? (event, state): Json | undefined => {
-          const memory = memoryIn(state);
+          const stored = state.memory[name];
+          const memory = memoryOf(stored);
           const next = remember(event, state, settings, memory);
-          return next === memory ? state.memory[name] : (synchronous(next) as Json);
+          return next === memory ? stored : (synchronous(next) as Json);
         }
       : null,
     usage: (state) => usage?.(state, settings, memoryIn(state)) ?? NO_USAGE,

@@ -159,7 +159,8 @@ function fieldsOf(record: string): Record<string, unknown> {
 function webSocketClass(onCreated: (webSocket: WebSocket) => void): unknown {
   return class extends WebSocket {
     constructor(url: string, protocols: undefined, options: ClientOptions) {
-      super(url, protocols, { ...options, maxPayload: MAX_MESSAGE_BYTES });
+      // Decoding replaces a bad byte anyway, which is better than losing the socket over it.
+      super(url, protocols, { ...options, maxPayload: MAX_MESSAGE_BYTES, skipUTF8Validation: true });
       onCreated(this);
     }
   };
