@@ -2,11 +2,13 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { getHeapCodeStatistics } from 'node:v8';
 import { type FakeClock, fakeClock, marketSpellAt } from '@riskrail/core';
-import { megabytes, note, verdict } from '../figures.js';
+import { figure, megabytes, note, verdict } from '../figures.js';
 import { type Desk, openDesk } from '../in-process/desk.js';
 import { ACCOUNT_ID, MORNING } from '../scenario.js';
 
-const DAYS = 30;
+const JUDGED_DAY = 30;
+/** Twice as long, to tell warming up from a leak. */
+const DAYS = 60;
 const DAY_MS = 86_400_000;
 const ROUND_TRIPS_A_DAY = 30;
 const SECONDS_HELD = 10;
@@ -73,5 +75,7 @@ export async function run(): Promise<void> {
     skipToNextMorning(clock);
   }
   await desk.stop();
-  verdict(`Heap, day ${DAYS} against day 2`, Number(heaps.get(DAYS)) / Number(heaps.get(2)), { atMost: 1.1 });
+  const growth = (from: number, to: number): number => Number(heaps.get(to)) / Number(heaps.get(from));
+  verdict(`Heap, day ${JUDGED_DAY} against day 2`, growth(2, JUDGED_DAY), { atMost: 1.1 });
+  note(`Day ${DAYS} against day ${JUDGED_DAY}`, `${figure(growth(JUDGED_DAY, DAYS))}x`);
 }

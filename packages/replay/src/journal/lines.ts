@@ -7,6 +7,12 @@ function priceText(price: number | null): string {
   return Number.isFinite(price) ? `${price}` : 'null';
 }
 
+function isSameQuote({ at, quote }: QuoteEvent, other: QuoteEvent): boolean {
+  const { last, bid, ask, contractId, at: stamp } = other.quote;
+  const hasSamePrices = quote.last === last && quote.bid === bid && quote.ask === ask;
+  return hasSamePrices && at === other.at && quote.at === stamp && quote.contractId === contractId;
+}
+
 /** Whether the record was added to the previous one's accounts. */
 function share(previous: JournalRecord | null, record: JournalRecord): boolean {
   if ((record[0] !== 'tick' && record[0] !== 'peers') || previous?.[0] !== record[0]) return false;
@@ -32,7 +38,7 @@ export class Lines {
   }
 
   addQuote(event: QuoteEvent, accountId: number): void {
-    if (event.quote === this.#quote?.quote && event.at === this.#quote.at) {
+    if (this.#quote && isSameQuote(event, this.#quote)) {
       this.#quoteAccounts += `,${accountId}`;
       return;
     }
