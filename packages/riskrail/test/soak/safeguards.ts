@@ -19,6 +19,7 @@ function safeguard(
 }
 
 const CLOSES = 'core/src/reduce/closes.ts';
+const CLOSE_ORDERS = 'core/src/reduce/close-orders.ts';
 const POSITIONS = 'core/src/reduce/positions.ts';
 const LEFTOVERS = 'core/src/measures/leftovers.ts';
 const SAVED = 'core/src/saved-account.ts';
@@ -52,14 +53,14 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   safeguard(
     'A later entry is not taken for our close',
     105,
-    CLOSES,
+    CLOSE_ORDERS,
     ' && state.executions.some((exit) => hasOvertaken(state, exit, execution))',
     '',
   ),
   safeguard(
     'Nor is an exit that was already on its way',
     818,
-    CLOSES,
+    CLOSE_ORDERS,
     ' || execution.orderId <= close.afterOrderId',
     '',
   ),

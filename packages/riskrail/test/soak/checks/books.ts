@@ -62,7 +62,7 @@ export class Book {
   }
 }
 
-export function unfilled(orders: readonly VenueOrder[]): number {
+function unfilled(orders: readonly VenueOrder[]): number {
   return orders.reduce((sum, order) => sum + order.size - order.filledSize, 0);
 }
 
