@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Simulator } from '@riskrail/simulator';
 import pg from 'pg';
-import { startEmbeddedServer } from '../../packages/storage-postgres/test/embedded-server.js';
+import { startPostgresServer } from '../../packages/storage-postgres/test/postgres-server.js';
 import { type Child, startChild } from '../child-process.js';
 import { figure, median, note } from '../figures.js';
 import { guard, startGateway } from '../gateway/guarded-login.js';
@@ -53,7 +53,7 @@ async function measure(database: pg.Client, gateways: readonly Simulator[]): Pro
 
 /** Adds logins until PostgreSQL, with its default limits and with fsync on, takes no more. */
 export async function run(): Promise<void> {
-  const server = await startEmbeddedServer({ fsync: 'on' });
+  const server = await startPostgresServer({ fsync: 'on' });
   const database = new pg.Client(server.url);
   await database.connect();
   const hosts: Child<DaemonProcess>[] = [];

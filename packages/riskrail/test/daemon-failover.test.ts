@@ -1,14 +1,14 @@
 import { startSimulator } from '@riskrail/simulator';
 import { postgresStorage } from '@riskrail/storage-postgres';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { startEmbeddedServer } from '../../storage-postgres/test/embedded-server.js';
+import { startPostgresServer } from '../../storage-postgres/test/postgres-server.js';
 import { relayTo } from '../../storage-postgres/test/relay.js';
 import { eventually, MES, MNQ, openDesk, RULES } from './daemon-desk.js';
 
 let server = null;
 
 beforeAll(async () => {
-  server = await startEmbeddedServer();
+  server = await startPostgresServer();
 });
 afterAll(() => server?.dispose());
 

@@ -3,14 +3,14 @@ import { once } from 'node:events';
 import { fakeClock } from '@riskrail/core';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { guardElection } from '../src/index.js';
-import { type EmbeddedServer, startEmbeddedServer } from './embedded-server.js';
+import { type PostgresServer, startPostgresServer } from './postgres-server.js';
 import { relayTo, withTimeoutsExpiring } from './relay.js';
 
 const PATIENCE = { interval: 5, timeout: 20_000 };
 
-let server: EmbeddedServer;
+let server: PostgresServer;
 beforeAll(async () => {
-  server = await startEmbeddedServer();
+  server = await startPostgresServer();
 });
 afterAll(() => server?.dispose());
 

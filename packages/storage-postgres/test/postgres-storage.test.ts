@@ -4,12 +4,12 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { contentsOf } from '../../storage/src/conformance/check.js';
 import { account, batch, day, entry, fullBatch } from '../../storage/src/conformance/samples.js';
 import { postgresStorage } from '../src/index.js';
-import { type EmbeddedServer, startEmbeddedServer } from './embedded-server.js';
+import { type PostgresServer, startPostgresServer } from './postgres-server.js';
 import { relayTo, withTimeoutsExpiring } from './relay.js';
 
-let server: EmbeddedServer;
+let server: PostgresServer;
 beforeAll(async () => {
-  server = await startEmbeddedServer();
+  server = await startPostgresServer();
 });
 afterAll(() => server?.dispose());
 
