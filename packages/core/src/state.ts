@@ -154,6 +154,8 @@ export interface Tally {
   readonly doubtedAt: number;
   /** The last unanswered close of which a read showed no sign. It may yet arrive. */
   readonly givenUp: OwnClose | null;
+  /** A read has shown stops and targets that fit what this trade left. Larger ones since are the trader's choice. */
+  readonly fittedTradeId: number;
 }
 
 /** What a rule last said, so that it is announced once. */

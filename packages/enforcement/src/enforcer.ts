@@ -31,7 +31,7 @@ export class Enforcer {
   #stopped = false;
 
   constructor(host: EnforcerHost) {
-    const runAgain = (): void => this.run();
+    const runAgain = (): void => this.#runAgain();
     this.#host = host;
     this.#attempts = new Attempts(host.clock, runAgain);
     this.#sender = new Sender(host, this.#attempts, runAgain);
@@ -75,6 +75,14 @@ export class Enforcer {
     await Promise.all(targets.map((order) => this.#host.broker.cancelOrder(id, order.id)));
   }
 
+  #runAgain(): void {
+    try {
+      this.run();
+    } catch (thrown) {
+      this.#host.fault(thrown);
+    }
+  }
+
   #plan(): Plan {
     const state = this.#host.state();
     const leaving = state.orders.map(({ id }) => id).filter((id) => this.#attempts.hasTried(cancelKey(id)));
@@ -109,7 +117,7 @@ export class Enforcer {
     } else {
       for (const command of ready) this.#attempts.pause(this.#attempts.of(keyOf(command)), ROUTINE_PACE_MS);
     }
-    this.run();
+    this.#runAgain();
   }
 
   #watchForStall(close: CloseCommand): void {

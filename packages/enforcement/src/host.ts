@@ -14,6 +14,8 @@ export interface EnforcerHost {
   /** Begins a read after this call, and resolves to true once the state includes it. It never rejects. */
   read(kind: ReadKind): Promise<boolean>;
   emit(event: RiskEvent): void;
+  /** Reports what enforcement threw when a timer or a reply set it going, and no caller was there to catch it. */
+  fault(thrown: unknown): void;
   /** A close is leaving for a rule that asked at `since`. Listeners and logs hold off until `answered` settles. */
   closing(since: number, isFirstTry: boolean, answered: Promise<unknown>): void;
 }

@@ -45,6 +45,7 @@ export function rehearse(current: AccountState): void {
     },
     read: unanswered,
     emit: nothing,
+    fault: nothing,
     closing: nothing,
   });
   enforcer.run();

@@ -1,4 +1,11 @@
-import { type BrokerError, type BrokerResult, COVER_TAG_PREFIX, type RiskEvent, refOf } from '@riskrail/core';
+import {
+  type BrokerError,
+  type BrokerResult,
+  CLOSE_PATIENCE_MS,
+  COVER_TAG_PREFIX,
+  type RiskEvent,
+  refOf,
+} from '@riskrail/core';
 import { adviceOn, describeCommand, type Trouble } from './advice.js';
 import type { Attempt, Attempts } from './attempts.js';
 import { type CloseCommand, type Command, keyOf, orderKey } from './command.js';
@@ -131,6 +138,9 @@ export class Sender {
       closeId = Math.max(revision, ...ledger.closes.map((close) => close.id)) + 1;
       attempt.closeId = closeId;
       this.#host.dispatch({ type: 'close.sent', at, closeId, position: refOf(position), size });
+      // If a fault kept it out of the state, the plan would send it again at once, and for ever.
+      const isNoted = this.#host.state().ledger.closes.some((close) => close.id === closeId);
+      if (!isNoted) this.#attempts.pause(attempt, CLOSE_PATIENCE_MS);
       if (isRetry && !attempt.wasRefused) this.alert(command, attempt, NO_EFFECT);
     });
 

@@ -41,6 +41,9 @@ export class Guarded extends Account {
   readonly closings: [number, boolean][] = [];
   readonly enforcer;
   conduct: (request: string) => Conduct = () => ({});
+  onFault = (thrown: unknown): void => {
+    throw thrown;
+  };
   readsWork = true;
   requestsLeft = 200;
 
@@ -54,6 +57,7 @@ export class Guarded extends Account {
       dispatch: (event) => this.send(event),
       read: (kind) => this.#read(kind),
       emit: (event) => this.events.push(event),
+      fault: (thrown) => this.onFault(thrown),
       closing: (since, isFirstTry) => this.closings.push([this.now - since, isFirstTry]),
     });
     this.read();

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { SECOND } from '../../core/test/account.js';
 import { ES, MNQ } from '../../core/test/book.js';
-import { Guarded, IGNORED, LATENCY_MS, refused } from './guarded.js';
+import { Guarded, IGNORED, LATENCY_MS, refused, TIMED_OUT } from './guarded.js';
 
 function stopAt(account: Guarded, price: number, contractId = MNQ) {
   return account.impose({ type: 'stop', position: account.ref(contractId), price, moveExisting: false });
@@ -63,6 +63,30 @@ describe("a position's stops", () => {
     const [own] = account.state.orders.filter((order) => order.tag !== null);
     await account.send(...account.book.fill(own, 20900)).pass(SECOND);
     expect(account.working()).toEqual(['sell 2 stop 20800', 'sell 2 limit 21100']);
+  });
+
+  it('stay as the trader enlarges them, once they have been trimmed', async () => {
+    const account = new Guarded().trade(MNQ, 5);
+    const stop = account.place(MNQ, -5, { stopPrice: 20900 });
+    await account.shrink(MNQ, 3).pass(5 * SECOND);
+    expect(account.working()).toEqual(['sell 3 stop 20900']);
+    await account.send(account.book.change(stop, { size: 5 })).pass(3 * SECOND);
+    await account.read().pass(2 * SECOND);
+    expect(account.working()).toEqual(['sell 5 stop 20900']);
+  });
+
+  it.each([
+    ['a whole close', 0, 3, 4],
+    ['a close of 1', 1, 3, 4],
+    ['a close of 1, which that exit may be', 1, 1, 3],
+  ])("after the trader's partial exit, when %s has timed out", async (_, maxSize, exited, stopSize) => {
+    const account = new Guarded().trade(MNQ, 2).script(TIMED_OUT);
+    await account.shrink(MNQ, maxSize).pass(8 * SECOND);
+    account.trade(MNQ, 4 - maxSize).place(MNQ, -4, { stopPrice: 20900 });
+    await account.pass(5 * SECOND);
+    await account.trade(MNQ, -exited).pass(SECOND);
+    await account.read().pass(SECOND);
+    expect(account.working()).toEqual([`sell ${stopSize} stop 20900`]);
   });
 
   it("are not cut by another position's close", async () => {

@@ -75,6 +75,10 @@ export class Guard {
       dispatch: (event) => this.dispatch(event),
       read: (kind) => this.reader.read(kind, 'verify'),
       emit: (event) => reporter.emit(event),
+      fault: (thrown) => {
+        reporter.fault('enforcement', thrown, state.id);
+        this.reader.noteGap();
+      },
       closing: (since, isFirstTry, answered) => {
         reporter.outbox.holdFor(answered);
         if (isFirstTry) reporter.timed('breach_to_close', clock.now() - since, state.id);

@@ -10,9 +10,9 @@ import {
   refOf,
   totalUnfilled,
 } from '../holdings.js';
-import type { Order } from '../records.js';
-import { looksLikeClose } from '../reduce/close-orders.js';
-import { tallyOf } from '../reduce/tallies.js';
+import type { Order, Trade } from '../records.js';
+import { looksLikeClose, mayHaveSizeOf } from '../reduce/close-orders.js';
+import { tallyOf, withTally } from '../reduce/tallies.js';
 import type { AccountState, Execution, Position, Task } from '../state.js';
 import { begun, OWN_ORDERS } from './tasks.js';
 
@@ -28,21 +28,41 @@ export function hasOversizedExits(state: AccountState, position: Position): bool
   return areOversized(exitOrdersOf(state, position), position);
 }
 
-function mayBeLateClose(state: AccountState, fill: Execution): boolean {
+function mayBeLateClose(state: AccountState, fill: Execution, position: Position): boolean {
   const unfilled = state.ledger.closes.filter((close) => !close.resolved && close.orderId === null);
   const { givenUp } = tallyOf(state, fill.contractId);
   if (givenUp && Math.abs(state.now - givenUp.sentAt) <= TRIM_WITHIN_MS) unfilled.push(givenUp);
-  return unfilled.some((close) => looksLikeClose(state, close, fill));
+  return unfilled.some(
+    (close) => looksLikeClose(state, close, fill) && mayHaveSizeOf(state, close, fill, position),
+  );
+}
+
+/** The position's last trade, while that may still call for a trim. */
+function unfittedTradeOf(state: AccountState, { contractId, lastFillAt }: Position): Trade | undefined {
+  if (Math.abs(state.now - lastFillAt) > TRIM_WITHIN_MS) return undefined;
+  const trade = state.ledger.recentTrades.findLast((each) => each.contractId === contractId);
+  return trade?.id === tallyOf(state, contractId).fittedTradeId ? undefined : trade;
+}
+
+/** Notes the trades whose exits a read has shown to fit, so that no fill has them trimmed twice. */
+export function withFitsNoted(state: AccountState, event: AccountEvent): AccountState {
+  if (event.type !== 'account.read' || !event.openOrders.complete) return state;
+  return state.positions.reduce((next, held) => {
+    const { lead, revision } = tallyOf(state, held.contractId);
+    const trade = unfittedTradeOf(state, held);
+    const listed = event.openOrders.rows.filter((order) => order.type !== 'market' && isExitOf(order, held));
+    if (!trade || lead !== null || revision > event.read.revision || areOversized(listed, held)) return next;
+    return withTally(next, held.contractId, { fittedTradeId: trade.id });
+  }, state);
 }
 
 /** Whether an order of Riskrail's has just taken part of the position, and left exits that are now too large. */
 function wasShrunkByUs(state: AccountState, position: Position): boolean {
-  if (Math.abs(state.now - position.lastFillAt) > TRIM_WITHIN_MS) return false;
-  const trade = state.ledger.recentTrades.findLast((each) => each.contractId === position.contractId);
+  const trade = unfittedTradeOf(state, position);
   const fill = trade && executionOf(state, trade.orderId);
   if (!fill || !isExitOf(fill, position)) return false;
   const exits = exitOrdersOf(state, position).filter((order) => order.createdAt <= fill.lastAt);
-  return areOversized(exits, position) && (fill.ours || mayBeLateClose(state, fill));
+  return areOversized(exits, position) && (fill.ours || mayBeLateClose(state, fill, position));
 }
 
 /**

@@ -11,7 +11,7 @@ import { withAllowance, withCooldownTasks } from './cooldown.js';
 import { withFlatTasks } from './impose.js';
 import { withExitsNoted, withLeftoverTasks, withUndoTasks } from './leftovers.js';
 import { protectedBy } from './tasks.js';
-import { hasOversizedExits, withTrimTasks } from './trims.js';
+import { hasOversizedExits, withFitsNoted, withTrimTasks } from './trims.js';
 
 type Tasks = readonly Task[];
 
@@ -113,5 +113,5 @@ export function withUpkeep(before: AccountState, event: AccountEvent): AccountSt
   tasks = mapped(tasks, (task) => withProgress(withExitsNoted(task, state), state));
   tasks = withoutConfirmed(tasks, event);
   if (event.type === 'account.read') tasks = kept(tasks, (task) => !isReprieved(task, state));
-  return tasks === state.tasks ? state : withFields(state, { tasks });
+  return withFitsNoted(tasks === state.tasks ? state : withFields(state, { tasks }), event);
 }

@@ -2,7 +2,7 @@
 
 import { executionOf, exitSideOf, findOrder } from '../holdings.js';
 import type { Order, Side } from '../records.js';
-import type { AccountState, Execution, OwnClose } from '../state.js';
+import type { AccountState, Execution, OwnClose, Position } from '../state.js';
 
 /** Orders and trades may be stamped by different clocks. */
 const ORDER_STAMP_SLACK_MS = 1_000;
@@ -47,6 +47,24 @@ export function looksLikeClose(state: AccountState, close: OwnClose, execution: 
   if (execution.first.tradeId <= close.afterTradeId || execution.orderId <= close.afterOrderId) return false;
   const order = findOrder(state, execution.orderId);
   return !order || mayBeOrderOf(state, close, order);
+}
+
+/** Whether an exit that left `position` behind is the size that the close would be: the part asked for, or all that was held. */
+export function mayHaveSizeOf(
+  state: AccountState,
+  close: OwnClose,
+  exit: Execution,
+  position: Position,
+): boolean {
+  const order = findOrder(state, exit.orderId);
+  if (isPartial(close) && (order?.size ?? exit.size) > close.size) return false;
+  if (!order || (isPartial(close) && order.size === close.size)) return true;
+  let leastHeld = Math.abs(position.size) + exit.size;
+  for (const trade of state.ledger.recentTrades) {
+    const isAddition = trade.contractId === exit.contractId && trade.side !== exit.side;
+    if (isAddition && trade.at >= order.createdAt - ORDER_STAMP_SLACK_MS) leastHeld -= trade.size;
+  }
+  return order.size >= leastHeld;
 }
 
 /** Whether one order's exit filled while the other order was already working. */

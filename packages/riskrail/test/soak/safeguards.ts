@@ -56,12 +56,22 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     CLOSE_ORDERS,
     ' && state.executions.some((exit) => hasOvertaken(state, exit, execution))',
     '',
+    { file: CLOSE_ORDERS, from: 'if (execution.size > largestSize) return false;', to: '' },
+    { file: CLOSE_ORDERS, from: 'largestSize === 0 || ', to: '' },
   ),
   safeguard(
     'Nor is an exit that was already on its way',
     818,
     CLOSE_ORDERS,
     ' || execution.orderId <= close.afterOrderId',
+    '',
+    { file: CLOSE_ORDERS, from: ' || order.id <= close.afterOrderId', to: '' },
+  ),
+  safeguard(
+    'A close is followed while a trade is missing',
+    59_243,
+    CLOSES,
+    ' && isMatched(state, close.position.contractId)',
     '',
   ),
   safeguard(
@@ -108,6 +118,20 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard('A stop waits for its close', 5, PLAN, 'task.leftover || !isProtecting(state, order)', 'true'),
   safeguard('Exits shrink after a partial close', 4, PLAN, 'shrunkBy ? exits : ', 'false ? exits : '),
+  safeguard(
+    'And after a close that was given up for lost',
+    83_085,
+    'core/src/measures/trims.ts',
+    '(fill.ours || mayBeLateClose(state, fill, position))',
+    'fill.ours',
+  ),
+  safeguard(
+    'And after a stop or target of ours fills',
+    1,
+    'core/src/measures/trims.ts',
+    '(fill.ours || mayBeLateClose(state, fill, position))',
+    '((fill.ours && state.ledger.closes.length > 0) || mayBeLateClose(state, fill, position))',
+  ),
   safeguard(
     'A goal ends with its position',
     107,
