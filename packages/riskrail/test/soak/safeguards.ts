@@ -52,7 +52,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'A later entry is not taken for our close',
-    105,
+    67,
     CLOSE_ORDERS,
     ' && state.executions.some((exit) => hasOvertaken(state, exit, execution))',
     '',
@@ -90,7 +90,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'Entry orders are cancelled beside the close',
-    12,
+    303,
     PLAN,
     '[...closes, ...others]',
     'closes.length > 0 ? closes : others',
@@ -116,7 +116,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     '!protectsLaterPosition(state, task, orderId)',
     'true',
   ),
-  safeguard('A stop waits for its close', 5, PLAN, 'task.leftover || !isProtecting(state, order)', 'true'),
+  safeguard('A stop waits for its close', 4, PLAN, 'task.leftover || !isProtecting(state, order)', 'true'),
   safeguard('Exits shrink after a partial close', 4, PLAN, 'shrunkBy ? exits : ', 'false ? exits : '),
   safeguard(
     'And after a close that was given up for lost',
@@ -127,7 +127,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'And after a stop or target of ours fills',
-    1,
+    754,
     'core/src/measures/trims.ts',
     '(fill.ours || mayBeLateClose(state, fill, position))',
     '((fill.ours && state.ledger.closes.length > 0) || mayBeLateClose(state, fill, position))',
