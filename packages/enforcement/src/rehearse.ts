@@ -1,8 +1,19 @@
-import { type AccountState, formatMoney, type Rule, silentLogger, step } from '@riskrail/core';
+import {
+  type AccountState,
+  formatMoney,
+  type Position,
+  type Quote,
+  type Rule,
+  silentLogger,
+  step,
+} from '@riskrail/core';
 import { Enforcer } from './enforcer.js';
 
 const nothing = (): void => {};
 const unanswered = (): Promise<never> => new Promise(nothing);
+
+/** The built-in rules that a falling price breaks. A user's own rule is never shown a price that did not happen. */
+const LOSS_RULES = ['daily_realized_loss', 'daily_unrealized_loss', 'profit_giveback', 'trailing_drawdown'];
 
 const ALWAYS_BROKEN: Rule = {
   name: 'rehearsal',
@@ -22,13 +33,23 @@ const ALWAYS_BROKEN: Rule = {
   }),
 };
 
+function ruinousQuoteFor({ contractId, size, averagePrice, prices, lastFillAt }: Position): Quote {
+  const last = size > 0 ? averagePrice / 2 : averagePrice * 2;
+  const at = Math.max(prices.lastAt, prices.bookAt, lastFillAt);
+  return { contractId, last, bid: last, ask: last, at };
+}
+
 /**
  * Flattens a copy of the state against a broker that does nothing, and throws the result away. V8 compiles a function
  * when it is first called and drops the code of one that stays unused, so a real breach would otherwise wait for that.
  */
-export function rehearse(current: AccountState): void {
-  const { now } = current;
-  let { state } = step(current, { type: 'clock.tick', at: now }, [ALWAYS_BROKEN]);
+export function rehearse(current: AccountState, rules: readonly Rule[]): void {
+  const { now, positions } = current;
+  const lossRules = rules.filter(({ name }) => LOSS_RULES.includes(name));
+  let state = current;
+  for (const quote of positions.slice(0, 1).map(ruinousQuoteFor))
+    ({ state } = step(state, { type: 'quote.updated', at: now, quote }, lossRules));
+  ({ state } = step(state, { type: 'clock.tick', at: now }, [ALWAYS_BROKEN]));
   const enforcer = new Enforcer({
     broker: {
       closePosition: unanswered,

@@ -115,7 +115,7 @@ export class Roster {
   #rehearse(): void {
     const holder = this.guards().find(({ state }) => state.loaded && state.positions.length > 0);
     try {
-      if (holder) rehearse(holder.state);
+      if (holder) rehearse(holder.state, holder.rules);
     } catch (thrown) {
       this.#context.reporter.fault('the rehearsal of a flatten', thrown, holder?.state.id);
     }
