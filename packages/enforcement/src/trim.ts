@@ -22,7 +22,8 @@ function distanceOf(order: Order, position: Position): number {
 
 /**
  * Cuts a position's stops, or its targets, down to `size` in all. Those that are `leaving` already go first, so that
- * the rest cannot follow them. Then come Riskrail's own, then the farthest.
+ * the rest cannot follow them. Then come those not yet working, which may be rejected, then Riskrail's own,
+ * then the farthest.
  */
 export function trimmed(
   orders: readonly Order[],
@@ -34,6 +35,7 @@ export function trimmed(
   const firstToGo = orders.toSorted(
     (a, b) =>
       Number(leaving.includes(b.id)) - Number(leaving.includes(a.id)) ||
+      Number(b.status !== 'open') - Number(a.status !== 'open') ||
       Number(isOwnCover(b)) - Number(isOwnCover(a)) ||
       distanceOf(b, position) - distanceOf(a, position) ||
       b.id - a.id,

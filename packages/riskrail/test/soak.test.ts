@@ -45,6 +45,9 @@ describe('the engine under seeded faults', { timeout: SLOW_MACHINE_MS }, () => {
     ["leaves the stops alone after the trader's exit, though it lately sent a close", 26_841],
     ['ignores a second read that was served before the first', 15_251],
     ['trims the stops when a close arrives after its retry', 83_085],
+    ['closes what its close opened, though it knew too little of the position', 105_763],
+    ['waits for a close that may be working on the next position', 106_378],
+    ['keeps its working stop when the late row of a rejected one comes', 128_525],
   ])('%s (seed %i)', async (_name, seed) => {
     expect((await runSeed(seed)).violation).toBeNull();
   });

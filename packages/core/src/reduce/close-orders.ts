@@ -1,14 +1,25 @@
 /** The gateway does not say which order a close became. These questions narrow it down. */
 
 import { executionOf, exitSideOf, findOrder } from '../holdings.js';
-import type { Order, Side } from '../records.js';
+import { type Order, type Side, signOf } from '../records.js';
 import type { AccountState, Execution, OwnClose, Position } from '../state.js';
+import { tallyOf } from './tallies.js';
 
 /** Orders and trades may be stamped by different clocks. */
 const ORDER_STAMP_SLACK_MS = 1_000;
 
 function isPartial(close: OwnClose): boolean {
   return close.size < close.sizeBefore;
+}
+
+/** What was held when the close left. Trades that were heard of only later may show more than was known then. */
+function heldWhenSent(state: AccountState, { position, afterTradeId, sizeBefore }: OwnClose): number {
+  let { traded } = tallyOf(state, position.contractId);
+  for (const trade of state.ledger.recentTrades) {
+    if (trade.id > afterTradeId && trade.contractId === position.contractId && !trade.voided)
+      traded -= signOf(trade.side) * trade.size;
+  }
+  return Math.max(sizeBefore, position.side === 'long' ? traded : -traded);
 }
 
 /**
@@ -24,7 +35,7 @@ export function largestSizeOf(
   const isAsAsked = side === exitSideOf(close.position);
   // Unless it is known to have arrived, a later position's exit is far more likely the trader's.
   if (!isAsAsked && close.outcome !== 'accepted') return 0;
-  let held = isAsAsked ? close.sizeBefore : 0;
+  let held = isAsAsked ? heldWhenSent(state, close) : 0;
   for (const trade of state.ledger.recentTrades) {
     const isBetween = trade.id > close.afterTradeId && trade.id < beforeTradeId;
     const isEntry = trade.profitAndLoss === null && trade.side !== side;

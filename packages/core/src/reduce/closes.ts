@@ -2,7 +2,7 @@
 
 import type { AccountEvent, AccountEventOf } from '../account-event.js';
 import { withFields } from '../copy-state.js';
-import { executionOf, findOrder, findPosition, isMatched, isSamePosition } from '../holdings.js';
+import { executionOf, findOrder, findPosition, isMatched, isSamePosition, positionIn } from '../holdings.js';
 import { kept, mapped } from '../lists.js';
 import type { Trade } from '../records.js';
 import type { AccountState, OwnClose } from '../state.js';
@@ -95,7 +95,8 @@ function looksFilled(state: AccountState, close: OwnClose, event: AccountEvent):
   if (close.resolved) return true;
   if (close.outcome !== 'accepted' || isWorking(state, close)) return false;
   const position = findPosition(state, close.position);
-  if (!position) return true;
+  // It may have found the contract's next position, and still be working on that.
+  if (!position) return !positionIn(state, close.position.contractId) || isReadSince(close, event);
   return isReadSince(close, event) && Math.abs(position.size) <= close.sizeBefore - close.size;
 }
 
