@@ -45,7 +45,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'A close that a stop beat is still followed',
-    2131,
+    17_540,
     CLOSES,
     'if (areTradesIn(state, close)) return hasFilled(state, close);',
     'if (hasFilled(state, close)) return true;',
