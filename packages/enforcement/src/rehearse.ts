@@ -12,7 +12,7 @@ import { Enforcer } from './enforcer.js';
 const nothing = (): void => {};
 const unanswered = (): Promise<never> => new Promise(nothing);
 
-/** The built-in rules that a falling price breaks. A user's own rule is never shown a price that did not happen. */
+/** The built-in rules that a falling price breaks. No rule of another name is shown a price that did not happen. */
 const LOSS_RULES = ['daily_realized_loss', 'daily_unrealized_loss', 'profit_giveback', 'trailing_drawdown'];
 
 const ALWAYS_BROKEN: Rule = {
@@ -46,10 +46,9 @@ function ruinousQuoteFor({ contractId, size, averagePrice, prices, lastFillAt }:
 export function rehearse(current: AccountState, rules: readonly Rule[]): void {
   const { now, positions } = current;
   const lossRules = rules.filter(({ name }) => LOSS_RULES.includes(name));
-  let state = current;
-  for (const quote of positions.slice(0, 1).map(ruinousQuoteFor))
-    ({ state } = step(state, { type: 'quote.updated', at: now, quote }, lossRules));
-  ({ state } = step(state, { type: 'clock.tick', at: now }, [ALWAYS_BROKEN]));
+  const quote = positions[0] && ruinousQuoteFor(positions[0]);
+  const ruined = quote ? step(current, { type: 'quote.updated', at: now, quote }, lossRules).state : current;
+  let { state } = step(ruined, { type: 'clock.tick', at: now }, [ALWAYS_BROKEN]);
   const enforcer = new Enforcer({
     broker: {
       closePosition: unanswered,

@@ -75,10 +75,7 @@ export class Guard {
       dispatch: (event) => this.dispatch(event),
       read: (kind) => this.reader.read(kind, 'verify'),
       emit: (event) => reporter.emit(event),
-      fault: (thrown) => {
-        reporter.fault('enforcement', thrown, state.id);
-        this.reader.noteGap();
-      },
+      fault: (thrown) => this.#noteFault('enforcement', thrown),
       closing: (since, isFirstTry, answered) => {
         reporter.outbox.holdFor(answered);
         if (isFirstTry) reporter.timed('breach_to_close', clock.now() - since, state.id);
@@ -110,8 +107,7 @@ export class Guard {
       this.#enforcer.catchUp();
       this.#step(event);
     } catch (thrown) {
-      this.#context.reporter.fault(`the handling of ${event.type}`, thrown, this.state.id);
-      this.reader.noteGap();
+      this.#noteFault(`the handling of ${event.type}`, thrown);
     }
   }
 
@@ -127,6 +123,11 @@ export class Guard {
     this.#cancelDoubtRead?.();
     this.reader.stop();
     await this.#enforcer.stop();
+  }
+
+  #noteFault(during: string, thrown: unknown): void {
+    this.#context.reporter.fault(during, thrown, this.state.id);
+    this.reader.noteGap();
   }
 
   #step(event: AccountEvent): void {

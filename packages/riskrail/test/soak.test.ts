@@ -48,6 +48,7 @@ describe('the engine under seeded faults', { timeout: SLOW_MACHINE_MS }, () => {
     ['closes what its close opened, though it knew too little of the position', 105_763],
     ['waits for a close that may be working on the next position', 106_378],
     ['keeps its working stop when the late row of a rejected one comes', 128_525],
+    ['keeps following a close that a stop beat', 2_131],
   ])('%s (seed %i)', async (_name, seed) => {
     expect((await runSeed(seed)).violation).toBeNull();
   });

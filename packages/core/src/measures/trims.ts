@@ -50,9 +50,9 @@ export function withFitsNoted(state: AccountState, event: AccountEvent): Account
   return state.positions.reduce((next, held) => {
     const { lead, revision } = tallyOf(state, held.contractId);
     const trade = unfittedTradeOf(state, held);
+    if (!trade || lead !== null || revision > event.read.revision) return next;
     const listed = event.openOrders.rows.filter((order) => order.type !== 'market' && isExitOf(order, held));
-    if (!trade || lead !== null || revision > event.read.revision || areOversized(listed, held)) return next;
-    return withTally(next, held.contractId, { fittedTradeId: trade.id });
+    return areOversized(listed, held) ? next : withTally(next, held.contractId, { fittedTradeId: trade.id });
   }, state);
 }
 
