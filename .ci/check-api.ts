@@ -1,8 +1,8 @@
 /** Compares the public API with its report in .ci/api, or rewrites the report with `--update`. */
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import ts from 'typescript';
-import { bundleDeclarations, emitDeclarations } from './build/declarations.js';
-import { allPackages, conclude, type Entry } from './workspace.js';
+import { bundleDeclarations, emitDeclarations } from '../scripts/build/declarations.js';
+import { allPackages, conclude, type Entry } from '../scripts/workspace.js';
 
 const FOLDER = '.ci/api';
 const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });

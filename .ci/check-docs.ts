@@ -1,9 +1,10 @@
 /** In every Markdown file: TypeScript samples compile, YAML samples are valid configs, and relative links resolve. */
+
+import { conclude, projectFiles } from '../scripts/workspace.js';
 import { configProblems } from './docs/config-samples.js';
 import { linkProblems } from './docs/links.js';
 import { readPage } from './docs/page.js';
 import { typeProblems } from './docs/typescript-samples.js';
-import { conclude, projectFiles } from './workspace.js';
 
 const pages = projectFiles('*.md').map(readPage);
 const samples = pages.flatMap((page) => page.samples);

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { posix } from 'node:path';
 import ts from 'typescript';
-import { allPackages, conclude, type Package, projectFiles, rootPackage } from './workspace.js';
+import { allPackages, conclude, type Package, projectFiles, rootPackage } from '../scripts/workspace.js';
 
 const LIBRARY: Record<string, string[]> = {
   core: [],

@@ -4,6 +4,8 @@ import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { packAll, tarballOf } from '../scripts/pack.js';
+import { allPackages, node, npm, ROOT, rootPackage, run, scopedPackages } from '../scripts/workspace.js';
 import {
   checkBrowserBundle,
   checkContents,
@@ -12,8 +14,7 @@ import {
   checkLightImport,
   install,
 } from './installs/project.js';
-import { lintTarball, packAll, tarballOf } from './installs/tarballs.js';
-import { allPackages, node, npm, ROOT, rootPackage, run, scopedPackages } from './workspace.js';
+import { lintTarball } from './installs/tarballs.js';
 
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'riskrail-installs-')));
 

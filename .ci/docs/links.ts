@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { projectFiles } from '../workspace.js';
+import { projectFiles } from '../../scripts/workspace.js';
 import { lineAt, type Page, readPage } from './page.js';
 
 const LINK = /(?:\]\(|^\[[^\]]+\]: +|\b(?:src|srcset|href)=")([^\s)"]+)/gm;

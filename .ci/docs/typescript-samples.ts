@@ -1,5 +1,5 @@
 import ts from 'typescript';
-import { baseOptions } from '../compiler.js';
+import { baseOptions } from '../../scripts/compiler.js';
 import { lineAt, type Sample } from './page.js';
 
 /** Type-checks each sample as a module of its own, which lies beside its page. */

@@ -4,7 +4,7 @@ import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { buildSync } from 'esbuild';
-import { node, npm, type Package, ROOT, rootPackage } from '../workspace.js';
+import { node, npm, type Package, ROOT, rootPackage } from '../../scripts/workspace.js';
 
 const CONSUMER = join(ROOT, '.ci/installs/consumer');
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');

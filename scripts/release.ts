@@ -2,7 +2,7 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { packAll, tarballOf } from './installs/tarballs.js';
+import { packAll, tarballOf } from './pack.js';
 import { allPackages, npm, type Package, rootPackage } from './workspace.js';
 
 const { GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: repository, GITHUB_REF_NAME: tag } = process.env;
