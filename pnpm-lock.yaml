@@ -142,6 +142,18 @@ importers:
         specifier: 4.1.12
         version: 4.1.12(@opentelemetry/api@1.10.0)(@types/node@20.19.43)(msw@2.15.0(@types/node@20.19.43)(typescript@5.9.3))(vite@8.4.4(@types/node@20.19.43)(esbuild@0.27.7)(jiti@2.7.0)(tsx@4.23.16)(yaml@2.9.1))
 
+  packages/alerts:
+    dependencies:
+      '@riskrail/core':
+        specifier: workspace:*
+        version: link:../core
+      nodemailer:
+        specifier: ^10.6.7
+        version: 10.6.7
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+
   packages/cli:
     dependencies:
       '@riskrail/core':
@@ -178,6 +190,33 @@ importers:
         specifier: ^4.6.7
         version: 4.6.7
 
+  packages/config:
+    dependencies:
+      '@riskrail/alerts':
+        specifier: workspace:*
+        version: link:../alerts
+      '@riskrail/core':
+        specifier: workspace:*
+        version: link:../core
+      '@riskrail/engine':
+        specifier: workspace:*
+        version: link:../engine
+      '@riskrail/rules':
+        specifier: workspace:*
+        version: link:../rules
+      fastest-levenshtein:
+        specifier: ^1.0.16
+        version: 1.0.16
+      neverthrow:
+        specifier: ^8.2.0
+        version: 8.2.0
+      yaml:
+        specifier: ^2.9.1
+        version: 2.9.1
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+
   packages/core:
     dependencies:
       luxon:
@@ -189,21 +228,24 @@ importers:
 
   packages/daemon:
     dependencies:
-      '@hono/node-server':
-        specifier: ^1.19.20
-        version: 1.19.20(hono@4.13.27)
+      '@riskrail/alerts':
+        specifier: workspace:*
+        version: link:../alerts
+      '@riskrail/config':
+        specifier: workspace:*
+        version: link:../config
       '@riskrail/core':
         specifier: workspace:*
         version: link:../core
+      '@riskrail/dashboard':
+        specifier: workspace:*
+        version: link:../dashboard
       '@riskrail/engine':
         specifier: workspace:*
         version: link:../engine
       '@riskrail/replay':
         specifier: workspace:*
         version: link:../replay
-      '@riskrail/rules':
-        specifier: workspace:*
-        version: link:../rules
       '@riskrail/storage':
         specifier: workspace:*
         version: link:../storage
@@ -216,21 +258,12 @@ importers:
       '@riskrail/transport':
         specifier: workspace:*
         version: link:../transport
-      fastest-levenshtein:
-        specifier: ^1.0.16
-        version: 1.0.16
-      hono:
-        specifier: ^4.13.27
-        version: 4.13.27
       luxon:
         specifier: ^3.7.2
         version: 3.7.2
       neverthrow:
         specifier: ^8.2.0
         version: 8.2.0
-      nodemailer:
-        specifier: ^10.6.7
-        version: 10.6.7
       pino:
         specifier: ^10.4.0
         version: 10.4.0
@@ -240,9 +273,30 @@ importers:
       rotating-file-stream:
         specifier: ^3.2.10
         version: 3.2.10
-      yaml:
-        specifier: ^2.9.1
-        version: 2.9.1
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+
+  packages/dashboard:
+    dependencies:
+      '@hono/node-server':
+        specifier: ^1.19.20
+        version: 1.19.20(hono@4.13.27)
+      '@riskrail/config':
+        specifier: workspace:*
+        version: link:../config
+      '@riskrail/core':
+        specifier: workspace:*
+        version: link:../core
+      '@riskrail/engine':
+        specifier: workspace:*
+        version: link:../engine
+      hono:
+        specifier: ^4.13.27
+        version: 4.13.27
+      neverthrow:
+        specifier: ^8.2.0
+        version: 8.2.0
       zod:
         specifier: ^4.6.7
         version: 4.6.7

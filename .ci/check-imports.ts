@@ -16,6 +16,9 @@ const LIBRARY: Record<string, string[]> = {
   engine: ['core', 'enforcement', 'storage'],
   simulator: [],
   replay: ['core', 'engine', 'rules'],
+  alerts: ['core'],
+  config: ['core', 'engine', 'rules', 'alerts'],
+  dashboard: ['core', 'engine', 'config'],
 };
 const MAY_IMPORT: Record<string, string[]> = {
   ...LIBRARY,

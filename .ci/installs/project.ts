@@ -94,7 +94,9 @@ export function checkLightImport(folder: string): void {
   const code = Object.keys(metafile.inputs).map((file) => readFileSync(join(folder, file), 'utf8'));
   assert.match(code.join(''), /^\/\/ packages\/engine\//m);
   assert.equal(
-    /^\/\/ packages\/(cli|daemon|replay|simulator|storage-\w+)\/.*/m.exec(code.join(''))?.[0],
+    /^\/\/ packages\/(alerts|cli|config|daemon|dashboard|replay|simulator|storage-\w+)\/.*/m.exec(
+      code.join(''),
+    )?.[0],
     undefined,
   );
 }

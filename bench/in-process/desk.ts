@@ -5,9 +5,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Clock } from '@riskrail/core';
 import { loadConfig } from '@riskrail/daemon';
 import { createRiskManager, type RiskManager } from '@riskrail/engine';
-import { storageOf } from '../../packages/daemon/src/data-folder.js';
+import { storageOf } from '../../packages/daemon/src/access/data-folder.js';
 import { openJournal } from '../../packages/daemon/src/journal/journal.js';
-import { Reporting } from '../../packages/daemon/src/reporting.js';
+import { Outlets } from '../../packages/daemon/src/outlets/outlets.js';
 import { journaledQuotes } from '../journaled-quotes.js';
 import { BREACH_PRICE, calmPrice, MORNING_OFFSET_MS, shiftedClock, until, writeConfig } from '../scenario.js';
 import { StubBroker } from './stub-broker.js';
@@ -41,8 +41,8 @@ export async function openDesk(options: DeskOptions): Promise<Desk> {
   const config = (await loadConfig(writeConfig()))._unsafeUnwrap();
   const { dataDir } = config;
   await mkdir(dataDir);
-  const reporting = new Reporting({ config, clock, accountName: String, onReport() {} });
-  const journal = withJournal ? openJournal({ dataDir, logger: reporting.log, keepDays: 90, clock }) : null;
+  const outlets = new Outlets({ config, clock, accountName: String, onReport() {} });
+  const journal = withJournal ? openJournal({ dataDir, logger: outlets.log, keepDays: 90, clock }) : null;
   const broker = new StubBroker(clock, accountIds);
   options.prepare?.(broker);
   const storage = await storageOf(config, { login: undefined });
@@ -53,17 +53,17 @@ export async function openDesk(options: DeskOptions): Promise<Desk> {
     broker,
     storage,
     clock,
-    logger: reporting.log,
+    logger: outlets.log,
     monitor: {
       judged(judged) {
         journal?.judged(judged);
-        reporting.judged(judged);
+        outlets.judged(judged);
         if (judged.event.type === 'quote.updated') quotesJudged++;
       },
-      timed: reporting.metrics.time,
+      timed: outlets.metrics.time,
     },
   });
-  manager.on('*', (event) => reporting.feed.publish(event));
+  manager.on('*', (event) => outlets.feed.publish(event));
   (await manager.start())._unsafeUnwrap();
   assert.equal(manager.status().accounts[0]?.rules.length, 16);
 
@@ -95,7 +95,7 @@ export async function openDesk(options: DeskOptions): Promise<Desk> {
     async stop() {
       await manager.stop();
       await journal?.close();
-      await reporting.close();
+      await outlets.close();
       if (journal) assert.equal(await journaledQuotes(dataDir), quotesJudged, 'The journal dropped quotes');
     },
   };

@@ -19,7 +19,7 @@ function isTimeToPrepare(): boolean {
 
 if (goal !== 'prepare' || isTimeToPrepare()) {
   const targets = goal === 'all' ? allPackages : [rootPackage];
-  await import('../../packages/daemon/scripts/build-page.js');
+  await import('../../packages/dashboard/scripts/build-page.js');
   const { buildScripts } = await import('./scripts.js');
   for (const target of targets) await buildScripts(target);
 

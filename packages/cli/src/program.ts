@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
+import { configOption } from './arguments/config-option.js';
 import { applyCommand } from './commands/apply.js';
 import { checkCommand } from './commands/check.js';
 import { confirmCommand } from './commands/confirm.js';
@@ -15,9 +16,8 @@ import { runCommand } from './commands/run.js';
 import { simulateCommand } from './commands/simulate.js';
 import { statusCommand } from './commands/status.js';
 import { unlockCommand } from './commands/unlock.js';
-import { configOption } from './config-option.js';
-import { CommandFailure } from './failure.js';
-import { ignoreClosedOutput, printError } from './terminal.js';
+import { CommandFailure } from './terminal/failure.js';
+import { ignoreClosedOutput, printError } from './terminal/terminal.js';
 
 /**
  * In the order of `--help`. A command's file imports only commander and this package's small modules at its top, and

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { statusScreen } from '../src/screen/status-screen.js';
-import { safeJson } from '../src/terminal.js';
+import { safeJson } from '../src/terminal/terminal.js';
 
 const usage = { label: 'Daily loss', unit: 'dollars', limit: 500, used: 250, room: 250 };
 const lock = { rule: 'manual', kind: 'lockout', symbol: null, until: '2027-01-04T16:02:03Z', reason: 'Tilt' };

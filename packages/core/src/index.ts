@@ -4,6 +4,7 @@ export { synchronous } from './ask-rule.js';
 export type * from './broker.js';
 export { changedTrades } from './changes.js';
 export { type Clock, systemClock } from './clock.js';
+export { describeDuration, describeEvent } from './describe-event.js';
 export { type Failure, messageOf } from './failure.js';
 export { type FakeClock, fakeClock } from './fake-clock.js';
 export * from './holdings.js';

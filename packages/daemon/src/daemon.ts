@@ -1,16 +1,15 @@
+import { startHeartbeat } from '@riskrail/alerts';
+import { type Config, type Credentials, formatIssue } from '@riskrail/config';
 import { type Clock, type Failure, messageOf, systemClock } from '@riskrail/core';
+import { type Controls, type LocalServer, startServer } from '@riskrail/dashboard';
 import { err, ok, type Result } from 'neverthrow';
-import { startHeartbeat } from './alerts/index.js';
-import { type Config, type Credentials, formatIssue } from './config/index.js';
-import { removeAddress, writeAddress } from './control/address-file.js';
-import { createControls } from './control/create-controls.js';
-import type { Controls } from './controls.js';
-import { claimDataFolder } from './data-folder.js';
-import { Recorder } from './doctor/recorder.js';
-import { Duty } from './duty.js';
-import type { GuardSetup } from './guard.js';
-import { type Report, Reporting } from './reporting.js';
-import { type LocalServer, startServer } from './server/index.js';
+import { claimDataFolder } from './access/data-folder.js';
+import { createControls } from './create-controls.js';
+import { Duty } from './duty/duty.js';
+import type { ShiftSetup } from './duty/shift.js';
+import { TrafficRecorder } from './logs/traffic-recorder.js';
+import { Outlets, type Report } from './outlets/outlets.js';
+import { removeAddress, writeAddress } from './remote/address-file.js';
 
 export interface DaemonOptions {
   /** From `loadConfig`. The daemon follows the file from then on. */
@@ -45,24 +44,23 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
 
   const accountName = (accountId: number): string | undefined =>
     controls.status().accounts.find(({ id }) => id === accountId)?.name;
-  const reporting: Reporting = new Reporting({ config, clock, accountName, onReport });
-  const setup: GuardSetup = { config, credentials, clock, reporting, recorder: new Recorder(clock) };
+  const outlets: Outlets = new Outlets({ config, clock, accountName, onReport });
+  const setup: ShiftSetup = { config, credentials, clock, outlets, recorder: new TrafficRecorder(clock) };
   const duty = new Duty(setup);
   const controls: Controls = createControls(setup, duty);
 
-  reporting.checkpoint('started', `Riskrail, as process ${process.pid}.`);
-  reporting.checkpoint('config loaded', config.path);
-  for (const warning of config.warnings) reporting.raise('warning', 'config_warning', formatIssue(warning));
+  outlets.checkpoint('started', `Riskrail, as process ${process.pid}.`);
+  outlets.checkpoint('config loaded', config.path);
+  for (const warning of config.warnings) outlets.raise('warning', 'config_warning', formatIssue(warning));
   const server = await serve(controls, setup);
   const isProtected = (): boolean => controls.status().protection !== 'offline';
   let stopHeartbeat = (): void => {};
 
   async function stopOnce(): Promise<void> {
-    if (duty.guard?.isGuarding)
-      reporting.tell('Stopping. Enforcement in flight is finished or stored first.');
+    if (duty.shift?.isGuarding) outlets.tell('Stopping. Enforcement in flight is finished or stored first.');
     stopHeartbeat();
     await duty.stop();
-    await reporting.close();
+    await outlets.close();
     await removeAddress(config.dataDir);
     await server?.close();
     folderLock.release();
@@ -75,23 +73,20 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
   const started = await duty.start();
   signal?.removeEventListener('abort', stop);
   if (started.isErr()) {
-    reporting.log.error({ code: started.error.code }, started.error.message);
+    outlets.log.error({ code: started.error.code }, started.error.message);
     await stop();
     return err(started.error);
   }
   if (config.heartbeat && !stopping) {
-    stopHeartbeat = startHeartbeat(config.heartbeat, { clock, logger: reporting.log, isProtected });
+    stopHeartbeat = startHeartbeat(config.heartbeat, { clock, logger: outlets.log, isProtected });
   }
   return ok({
     controls,
     dashboardUrl: server?.url ?? null,
     failed: duty.failed,
     reportUncaught(thrown) {
-      reporting.log.error(
-        { stack: thrown instanceof Error ? thrown.stack : null },
-        'An error was not caught',
-      );
-      reporting.raise(
+      outlets.log.error({ stack: thrown instanceof Error ? thrown.stack : null }, 'An error was not caught');
+      outlets.raise(
         'critical',
         'uncaught',
         `Guarding goes on after an unexpected error: ${messageOf(thrown)}`,
@@ -104,16 +99,16 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
 /** No trouble with the port stops the guarding. */
 async function serve(
   controls: Controls,
-  { config, clock, reporting }: GuardSetup,
+  { config, clock, outlets }: ShiftSetup,
 ): Promise<LocalServer | null> {
   const listen = (port: number): ReturnType<typeof startServer> =>
-    startServer({ controls, port, clock, logger: reporting.log });
+    startServer({ controls, port, clock, logger: outlets.log });
   const wanted = await listen(config.dashboard.port);
   // Commands reach the daemon through this server, so any port is better than none.
   const server = (wanted.isOk() ? wanted : await listen(0)).unwrapOr(null);
   if (wanted.isErr()) {
     const outcome = server ? `For now the dashboard is at ${server.url}.` : 'Guarding goes on without it.';
-    reporting.raise('warning', wanted.error.code, `${wanted.error.message} ${outcome}`);
+    outlets.raise('warning', wanted.error.code, `${wanted.error.message} ${outcome}`);
   }
   const { daemon } = controls.status();
   if (!server || !daemon) return null;
@@ -121,7 +116,7 @@ async function serve(
   await writeAddress(config.dataDir, { pid, startedAt, port: server.port, token: server.token }).catch(
     (thrown) => {
       const message = `Commands cannot find this daemon, as its address could not be saved: ${messageOf(thrown)}`;
-      reporting.raise('warning', 'address_not_saved', message);
+      outlets.raise('warning', 'address_not_saved', message);
     },
   );
   return server;

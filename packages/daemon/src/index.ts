@@ -1,20 +1,49 @@
-export * from './config/index.js';
-export { type DaemonClient, findDaemon } from './control/client.js';
-export { dataDirOf } from './control/data-dir-of.js';
+export {
+  type AccountIdentity,
+  type Applied,
+  type Config,
+  type ConfigError,
+  type ConfigIssue,
+  type ConfigNotice,
+  type ConfigStatus,
+  type Credentials,
+  configJsonSchema,
+  dataDirOf,
+  type Environment,
+  findConfig,
+  formatIssue,
+  type GatewayConfig,
+  type GuardingManager,
+  hasPassphrase,
+  type LiveConfig,
+  type LiveConfigOptions,
+  type LoadOptions,
+  loadConfig,
+  loadCredentials,
+  openLiveConfig,
+  type PassphraseError,
+  parseConfig,
+  setPassphrase,
+  verifyPassphrase,
+  type WaitingChange,
+} from '@riskrail/config';
+export { describeEvent } from '@riskrail/core';
 export type {
   Check,
   ControlFailure,
   ControlResult,
   Controls,
+  DaemonInfo,
+  DaemonStatus,
   LockRequest,
+  Role,
   UnlockRequest,
-} from './controls.js';
+} from '@riskrail/dashboard';
 export type { Daemon, DaemonOptions } from './daemon.js';
-export { describeEvent } from './describe-event.js';
 export type { Examination } from './doctor/examination.js';
 export { journalDates, readJournal } from './journal/files.js';
 export { lockStoredAccount, unlockStoredAccount } from './offline/locks.js';
-export { type HistoryQuery, readHistory, readStoredStatus } from './offline/read.js';
+export { type HistoryQuery, readHistory, readStoredStatus } from './offline/stored.js';
 export { flattenDirectly, openExamination, startDaemon } from './on-demand.js';
-export type { Report } from './reporting.js';
-export type { DaemonInfo, DaemonStatus, Role } from './status.js';
+export type { Report } from './outlets/outlets.js';
+export { type DaemonClient, findDaemon } from './remote/daemon-client.js';

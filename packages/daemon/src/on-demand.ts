@@ -9,5 +9,6 @@ export const openExamination: typeof import('./doctor/examination.js').openExami
   (await import('./doctor/examination.js')).openExamination(...args);
 
 /** Flattens an account over REST alone, for when no daemon is running. */
-export const flattenDirectly: typeof import('./offline/flatten.js').flattenDirectly = async (...args) =>
-  (await import('./offline/flatten.js')).flattenDirectly(...args);
+export const flattenDirectly: typeof import('./offline/flatten-directly.js').flattenDirectly = async (
+  ...args
+) => (await import('./offline/flatten-directly.js')).flattenDirectly(...args);

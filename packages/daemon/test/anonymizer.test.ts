@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { Anonymizer } from '../src/doctor/anonymizer.js';
+import { Anonymizer } from '../src/logs/anonymizer.js';
 
 it('removes names, ids and tokens, and keeps what links records and what a bug report needs', () => {
   const market = {

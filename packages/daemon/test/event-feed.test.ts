@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { EventFeed } from '../src/event-feed.js';
+import { EventFeed } from '../src/outlets/event-feed.js';
 
 it('keeps a breach in the timeline however many fills follow it', () => {
   const feed = new EventFeed(() => {});

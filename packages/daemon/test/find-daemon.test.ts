@@ -4,8 +4,8 @@ import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { writeAddress } from '../src/control/address-file.js';
 import { findDaemon } from '../src/index.js';
+import { writeAddress } from '../src/remote/address-file.js';
 
 const daemon = { pid: process.pid, startedAt: '2027-01-04T15:00:00.000Z' };
 

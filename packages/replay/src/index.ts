@@ -1,8 +1,8 @@
 export { exampleExport } from './example.js';
 export { exportLimits } from './export/limits.js';
 export { type ExportFile, type ReadOptions, readExports } from './export/read-exports.js';
-export { historyOfTrades } from './gateway-history.js';
-export type { History, Lot, Progress, ReplayError } from './history.js';
+export { historyOfTrades } from './history/gateway-history.js';
+export type { History, Lot, Progress, ReplayError } from './history/history.js';
 export { createJournalEncoder, type JournalEncoder } from './journal/encoder.js';
 export { type JournalFile, type JournalReplayOptions, replayJournal } from './journal/replay-journal.js';
 export type { JournalAccount, JournalBreach, JournalReport } from './journal/report.js';

@@ -1,7 +1,7 @@
 import { dailyRealizedLoss, noStopLossGrace } from '@riskrail/rules';
 import { chromium } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
-import { browserPath } from '../../daemon/test/server/browser.js';
+import { browserPath } from '../../dashboard/test/browser.js';
 import { exampleExport, renderPage, replayHistory, tryLossLimits } from '../src/index.js';
 import { lot, read } from './rows.js';
 

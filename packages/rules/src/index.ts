@@ -4,11 +4,11 @@ export {
   type RuleDefinition,
   type RuleFactory,
   type RuleKind,
-} from './define-rule.js';
+} from './define/define-rule.js';
+export { breach, goal, type Verdict, warning } from './define/verdict.js';
 export { mergeOptions } from './options/merge.js';
 export { option } from './options/option.js';
 export { formatDuration } from './options/times.js';
 export { type Preset, type PresetName, type PresetOverrides, presetRules, presets } from './presets.js';
 export { findRule, isAtLeastAsStrict, replayGapOf } from './rule-lookup.js';
 export * from './rules/index.js';
-export { breach, goal, type Verdict, warning } from './verdict.js';

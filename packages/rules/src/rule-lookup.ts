@@ -1,7 +1,7 @@
 import type { Rule } from '@riskrail/core';
-import type { ReplayGap, RuleKind } from './define-rule.js';
+import type { ReplayGap, RuleKind } from './define/define-rule.js';
+import { isSame } from './define/strictness.js';
 import { builtInRules } from './rules/index.js';
-import { isSame } from './strictness.js';
 
 /** A rule, or its name and options as they come back from JSON. */
 type RuleRecord = Pick<Rule, 'name' | 'options'>;

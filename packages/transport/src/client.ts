@@ -1,11 +1,11 @@
 import type { Broker } from '@riskrail/core';
+import type { ProjectXOptions } from './api/options.js';
+import { BotCalls } from './bot/bot-calls.js';
+import { BotFeeds, type MarketFeed, type UserFeed } from './bot/bot-feeds.js';
 import { brokerMethods } from './broker/broker.js';
 import { BrokerLink } from './broker/link.js';
-import { BotFeeds, type MarketFeed, type UserFeed } from './hubs/bot-feeds.js';
-import type { ProjectXOptions } from './options.js';
-import { assembleParts } from './parts.js';
+import { assembleParts } from './broker/parts.js';
 import type { RestApi } from './rest/api.js';
-import { BotCalls } from './rest/bot-calls.js';
 
 /**
  * One login's connection to the gateway. A bot uses `rest`, `user`, `market` and `close`. The methods of `Broker` are

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { ok } from 'neverthrow';
 import { expect, test } from 'vitest';
-import { Diagnostics } from '../src/diagnostics.js';
-import { defaultHubUrl } from '../src/options.js';
+import { Diagnostics } from '../src/api/diagnostics.js';
+import { defaultHubUrl } from '../src/api/options.js';
 import { readReply } from '../src/rest/replies.js';
 import { calls } from '../src/wire/calls.js';
 import { listOf, parseRows, parseTime } from '../src/wire/fields.js';

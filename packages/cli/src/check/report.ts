@@ -2,7 +2,7 @@ import { systemClock } from '@riskrail/core';
 import { type Config, formatIssue, loadCredentials, openLiveConfig } from '@riskrail/daemon';
 import { type AccountRef, rulesFor } from '@riskrail/engine';
 import { wrap } from '../screen/wrap.js';
-import { paint, safeLine, terminalWidth } from '../terminal.js';
+import { paint, safeLine, terminalWidth } from '../terminal/terminal.js';
 
 const MIN_TEXT_WIDTH = 20;
 

@@ -1,9 +1,9 @@
 import { Command } from 'commander';
-import { askPassphrase } from '../ask-passphrase.js';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { fail } from '../failure.js';
-import { runningDaemon, unwrap } from '../setup.js';
-import { print, safeText } from '../terminal.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { runningDaemon, unwrap } from '../arguments/setup.js';
+import { askPassphrase } from '../terminal/ask-passphrase.js';
+import { fail } from '../terminal/failure.js';
+import { print, safeText } from '../terminal/terminal.js';
 
 export function applyCommand(): Command {
   return new Command('apply')

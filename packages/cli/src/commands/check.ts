@@ -1,7 +1,7 @@
 import { Command } from 'commander';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { openConfig } from '../setup.js';
-import { paint, print, safeLine } from '../terminal.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { openConfig } from '../arguments/setup.js';
+import { paint, print, safeLine } from '../terminal/terminal.js';
 
 export function checkCommand(): Command {
   return new Command('check')

@@ -1,8 +1,8 @@
 import { Command } from 'commander';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { fail } from '../failure.js';
-import { runningDaemon, unwrap } from '../setup.js';
-import { print, safeText } from '../terminal.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { runningDaemon, unwrap } from '../arguments/setup.js';
+import { fail } from '../terminal/failure.js';
+import { print, safeText } from '../terminal/terminal.js';
 
 export function confirmCommand(): Command {
   return new Command('confirm')

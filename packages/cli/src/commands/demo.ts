@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { type ConfigOptions, configOption } from '../config-option.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
 
 export function demoCommand(): Command {
   return new Command('demo')

@@ -2,12 +2,12 @@ import { existsSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import type { Check, Examination } from '@riskrail/daemon';
 import { Command } from 'commander';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { readDuration } from '../duration.js';
-import { fail, failUsage } from '../failure.js';
-import { interruption, pause } from '../interruption.js';
-import { openConfig, openCredentials, runningDaemon, unwrap } from '../setup.js';
-import { type Color, paint, print, safeLine } from '../terminal.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { readDuration } from '../arguments/duration.js';
+import { openConfig, openCredentials, runningDaemon, unwrap } from '../arguments/setup.js';
+import { fail, failUsage } from '../terminal/failure.js';
+import { interruption, pause } from '../terminal/interruption.js';
+import { type Color, paint, print, safeLine } from '../terminal/terminal.js';
 
 interface DoctorOptions extends ConfigOptions {
   readonly record?: string;

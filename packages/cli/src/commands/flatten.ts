@@ -1,9 +1,9 @@
 import type { AccountRef } from '@riskrail/engine';
 import { Command } from 'commander';
-import { accountArgument } from '../account-argument.js';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { openConfig, openCredentials, runningDaemon, unwrap } from '../setup.js';
-import { print, safeLine } from '../terminal.js';
+import { accountArgument } from '../arguments/account-argument.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { openConfig, openCredentials, runningDaemon, unwrap } from '../arguments/setup.js';
+import { print, safeLine } from '../terminal/terminal.js';
 
 export function flattenCommand(): Command {
   return new Command('flatten')

@@ -1,10 +1,10 @@
 import type { AccountRef } from '@riskrail/engine';
 import { Command, Option } from 'commander';
-import { parseAccount } from '../account-argument.js';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { openConfig, unwrap } from '../setup.js';
-import { print, safeJson } from '../terminal.js';
-import { wholeNumber } from '../whole-number.js';
+import { parseAccount } from '../arguments/account-argument.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { openConfig, unwrap } from '../arguments/setup.js';
+import { wholeNumber } from '../arguments/whole-number.js';
+import { print, safeJson } from '../terminal/terminal.js';
 
 interface HistoryOptions extends ConfigOptions {
   readonly account?: AccountRef;

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { configOption } from '../config-option.js';
+import { configOption } from '../arguments/config-option.js';
 import type { InitOptions } from '../init/choices.js';
 
 export function initCommand(): Command {

@@ -1,11 +1,11 @@
 import type { AccountRef } from '@riskrail/engine';
 import { Command, Option } from 'commander';
-import { accountArgument } from '../account-argument.js';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { readDuration } from '../duration.js';
-import { failUsage } from '../failure.js';
-import { openConfig, runningDaemon, unwrap } from '../setup.js';
-import { paint, print, safeLine } from '../terminal.js';
+import { accountArgument } from '../arguments/account-argument.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { readDuration } from '../arguments/duration.js';
+import { openConfig, runningDaemon, unwrap } from '../arguments/setup.js';
+import { failUsage } from '../terminal/failure.js';
+import { paint, print, safeLine } from '../terminal/terminal.js';
 
 interface LockOptions extends ConfigOptions {
   readonly for?: string;

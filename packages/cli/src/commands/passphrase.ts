@@ -1,10 +1,10 @@
 import type { DaemonStatus } from '@riskrail/daemon';
 import { Command } from 'commander';
-import { askSecrets } from '../ask-secret.js';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { failUsage } from '../failure.js';
-import { currentStatus, openConfig, unwrap } from '../setup.js';
-import { print } from '../terminal.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { currentStatus, openConfig, unwrap } from '../arguments/setup.js';
+import { askSecrets } from '../terminal/ask-secret.js';
+import { failUsage } from '../terminal/failure.js';
+import { print } from '../terminal/terminal.js';
 
 /** The rules whose locks come straight back when they are lifted. */
 const RETURNING_LOCKS = ['session_block_outside', 'symbol_blocks', 'auth_loss_guard'];

@@ -1,8 +1,8 @@
 import { Command, Option } from 'commander';
-import { parseAccount } from '../account-argument.js';
-import { configOption } from '../config-option.js';
-import { failUsage } from '../failure.js';
+import { parseAccount } from '../arguments/account-argument.js';
+import { configOption } from '../arguments/config-option.js';
 import type { ReplayCommandOptions } from '../replay/options.js';
+import { failUsage } from '../terminal/failure.js';
 
 const EXAMPLES = `
 Examples:

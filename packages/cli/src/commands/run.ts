@@ -1,11 +1,11 @@
 import { Command } from 'commander';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { fail } from '../failure.js';
-import { interruption, whenAborted } from '../interruption.js';
-import { PatientOutput } from '../patient-output.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { openConfig, openCredentials, unwrap } from '../arguments/setup.js';
 import { eventLine } from '../screen/event-line.js';
-import { openConfig, openCredentials, unwrap } from '../setup.js';
-import { safeLine } from '../terminal.js';
+import { fail } from '../terminal/failure.js';
+import { interruption, whenAborted } from '../terminal/interruption.js';
+import { PatientOutput } from '../terminal/patient-output.js';
+import { safeLine } from '../terminal/terminal.js';
 
 export function runCommand(): Command {
   return new Command('run')

@@ -1,10 +1,10 @@
 import type { SimulatorOptions } from '@riskrail/simulator';
 import { Command } from 'commander';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { interruption, whenAborted } from '../interruption.js';
-import { openConfig } from '../setup.js';
-import { print, safeLine } from '../terminal.js';
-import { wholeNumber } from '../whole-number.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { openConfig } from '../arguments/setup.js';
+import { wholeNumber } from '../arguments/whole-number.js';
+import { interruption, whenAborted } from '../terminal/interruption.js';
+import { print, safeLine } from '../terminal/terminal.js';
 
 interface SimulateOptions extends ConfigOptions {
   readonly port?: number;

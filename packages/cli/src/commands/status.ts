@@ -1,11 +1,11 @@
 import { Command } from 'commander';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { CommandFailure } from '../failure.js';
-import { interruption, pause } from '../interruption.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { currentStatus } from '../arguments/setup.js';
 import { statusScreen } from '../screen/status-screen.js';
 import { wrap } from '../screen/wrap.js';
-import { currentStatus } from '../setup.js';
-import { paint, print, safeJson, safeLine, terminalWidth } from '../terminal.js';
+import { CommandFailure } from '../terminal/failure.js';
+import { interruption, pause } from '../terminal/interruption.js';
+import { paint, print, safeJson, safeLine, terminalWidth } from '../terminal/terminal.js';
 
 interface StatusOptions extends ConfigOptions {
   readonly json?: boolean;

@@ -1,10 +1,10 @@
 import type { AccountRef } from '@riskrail/engine';
 import { Command } from 'commander';
-import { accountArgument } from '../account-argument.js';
-import { askPassphrase } from '../ask-passphrase.js';
-import { type ConfigOptions, configOption } from '../config-option.js';
-import { openConfig, runningDaemon, unwrap } from '../setup.js';
-import { print, safeLine } from '../terminal.js';
+import { accountArgument } from '../arguments/account-argument.js';
+import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { openConfig, runningDaemon, unwrap } from '../arguments/setup.js';
+import { askPassphrase } from '../terminal/ask-passphrase.js';
+import { print, safeLine } from '../terminal/terminal.js';
 
 interface UnlockOptions extends ConfigOptions {
   readonly rule?: string;

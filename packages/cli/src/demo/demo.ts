@@ -3,11 +3,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Daemon, startDaemon } from '@riskrail/daemon';
 import { type Simulator, startSimulator } from '@riskrail/simulator';
-import { interruption, whenAborted } from '../interruption.js';
+import { openConfig, unwrap } from '../arguments/setup.js';
 import { eventLine } from '../screen/event-line.js';
 import { statusScreen } from '../screen/status-screen.js';
-import { openConfig, unwrap } from '../setup.js';
-import { paint, print, safeLine, terminalWidth } from '../terminal.js';
+import { interruption, whenAborted } from '../terminal/interruption.js';
+import { paint, print, safeLine, terminalWidth } from '../terminal/terminal.js';
 import { ACCOUNTS, RULES, tellStory } from './story.js';
 
 interface DemoOptions {

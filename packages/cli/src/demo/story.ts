@@ -1,9 +1,9 @@
 import type { Controls } from '@riskrail/daemon';
 import type { AccountStatus } from '@riskrail/engine';
 import type { Simulator } from '@riskrail/simulator';
-import { fail } from '../failure.js';
-import { pause } from '../interruption.js';
-import { paint, print } from '../terminal.js';
+import { fail } from '../terminal/failure.js';
+import { pause } from '../terminal/interruption.js';
+import { paint, print } from '../terminal/terminal.js';
 
 const TRADER = 101;
 const BYSTANDER = 102;

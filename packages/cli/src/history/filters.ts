@@ -1,7 +1,7 @@
 import { type RiskEventType, type Schedule, tradingDayAt } from '@riskrail/core';
 import { builtInRules, option } from '@riskrail/rules';
 import { DateTime } from 'luxon';
-import { failUsage } from '../failure.js';
+import { failUsage } from '../terminal/failure.js';
 
 /** What the audit trail holds. */
 const AUDITED_TYPES: readonly RiskEventType[] = [

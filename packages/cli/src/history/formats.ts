@@ -1,7 +1,7 @@
 import type { RiskEvent } from '@riskrail/core';
 import { describeEvent } from '@riskrail/daemon';
 import { DateTime } from 'luxon';
-import { paint, safeLine } from '../terminal.js';
+import { paint, safeLine } from '../terminal/terminal.js';
 
 const accountOf = (event: RiskEvent): string => ('accountId' in event ? String(event.accountId ?? '') : '');
 

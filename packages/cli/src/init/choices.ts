@@ -3,8 +3,8 @@ import type { AccountRef } from '@riskrail/engine';
 import { option, presets } from '@riskrail/rules';
 import { err, ok, Result } from 'neverthrow';
 import type { z } from 'zod';
-import type { ConfigOptions } from '../config-option.js';
-import { failUsage } from '../failure.js';
+import type { ConfigOptions } from '../arguments/config-option.js';
+import { failUsage } from '../terminal/failure.js';
 
 export interface GatewayUrls {
   readonly apiUrl?: string;

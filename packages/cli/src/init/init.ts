@@ -10,10 +10,10 @@ import {
   parseConfig,
 } from '@riskrail/daemon';
 import { projectX } from '@riskrail/transport';
+import { unwrap } from '../arguments/setup.js';
 import { describeRules } from '../check/report.js';
-import { fail, failUsage } from '../failure.js';
-import { unwrap } from '../setup.js';
-import { print, safeLine } from '../terminal.js';
+import { fail, failUsage } from '../terminal/failure.js';
+import { print, safeLine } from '../terminal/terminal.js';
 import { choicesFromFlags, type GatewayUrls, type InitOptions } from './choices.js';
 import { askChoices } from './questions.js';
 import { configText, ENV_TEMPLATE, SCHEMA_FILE } from './template.js';

@@ -2,8 +2,8 @@ import { createInterface } from 'node:readline';
 import { option } from '@riskrail/rules';
 import { err, ok, type Result } from 'neverthrow';
 import type { z } from 'zod';
-import { fail } from '../failure.js';
-import { print, safeLine } from '../terminal.js';
+import { fail } from '../terminal/failure.js';
+import { print, safeLine } from '../terminal/terminal.js';
 import {
   type Choices,
   type ChosenAccount,

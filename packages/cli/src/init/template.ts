@@ -1,5 +1,5 @@
 import type { AccountRef } from '@riskrail/engine';
-import { safeLine } from '../terminal.js';
+import { safeLine } from '../terminal/terminal.js';
 import type { Choices, ChosenAccount, GatewayUrls } from './choices.js';
 
 export const SCHEMA_FILE = 'riskrail.schema.json';

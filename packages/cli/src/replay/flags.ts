@@ -1,7 +1,7 @@
 import { type Schedule, tradingDayAt } from '@riskrail/core';
 import { option } from '@riskrail/rules';
 import type { z } from 'zod';
-import { failUsage } from '../failure.js';
+import { failUsage } from '../terminal/failure.js';
 
 /** A flag's value, read as the config file would read it. */
 export function readFlag<Value>(flag: string, schema: z.ZodType<Value>, written: string): Value {

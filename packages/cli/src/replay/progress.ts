@@ -1,5 +1,5 @@
 import type { Progress } from '@riskrail/replay';
-import { safeLine } from '../terminal.js';
+import { safeLine } from '../terminal/terminal.js';
 
 /** In a log, each report is a line of its own, so they are fewer. */
 const INTERVAL_MS = { terminal: 100, log: 2_000 };

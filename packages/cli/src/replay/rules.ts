@@ -3,8 +3,8 @@ import type { Rule } from '@riskrail/core';
 import { type Config, findConfig, formatIssue, loadConfig } from '@riskrail/daemon';
 import type { RuleSettings } from '@riskrail/engine';
 import { dailyRealizedLoss, option, type PresetName, presetRules, presets } from '@riskrail/rules';
-import { unwrap } from '../setup.js';
-import { printError } from '../terminal.js';
+import { unwrap } from '../arguments/setup.js';
+import { printError } from '../terminal/terminal.js';
 import { readFlag } from './flags.js';
 import type { ReplayCommandOptions } from './options.js';
 

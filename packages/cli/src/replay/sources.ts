@@ -6,8 +6,8 @@ import type { Config } from '@riskrail/daemon';
 import type { AccountRef } from '@riskrail/engine';
 import { type ExportFile, exportLimits, type History, historyOfTrades } from '@riskrail/replay';
 import { DateTime } from 'luxon';
-import { fail, failUsage } from '../failure.js';
-import { openCredentials, unwrap } from '../setup.js';
+import { openCredentials, unwrap } from '../arguments/setup.js';
+import { fail, failUsage } from '../terminal/failure.js';
 import { readDay } from './flags.js';
 
 export interface NamedAccount {

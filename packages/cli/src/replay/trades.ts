@@ -15,8 +15,8 @@ import {
   tryLossLimits,
 } from '@riskrail/replay';
 import { cooldownAfterLoss, dailyRealizedLoss, maxContracts, option } from '@riskrail/rules';
-import { fail, failUsage } from '../failure.js';
-import { print, printError, safeJson, safeText } from '../terminal.js';
+import { fail, failUsage } from '../terminal/failure.js';
+import { print, printError, safeJson, safeText } from '../terminal/terminal.js';
 import { readFlag } from './flags.js';
 import type { ReplayCommandOptions } from './options.js';
 import { showProgress } from './progress.js';

@@ -1,5 +1,5 @@
 import type { Severity } from '@riskrail/core';
-import { type Color, paint, safeLine } from '../terminal.js';
+import { type Color, paint, safeLine } from '../terminal/terminal.js';
 
 const MARKS: Record<Severity, { readonly word: string; readonly color: Color }> = {
   debug: { word: 'debug', color: 'dim' },

@@ -1,7 +1,7 @@
 import { formatMoney, type Usage } from '@riskrail/core';
 import type { DaemonStatus } from '@riskrail/daemon';
 import type { AccountStatus, LockStatus, PositionStatus, Protection, RuleStatus } from '@riskrail/engine';
-import { type Color, paint, safeLine } from '../terminal.js';
+import { type Color, paint, safeLine } from '../terminal/terminal.js';
 import { wrap } from './wrap.js';
 
 const PROTECTION_COLORS: Record<Protection, Color> = { full: 'green', degraded: 'yellow', offline: 'red' };
@@ -35,7 +35,7 @@ export function statusScreen(
 }
 
 function summaryOf(account: AccountStatus, now: number): [text: string, color: Color] {
-  const [text, color] = verdict(account);
+  const [text, color] = standing(account);
   const ends = account.locks
     .filter((lock) => lock.symbol === null)
     .map(({ until }) => (until === null ? Number.POSITIVE_INFINITY : Date.parse(until)));
@@ -88,7 +88,7 @@ function headline({ daemon, accounts, protection }: DaemonStatus): string {
 function addAccount(screen: Screen, account: AccountStatus, now: number): void {
   screen.lines.push('');
   screen.add(`${account.name} (${account.id})`, 'bold');
-  screen.addDetail(...verdict(account));
+  screen.addDetail(...standing(account));
   for (const lock of account.locks) screen.addDetail(describeLock(lock, now), 'red');
   for (const { rule } of account.enforcing) screen.addDetail(`Still enforcing ${rule}.`, 'yellow');
   const why = account.protectionReasons.map((reason) => reason.replace(/\.?$/, '.'));
@@ -100,7 +100,7 @@ function addAccount(screen: Screen, account: AccountStatus, now: number): void {
   addLimits(screen, account.rules);
 }
 
-function verdict({ locks, canTrade, protection, rules }: AccountStatus): [text: string, color: Color] {
+function standing({ locks, canTrade, protection, rules }: AccountStatus): [text: string, color: Color] {
   if (locks.some((lock) => lock.symbol === null)) return ['LOCKED', 'red'];
   if (canTrade === false) return ['LOCKED by the gateway, which has switched trading off.', 'red'];
   if (protection === 'offline') return ['NOT PROTECTED', 'red'];

@@ -1,16 +1,16 @@
+import { testAlerts } from '@riskrail/alerts';
+import { type Config, type ConfigStatus, type Credentials, formatIssue } from '@riskrail/config';
 import { type Clock, type Failure, systemClock } from '@riskrail/core';
+import type { Check } from '@riskrail/dashboard';
 import { err, ok, type Result } from 'neverthrow';
-import { testAlerts } from '../alerts/index.js';
-import { type Config, type ConfigStatus, type Credentials, formatIssue } from '../config/index.js';
-import type { DaemonClient } from '../control/client.js';
-import type { Check } from '../controls.js';
-import { claimDataFolder } from '../data-folder.js';
-import type { Duty } from '../duty.js';
-import { type Gateway, openGateway, WITHOUT_HUBS } from '../gateway.js';
-import type { GuardSetup } from '../guard.js';
-import { withStorage } from '../offline/read.js';
+import { claimDataFolder } from '../access/data-folder.js';
+import { type Gateway, openGateway, WITHOUT_HUBS } from '../access/gateway.js';
+import type { Duty } from '../duty/duty.js';
+import type { ShiftSetup } from '../duty/shift.js';
+import { TrafficRecorder } from '../logs/traffic-recorder.js';
+import { withStorage } from '../offline/stored.js';
+import type { DaemonClient } from '../remote/daemon-client.js';
 import { checkGateway, type GatewayCheckOptions } from './gateway-checks.js';
-import { Recorder } from './recorder.js';
 
 /** What `riskrail doctor` asks, of a running daemon or of a connection of its own. */
 export interface Examination extends Pick<DaemonClient, 'doctor' | 'startRecording' | 'stopRecording'> {
@@ -21,8 +21,8 @@ const LEFT_TO_GUARD = 'Another daemon may be guarding this login, and a second c
 const SWITCHED_OFF = 'It is switched off in the config.';
 
 /** The checks inside a running daemon, over the connections that it already has. */
-export async function checkDaemon({ config, credentials, clock }: GuardSetup, duty: Duty): Promise<Check[]> {
-  const parts = duty.guard?.parts;
+export async function checkDaemon({ config, credentials, clock }: ShiftSetup, duty: Duty): Promise<Check[]> {
+  const parts = duty.shift?.parts;
   const gateway = parts?.gateway ?? openGateway(config, credentials, WITHOUT_HUBS);
   const subscriptions: (() => void)[] = [];
   try {
@@ -63,7 +63,7 @@ export async function openExamination(
 ): Promise<Result<Examination, Failure>> {
   const claimed = await claimDataFolder(config.dataDir);
   if (claimed.isErr()) return err(claimed.error);
-  const recorder = new Recorder(systemClock);
+  const recorder = new TrafficRecorder(systemClock);
   const isTaken = await isGuardedElsewhere(config, credentials);
   const gateway = openGateway(config, credentials, {
     ...(isTaken ? WITHOUT_HUBS : {}),

@@ -1,13 +1,12 @@
 /** The doctor's questions to the gateway. They only read and subscribe. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { marketSpellAt } from '@riskrail/core';
+import type { AccountIdentity } from '@riskrail/config';
+import { describeDuration, marketSpellAt } from '@riskrail/core';
+import type { Check } from '@riskrail/dashboard';
 import type { AccountRef } from '@riskrail/engine';
 import type { MarketFeed, UserFeed } from '@riskrail/transport';
-import type { AccountIdentity } from '../config/index.js';
-import { findAccount, titleOf } from '../control/accounts.js';
-import type { Check } from '../controls.js';
-import { describeDuration } from '../describe-event.js';
-import { type Gateway, listAccounts } from '../gateway.js';
+import { findAccount, titleOf } from '../access/accounts.js';
+import { type Gateway, listAccounts } from '../access/gateway.js';
 
 const PROBE_SYMBOL = 'MNQ';
 const PATIENCE_MS = 10_000;

@@ -1,5 +1,6 @@
 /** Locks and unlocks an account in storage, for the next start, while no daemon is running. */
 import { randomUUID } from 'node:crypto';
+import { type Config, loadCredentials, verifyPassphrase } from '@riskrail/config';
 import {
   type AccountEvent,
   type Action,
@@ -12,21 +13,20 @@ import {
   step,
   tradingDayAt,
 } from '@riskrail/core';
+import type { LockRequest, UnlockRequest } from '@riskrail/dashboard';
 import type { AccountRef } from '@riskrail/engine';
 import type { StorageAdapter } from '@riskrail/storage';
 import { err, ok, type Result } from 'neverthrow';
-import { type Config, loadCredentials, verifyPassphrase } from '../config/index.js';
 import {
   findAccount,
   lockedMessage,
   MANUAL_LOCK_REASON,
   titleOf,
   unlockedMessage,
-} from '../control/accounts.js';
-import type { LockRequest, UnlockRequest } from '../controls.js';
-import { claimDataFolder } from '../data-folder.js';
-import { refuse } from '../failure.js';
-import { withStorage } from './read.js';
+} from '../access/accounts.js';
+import { claimDataFolder } from '../access/data-folder.js';
+import { refuse } from '../access/refuse.js';
+import { withStorage } from './stored.js';
 
 type Outcome = Promise<Result<{ readonly message: string }, Failure>>;
 type Edit = (storage: StorageAdapter, account: SavedAccount) => Outcome;

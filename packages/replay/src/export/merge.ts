@@ -1,6 +1,6 @@
-import type { History, Lot } from '../history.js';
-import { quoted, Refusal } from '../refusal.js';
-import { counted } from '../wording.js';
+import type { History, Lot } from '../history/history.js';
+import { quoted, UnusableInput } from '../history/unusable-input.js';
+import { counted } from '../history/wording.js';
 import type { ExportedLot } from './lots.js';
 
 export interface ExportedFile {
@@ -27,7 +27,7 @@ function onceById(rows: readonly Kept[]): Kept[] {
     const twin = row.id === null ? undefined : kept.get(row.id);
     if (twin && !isSameTrade(twin.lot, row.lot)) {
       const places = `${twin.file.name} line ${twin.line} and ${row.file.name} line ${row.line}`;
-      throw new Refusal(
+      throw new UnusableInput(
         'unreadable',
         `${places} have the same Id ${quoted(row.id ?? '')} but are different trades. Correct or delete one.`,
       );

@@ -1,6 +1,6 @@
 import type { AccountEvent, AccountState, Order, Peer, Trade } from '@riskrail/core';
 import { z } from 'zod';
-import { Refusal } from '../refusal.js';
+import { UnusableInput } from '../history/unusable-input.js';
 import {
   type CheckpointCause,
   type Imposed,
@@ -98,7 +98,10 @@ export function decodeFile(text: string, visit: (entry: Entry) => void): Ending 
   if (!opening.success) return { kind: 'damaged', line: 1 };
   if (opening.data[1] !== JOURNAL_VERSION) {
     const versions = `is in format ${opening.data[1]}, and this Riskrail reads format ${JOURNAL_VERSION}`;
-    throw new Refusal('unreadable', `The journal ${versions}. Replay it with the release that wrote it.`);
+    throw new UnusableInput(
+      'unreadable',
+      `The journal ${versions}. Replay it with the release that wrote it.`,
+    );
   }
 
   const entriesOf = entryReader();
@@ -106,7 +109,7 @@ export function decodeFile(text: string, visit: (entry: Entry) => void): Ending 
     try {
       for (const entry of entriesOf(JSON.parse(lines[index] ?? ''))) visit(entry);
     } catch (thrown) {
-      if (thrown instanceof Refusal) throw thrown;
+      if (thrown instanceof UnusableInput) throw thrown;
       return { kind: 'damaged', line: index + 1 };
     }
   }

@@ -1,9 +1,9 @@
 import type { RuleSettings } from '@riskrail/engine';
 import { err, ok, type Result } from 'neverthrow';
-import type { ReplayError } from '../history.js';
-import { failureOf, Refusal } from '../refusal.js';
+import type { ReplayError } from '../history/history.js';
+import { failureOf, UnusableInput } from '../history/unusable-input.js';
+import { clockIn } from '../history/wording.js';
 import { sumOf } from '../what-if/fills.js';
-import { clockIn } from '../wording.js';
 import { type AccountReplay, replayAccount } from './account-replay.js';
 import { decodeFile, type Ending, type Entry } from './decoder.js';
 import type { JournalReport } from './report.js';
@@ -79,7 +79,7 @@ export async function replayJournal(
     }
     if (replays.size === 0) {
       const whose = account === undefined ? '' : ` of account ${account}`;
-      throw new Refusal(
+      throw new UnusableInput(
         'not_found',
         [`The journal of ${date} has no events${whose}.`, ...notes].join(' ').trim(),
       );

@@ -1,6 +1,6 @@
 import { addMoney, formatMoney } from '@riskrail/core';
+import { counted, shortDate, signedMoney } from '../history/wording.js';
 import type { LimitOutcome, ReplayedDay } from '../what-if/report.js';
-import { counted, shortDate, signedMoney } from '../wording.js';
 import { html, type Markup } from './markup.js';
 
 const WIDTH = 920;

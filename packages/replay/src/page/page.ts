@@ -1,6 +1,6 @@
+import { clockIn, counted, shortDate, signedMoney } from '../history/wording.js';
 import type { LimitOutcome, ReplayedDay, ReplayReport, RuleOutcome } from '../what-if/report.js';
 import { differenceOf, happeningsOf, headlineOf, tallyPatterns } from '../what-if/story.js';
-import { clockIn, counted, shortDate, signedMoney } from '../wording.js';
 import { equityChart, limitChart } from './charts.js';
 import { html, type Markup } from './markup.js';
 import { STYLE } from './style.js';

@@ -1,5 +1,5 @@
 import { type Schedule, symbolOf, tradingDayAt } from '@riskrail/core';
-import type { Lot } from '../history.js';
+import type { Lot } from '../history/history.js';
 import { type Moment, netOf, sizeOf, sumOf } from './fills.js';
 import type { GuardedRun } from './guarded-run.js';
 import type { AffectedTrade, Breach, ReplayedDay, SeenPattern } from './report.js';

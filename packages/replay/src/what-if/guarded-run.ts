@@ -9,7 +9,7 @@ import {
   symbolOf,
 } from '@riskrail/core';
 import { sessionBlockOutside, symbolBlocks } from '@riskrail/rules';
-import type { Lot } from '../history.js';
+import type { Lot } from '../history/history.js';
 import { type Fill, type Moment, sizeOf } from './fills.js';
 import { openPaperAccount, type PaperAccount } from './paper-account.js';
 import type { Breach } from './report.js';

@@ -1,6 +1,6 @@
 import { defaultSchedule, type Schedule, tradingDayAt } from '@riskrail/core';
 import { dailyRealizedLoss } from '@riskrail/rules';
-import type { History, Progress } from '../history.js';
+import type { History, Progress } from '../history/history.js';
 import { costsOf, type Moment, momentsOf, netOf, resultOf, sumOf } from './fills.js';
 import { runGuarded } from './guarded-run.js';
 import type { LimitOutcome } from './report.js';

@@ -12,7 +12,7 @@ import {
   step,
   type Trade,
 } from '@riskrail/core';
-import type { Lot } from '../history.js';
+import type { Lot } from '../history/history.js';
 import { costsOf, type Fill, resultOf, sizeOf } from './fills.js';
 
 export interface PaperOptions {

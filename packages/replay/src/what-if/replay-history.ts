@@ -1,8 +1,8 @@
 import { defaultSchedule, formatMoney, type Rule } from '@riskrail/core';
 import { type RuleSettings, rulesFor } from '@riskrail/engine';
 import { replayGapOf, trailingDrawdown } from '@riskrail/rules';
-import type { History, Progress } from '../history.js';
-import { counted } from '../wording.js';
+import type { History, Progress } from '../history/history.js';
+import { counted } from '../history/wording.js';
 import { daysOf, tradesByDay } from './days.js';
 import { type Moment, momentsOf, sizeOf, sumOf } from './fills.js';
 import { runGuarded } from './guarded-run.js';

@@ -1,4 +1,4 @@
-import { clockIn, counted, signedMoney } from '../wording.js';
+import { clockIn, counted, signedMoney } from '../history/wording.js';
 import type { ReplayedDay, ReplayReport, RuleOutcome } from './report.js';
 import { differenceOf, happeningsOf, headlineOf, tallyPatterns } from './story.js';
 

@@ -10,7 +10,7 @@ import {
 import { err, ok, type Result } from 'neverthrow';
 import type { VenueOrder, VenueTrade } from '../../../simulator/src/venue/records.js';
 import type { CallName } from '../../../simulator/src/venue/requests.js';
-import { gatewayError, mayHaveHappened } from '../../../transport/src/errors.js';
+import { gatewayError, mayHaveHappened } from '../../../transport/src/api/errors.js';
 import { type Call, calls } from '../../../transport/src/wire/calls.js';
 import { ORDER_TYPES, SIDES } from '../../../transport/src/wire/fields.js';
 import { accountRow, coreAccount } from '../../../transport/src/wire/rows.js';

@@ -1,7 +1,7 @@
 /** One process's REST line: the real rate budget, then latency and whatever faults are on. */
 import type { BrokerError, BrokerResult, Priority } from '@riskrail/core';
 import { err, type Result } from 'neverthrow';
-import { type GatewayErrorCode, gatewayError, mayHaveHappened } from '../../../transport/src/errors.js';
+import { type GatewayErrorCode, gatewayError, mayHaveHappened } from '../../../transport/src/api/errors.js';
 import { RateBudget } from '../../../transport/src/rest/budget.js';
 import type { Life } from './life.js';
 import type { World } from './world.js';

@@ -1,7 +1,7 @@
 import { type AccountState, formatMoney, type Position, type Usage } from '@riskrail/core';
-import type { ReplayGap } from '../define-rule.js';
+import type { ReplayGap } from '../define/define-rule.js';
+import { breach, goal, type Verdict } from '../define/verdict.js';
 import { oneOf } from '../options/words.js';
-import { breach, goal, type Verdict } from '../verdict.js';
 import { holding, positionKey } from './sizes.js';
 import { dollarUsage } from './usage.js';
 import { shareOf, warnAt, warningsBy } from './warning-band.js';

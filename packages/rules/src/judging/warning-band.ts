@@ -1,6 +1,6 @@
 import { toDollars, toMicros } from '@riskrail/core';
+import { type Verdict, warning } from '../define/verdict.js';
 import { share } from '../options/numbers.js';
-import { type Verdict, warning } from '../verdict.js';
 
 const MAX_REMEMBERED_WARNINGS = 512;
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { expecting, plain, Refusal, reading } from './written.js';
+import { expecting, plain, reading, Unreadable } from './written.js';
 
 const BOOLEAN = 'true or false (yes, no, on and off work too)';
 const MAX_TEXT_LENGTH = 500;
@@ -12,7 +12,7 @@ export const boolean: z.ZodType<boolean, boolean | string> = z
       if (['true', 'yes', 'y', 'on'].includes(word)) return true;
       return ['false', 'no', 'n', 'off'].includes(word)
         ? false
-        : new Refusal(`is not allowed: write ${BOOLEAN}`);
+        : new Unreadable(`is not allowed: write ${BOOLEAN}`);
     }),
   );
 

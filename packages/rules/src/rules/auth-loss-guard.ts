@@ -1,8 +1,8 @@
 import type { AccountEvent, AccountState } from '@riskrail/core';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { towards } from '../define/strictness.js';
+import { breach, goal, warning } from '../define/verdict.js';
 import { boolean, oneOf } from '../options/words.js';
-import { towards } from '../strictness.js';
-import { breach, goal, warning } from '../verdict.js';
 
 const NAME = 'auth_loss_guard';
 const LOCKOUT = goal.lockout(null, { standing: true });

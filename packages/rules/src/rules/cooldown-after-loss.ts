@@ -1,6 +1,8 @@
 import { type AccountState, type Execution, formatMoney, symbolOf } from '@riskrail/core';
 import { z } from 'zod';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { towards } from '../define/strictness.js';
+import { breach, goal, type Verdict } from '../define/verdict.js';
 import { isExitInTransit } from '../judging/exit-in-transit.js';
 import { perExecutions } from '../judging/per-executions.js';
 import { counted, countUsage } from '../judging/usage.js';
@@ -9,8 +11,6 @@ import { count, loss } from '../options/numbers.js';
 import { formatDuration, positiveDuration } from '../options/times.js';
 import { boolean } from '../options/words.js';
 import { expecting } from '../options/written.js';
-import { towards } from '../strictness.js';
-import { breach, goal, type Verdict } from '../verdict.js';
 
 const TIERS = 'a list of tiers, each with a loss and a cooldown';
 const cooldown = positiveDuration.describe('How long the pause lasts.');

@@ -1,5 +1,7 @@
 import { type AccountState, addMoney, formatMoney } from '@riskrail/core';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { harmless, lower, towards } from '../define/strictness.js';
+import { breach, goal, type Verdict } from '../define/verdict.js';
 import { dayPnl, unpricedSince } from '../judging/day-pnl.js';
 import { isExitInTransit } from '../judging/exit-in-transit.js';
 import { openPnlMissing } from '../judging/open-pnl.js';
@@ -7,8 +9,6 @@ import { dollarUsage } from '../judging/usage.js';
 import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
 import { loss } from '../options/numbers.js';
 import { boolean } from '../options/words.js';
-import { harmless, lower, towards } from '../strictness.js';
-import { breach, goal, type Verdict } from '../verdict.js';
 
 interface Limit {
   readonly dollars: number;

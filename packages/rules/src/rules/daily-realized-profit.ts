@@ -1,12 +1,12 @@
 import { formatMoney } from '@riskrail/core';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { harmless, lower, towards } from '../define/strictness.js';
+import { breach, goal } from '../define/verdict.js';
 import { isExitInTransit } from '../judging/exit-in-transit.js';
 import { dollarUsage } from '../judging/usage.js';
 import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
 import { money } from '../options/numbers.js';
 import { boolean, text } from '../options/words.js';
-import { harmless, lower, towards } from '../strictness.js';
-import { breach, goal } from '../verdict.js';
 
 /** Locks the account out until the next trading day once the day's realized profit reaches the target. */
 export const dailyRealizedProfit = defineRule({

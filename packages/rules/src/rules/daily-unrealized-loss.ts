@@ -1,4 +1,5 @@
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { harmless, lower, towards } from '../define/strictness.js';
 import {
   describeOpenPnl,
   judgeOpenPnl,
@@ -8,7 +9,6 @@ import {
   openPnlUsage,
 } from '../judging/open-pnl.js';
 import { loss } from '../options/numbers.js';
-import { harmless, lower, towards } from '../strictness.js';
 
 /** Closes a position, or all of them, on the first quote at which the open loss reaches the limit. */
 export const dailyUnrealizedLoss = defineRule({

@@ -1,9 +1,9 @@
 import { type AccountState, findProduct, type Peer, type Position, plannedSize } from '@riskrail/core';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { lower } from '../define/strictness.js';
+import { breach, goal, type Verdict } from '../define/verdict.js';
 import { holding, positionKey } from '../judging/sizes.js';
 import { duration, formatDuration } from '../options/times.js';
-import { lower } from '../strictness.js';
-import { breach, goal, type Verdict } from '../verdict.js';
 
 const PRACTICE_NAME = /^PRAC/i;
 

@@ -1,12 +1,12 @@
 import { type AccountState, type Goal, plannedSize, symbolOf } from '@riskrail/core';
 import { z } from 'zod';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { lower, towards } from '../define/strictness.js';
+import { breach, goal, type Verdict } from '../define/verdict.js';
 import { sizeEnforcement } from '../judging/sizes.js';
 import { countUsage } from '../judging/usage.js';
 import { bySymbol, unknownSymbolWarnings } from '../options/lists.js';
 import { wholeNumber } from '../options/numbers.js';
-import { lower, towards } from '../strictness.js';
-import { breach, goal, type Verdict } from '../verdict.js';
 
 const schema = z
   .object({

@@ -1,12 +1,12 @@
 import { type AccountState, type Goal, plannedSize, products } from '@riskrail/core';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { lower, towards } from '../define/strictness.js';
+import { breach, goal } from '../define/verdict.js';
 import { sizeEnforcement } from '../judging/sizes.js';
 import { counted, countUsage, rounded } from '../judging/usage.js';
 import { bySymbol, unknownSymbolWarnings } from '../options/lists.js';
 import { count, weight, wholeNumber } from '../options/numbers.js';
 import { oneOf } from '../options/words.js';
-import { lower, towards } from '../strictness.js';
-import { breach, goal } from '../verdict.js';
 
 const UNITS_PER_MICRO = 1_000;
 

@@ -1,4 +1,5 @@
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { harmless, lower, towards } from '../define/strictness.js';
 import {
   describeOpenPnl,
   judgeOpenPnl,
@@ -8,7 +9,6 @@ import {
   openPnlUsage,
 } from '../judging/open-pnl.js';
 import { money } from '../options/numbers.js';
-import { harmless, lower, towards } from '../strictness.js';
 
 /** Closes a position, or all of them, on the first quote at which the open profit reaches the target. */
 export const maxUnrealizedProfit = defineRule({

@@ -7,12 +7,12 @@ import {
   plannedSize,
   unfilledSize,
 } from '@riskrail/core';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { lower } from '../define/strictness.js';
+import { breach, goal, type Verdict } from '../define/verdict.js';
 import { holding, positionKey } from '../judging/sizes.js';
 import { countUsage } from '../judging/usage.js';
 import { duration, formatDuration } from '../options/times.js';
-import { lower } from '../strictness.js';
-import { breach, goal, type Verdict } from '../verdict.js';
 
 type Watch = {
   readonly id: number;

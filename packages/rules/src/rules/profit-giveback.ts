@@ -7,13 +7,13 @@ import {
   toDollars,
   toMicros,
 } from '@riskrail/core';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { harmless, lower } from '../define/strictness.js';
+import { breach, goal } from '../define/verdict.js';
 import { openPnlMissing } from '../judging/open-pnl.js';
 import { dollarUsage } from '../judging/usage.js';
 import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
 import { loss, money } from '../options/numbers.js';
-import { harmless, lower } from '../strictness.js';
-import { breach, goal } from '../verdict.js';
 
 /** The best P&L of one trading day, once it has reached the activation figure. */
 type Peak = { readonly date: string; readonly pnl: number };

@@ -1,11 +1,11 @@
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { higher, keepsAll, towards } from '../define/strictness.js';
+import { breach, goal, type Verdict } from '../define/verdict.js';
 import { forbiddenInPlay } from '../judging/symbols-in-play.js';
 import { counted, countUsage } from '../judging/usage.js';
 import { unknownSymbolWarnings } from '../options/lists.js';
 import { type SessionOptions, sessionSchema, type Window } from '../session/session-options.js';
 import { type Session, sessionsOf, shutReason } from '../session/session-state.js';
-import { higher, keepsAll, towards } from '../strictness.js';
-import { breach, goal, type Verdict } from '../verdict.js';
 
 const NAME = 'session_block_outside';
 

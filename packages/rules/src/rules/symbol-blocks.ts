@@ -1,10 +1,10 @@
 import { products } from '@riskrail/core';
 import { z } from 'zod';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { keepsAll } from '../define/strictness.js';
+import { breach, goal } from '../define/verdict.js';
 import { forbiddenInPlay, type SymbolFilter } from '../judging/symbols-in-play.js';
 import { symbolPatterns, unknownSymbolWarnings } from '../options/lists.js';
-import { keepsAll } from '../strictness.js';
-import { breach, goal } from '../verdict.js';
 
 const NAME = 'symbol_blocks';
 

@@ -1,14 +1,14 @@
 import type { AccountState, Execution, FillMark } from '@riskrail/core';
 import { z } from 'zod';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { higher, lower, towards } from '../define/strictness.js';
+import { breach, goal, type Verdict } from '../define/verdict.js';
 import { perExecutions } from '../judging/per-executions.js';
 import { counted, countUsage } from '../judging/usage.js';
 import { count } from '../options/numbers.js';
 import { formatDuration, positiveDuration } from '../options/times.js';
 import { oneOf } from '../options/words.js';
 import { expecting } from '../options/written.js';
-import { higher, lower, towards } from '../strictness.js';
-import { breach, goal, type Verdict } from '../verdict.js';
 
 const LIMITS = 'a limit per minute, per hour or per session';
 

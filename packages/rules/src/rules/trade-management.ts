@@ -1,12 +1,12 @@
 import { type AccountState, type CoverTask, type Goal, type Position, ticksToPrice } from '@riskrail/core';
 import { z } from 'zod';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { lower } from '../define/strictness.js';
+import { goal, type Verdict } from '../define/verdict.js';
 import { holding } from '../judging/sizes.js';
 import { counted } from '../judging/usage.js';
 import { count, wholeNumber } from '../options/numbers.js';
 import { expecting } from '../options/written.js';
-import { lower } from '../strictness.js';
-import { goal, type Verdict } from '../verdict.js';
 
 /** Absorbs binary noise in a price divided by a tick size. */
 const TICK_NOISE = 1e-6;

@@ -1,13 +1,13 @@
 import { type AccountEvent, type AccountState, addMoney, formatMoney } from '@riskrail/core';
 import { z } from 'zod';
-import { defineRule } from '../define-rule.js';
+import { defineRule } from '../define/define-rule.js';
+import { harmless, higher, isSame, lower } from '../define/strictness.js';
+import { breach, goal, type Verdict } from '../define/verdict.js';
 import { dayPnl, unpricedSince } from '../judging/day-pnl.js';
 import { dollarUsage } from '../judging/usage.js';
 import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
 import { loss, moneyOrZero, signedMoney } from '../options/numbers.js';
 import { oneOf } from '../options/words.js';
-import { harmless, higher, isSame, lower } from '../strictness.js';
-import { breach, goal, type Verdict } from '../verdict.js';
 
 const TRAILS = ['none', 'end_of_day', 'intraday'] as const;
 

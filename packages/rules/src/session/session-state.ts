@@ -1,7 +1,7 @@
 import type { AccountState } from '@riskrail/core';
 import { DateTime } from 'luxon';
+import { breach, goal, type Verdict } from '../define/verdict.js';
 import type { SymbolFilter } from '../judging/symbols-in-play.js';
-import { breach, goal, type Verdict } from '../verdict.js';
 import { type Spell, spellAt } from './calendar.js';
 import type { SessionOptions, Window } from './session-options.js';
 

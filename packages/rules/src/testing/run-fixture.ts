@@ -1,7 +1,7 @@
 import { type AccountState, normalizeSymbol, type Rule } from '@riskrail/core';
 import { z } from 'zod';
-import type { RuleKind } from '../define-rule.js';
-import { isSame } from '../strictness.js';
+import type { RuleKind } from '../define/define-rule.js';
+import { isSame } from '../define/strictness.js';
 import { type Expectation, type FixtureStep, fixtureSchema } from './fixture-schema.js';
 import { contractIdOf, timeOf } from './records.js';
 import { type Timeline, timeline } from './timeline.js';

@@ -2,7 +2,7 @@ import type { SimulatorClock } from '../clock.js';
 import { Account, type Booking, type IdCounters } from './account.js';
 import { BUILT_IN_CONTRACTS, type Contract, type ContractOptions, defineContract } from './contracts.js';
 import { Market } from './market.js';
-import { Outbox } from './outbox.js';
+import { PushQueue } from './push-queue.js';
 import { type Random, seededRandom, shuffled } from './random.js';
 import type { AccountOptions, VenueOrder, VenueTrade } from './records.js';
 import { ACTION, wireOrder, wirePosition, wireTrade } from './wire.js';
@@ -10,7 +10,7 @@ import { ACTION, wireOrder, wirePosition, wireTrade } from './wire.js';
 /** The accounts and markets of a venue, and the hub rows that report changes to them. */
 export class Exchange {
   readonly clock: SimulatorClock;
-  readonly outbox = new Outbox();
+  readonly pushes = new PushQueue();
   readonly accounts = new Map<number, Account>();
   // Real order and trade ids do not fit 32 bits, which catches clients that assume they do.
   readonly ids: IdCounters = { order: 3_000_000_001, trade: 2_500_000_001, position: 800_000_001 };
@@ -80,15 +80,15 @@ export class Exchange {
 
   announceOrder(order: VenueOrder): void {
     const record = wireOrder(order, this.contract(order.contractId));
-    this.outbox.user('GatewayUserOrder', order.accountId, ACTION.updated, record);
+    this.pushes.user('GatewayUserOrder', order.accountId, ACTION.updated, record);
   }
 
   announceTrade(trade: VenueTrade, action: number): void {
-    this.outbox.user('GatewayUserTrade', trade.accountId, action, wireTrade(trade));
+    this.pushes.user('GatewayUserTrade', trade.accountId, action, wireTrade(trade));
   }
 
   announceAccount(account: Account, balance = account.balance): void {
-    this.outbox.user('GatewayUserAccount', account.id, ACTION.updated, { ...account.toWire(), balance });
+    this.pushes.user('GatewayUserAccount', account.id, ACTION.updated, { ...account.toWire(), balance });
   }
 
   /** The gateway sends a fill's four kinds of row in no fixed order. */
@@ -104,7 +104,7 @@ export class Exchange {
       (): void => {
         const action = position.size === 0 ? ACTION.removed : ACTION.updated;
         const record = wirePosition(position, this.contract(order.contractId));
-        this.outbox.user('GatewayUserPosition', account.id, action, record);
+        this.pushes.user('GatewayUserPosition', account.id, action, record);
       },
       (): void => {
         this.announceAccount(account);

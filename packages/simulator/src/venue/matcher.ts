@@ -108,7 +108,7 @@ export class Matcher {
         if (!market.open) return;
         this.#fillSlice(order, market, policy);
         if (isWorking(order)) this.#work(order, market, policy);
-        this.#exchange.outbox.flush();
+        this.#exchange.pushes.flush();
       });
       this.#delayed.set(order, cancel);
     }

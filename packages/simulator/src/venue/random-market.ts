@@ -36,13 +36,13 @@ export function startRandomMarket(
       move(exchange, market, Math.round((random() * 2 - 1) * maxStepTicks), random);
       matcher.match(market);
     }
-    exchange.outbox.flush();
+    exchange.pushes.flush();
   };
   let cancel = exchange.clock.after(intervalMs, step);
   return () => cancel();
 }
 
-function move({ outbox, clock }: Exchange, market: Market, ticks: number, random: Random): void {
+function move({ pushes, clock }: Exchange, market: Market, ticks: number, random: Random): void {
   const { contract } = market;
   const now = clock.now();
   const bid = Math.max(addTicks(contract, market.bid, ticks), addTicks(contract, 0, BOOK_LEVELS));
@@ -53,12 +53,12 @@ function move({ outbox, clock }: Exchange, market: Market, ticks: number, random
       1 + Math.floor(random() * 40),
     ]);
 
-  outbox.market(market.setBook({ bids: levels(bid, -1), asks: levels(ask, 1) }, now));
-  outbox.market(market.quote({ bid, ask }, now));
+  pushes.market(market.setBook({ bids: levels(bid, -1), asks: levels(ask, 1) }, now));
+  pushes.market(market.quote({ bid, ask }, now));
   // Some steps trade nothing, so that clients meet quotes with no last price.
   if (random() < 0.3) return;
   const side = random() < 0.5 ? 'buy' : 'sell';
   const price = market.touch(side);
-  outbox.market(market.print([{ price, side, volume: 1 + Math.floor(random() * 5) }], now));
-  outbox.market(market.quote({ bid, ask, last: price }, now));
+  pushes.market(market.print([{ price, side, volume: 1 + Math.floor(random() * 5) }], now));
+  pushes.market(market.quote({ bid, ask, last: price }, now));
 }

@@ -26,7 +26,7 @@ export interface Trader {
 
 export function createTrader(exchange: Exchange, desk: OrderDesk): Trader {
   const published = <Outcome>(outcome: Outcome): Outcome => {
-    exchange.outbox.flush();
+    exchange.pushes.flush();
     return outcome;
   };
   const place = (ticket: OrderTicket): VenueOrder => published({ ...desk.place(ticket, 'trader') });

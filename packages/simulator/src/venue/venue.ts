@@ -68,31 +68,31 @@ export class Venue {
    */
   call(name: CallName, body: unknown = {}, token?: string): WireReply {
     const reply = answer(this.#backend, name, body, token);
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.flush();
     return reply;
   }
 
   /** Hears the user hub's events for every account. Returns a function that stops listening. */
   onUserEvent(listener: (event: UserHubEvent) => void): () => void {
-    this.#exchange.outbox.userListeners.add(listener);
-    return () => void this.#exchange.outbox.userListeners.delete(listener);
+    this.#exchange.pushes.userListeners.add(listener);
+    return () => void this.#exchange.pushes.userListeners.delete(listener);
   }
 
   /** Hears the market hub's events for every contract. Returns a function that stops listening. */
   onMarketEvent(listener: (event: MarketHubEvent) => void): () => void {
-    this.#exchange.outbox.marketListeners.add(listener);
-    return () => void this.#exchange.outbox.marketListeners.delete(listener);
+    this.#exchange.pushes.marketListeners.add(listener);
+    return () => void this.#exchange.pushes.marketListeners.delete(listener);
   }
 
   /** Runs after every call, fill and price, once its events are out: the place to check an invariant. */
   onChange(listener: () => void): () => void {
-    this.#exchange.outbox.changeListeners.add(listener);
-    return () => void this.#exchange.outbox.changeListeners.delete(listener);
+    this.#exchange.pushes.changeListeners.add(listener);
+    return () => void this.#exchange.pushes.changeListeners.delete(listener);
   }
 
   /** Resolves once `condition` holds. It is checked now, and after every call, fill and price. */
   until(condition: () => boolean): Promise<void> {
-    return this.#exchange.outbox.conditions.until(condition);
+    return this.#exchange.pushes.conditions.until(condition);
   }
 
   /** Sets bid, ask and last to one price, so that results are easy to work out, and sends the quote. */
@@ -103,23 +103,23 @@ export class Venue {
   /** Sends a quote with only the given prices, then fills the orders it reaches. */
   quote(contractId: string, update: QuoteUpdate): void {
     const market = this.#exchange.market(contractId);
-    this.#exchange.outbox.market(market.quote(update, this.#exchange.clock.now()));
+    this.#exchange.pushes.market(market.quote(update, this.#exchange.clock.now()));
     this.#matcher.match(market);
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.flush();
   }
 
   /** Sends prints in one `GatewayTrade` event. They move the last price, but send no quote. */
   print(contractId: string, ...prints: Print[]): void {
     const market = this.#exchange.market(contractId);
-    this.#exchange.outbox.market(market.print(prints, this.#exchange.clock.now()));
+    this.#exchange.pushes.market(market.print(prints, this.#exchange.clock.now()));
     this.#matcher.match(market);
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.flush();
   }
 
   /** Replaces the displayed book and sends the levels that changed. Fills do not depend on it. */
   setBook(contractId: string, book: Book): void {
-    this.#exchange.outbox.market(this.#exchange.market(contractId).setBook(book, this.#exchange.clock.now()));
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.market(this.#exchange.market(contractId).setBook(book, this.#exchange.clock.now()));
+    this.#exchange.pushes.flush();
   }
 
   /** A shut market refuses orders and closes, and fills nothing. Cancels still work. */
@@ -127,7 +127,7 @@ export class Venue {
     const market = this.#exchange.market(contractId);
     market.open = open;
     this.#matcher.match(market);
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.flush();
   }
 
   /** Starts a seeded random walk with quotes, prints and depth. Returns a function that stops it. */
@@ -148,7 +148,7 @@ export class Venue {
   /** Fills, now and in full, every market order that `setFills` has delayed. */
   releaseFills(): void {
     this.#matcher.releaseDelayed();
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.flush();
   }
 
   /** Fills `size` contracts of a working order, at its limit price or else at the market. */
@@ -163,7 +163,7 @@ export class Venue {
       order.limitPrice ?? this.#exchange.market(order.contractId).touch(order.side),
       size,
     );
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.flush();
   }
 
   /** Ends a resting order with the status "expired". */
@@ -172,13 +172,13 @@ export class Venue {
     if (order.status !== 'open')
       throw new RangeError(`Order ${orderId} is ${order.status}, so it cannot expire.`);
     this.#matcher.end(order, 'expired');
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.flush();
   }
 
   /** Opens another account, and announces it on the user hub. */
   addAccount(options: AccountOptions): void {
     this.#exchange.announceAccount(this.#exchange.addAccount(options));
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.flush();
   }
 
   /** Changes an account, as in `{ canTrade: false }` or `{ follower: true }`, and announces it. */
@@ -189,13 +189,13 @@ export class Venue {
       account[flag] = changes[flag] ?? account[flag];
     }
     this.#exchange.announceAccount(account);
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.flush();
   }
 
   /** Books a past fill with no hub event. It moves the balance and the position, and REST shows it. */
   seedTrade(trade: PastTrade): VenueTrade[] {
     const rows = bookPastTrade(this.#exchange, trade).map((row) => ({ ...row }));
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.flush();
     return rows;
   }
 
@@ -206,7 +206,7 @@ export class Venue {
     account.void(trade);
     this.#exchange.announceTrade(trade, ACTION.updated);
     this.#exchange.announceAccount(account);
-    this.#exchange.outbox.flush();
+    this.#exchange.pushes.flush();
   }
 
   /** Whether the token was issued here, less than 24 hours ago, and has not been ended. */

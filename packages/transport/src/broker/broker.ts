@@ -1,8 +1,8 @@
 import type { Broker, Rows } from '@riskrail/core';
-import type { GatewayResult } from '../errors.js';
-import type { Parts } from '../parts.js';
+import type { GatewayResult } from '../api/errors.js';
 import { coreAccount, coreOrder } from '../wire/rows.js';
 import type { BrokerLink } from './link.js';
+import type { Parts } from './parts.js';
 
 async function mapRows<From, To>(
   read: GatewayResult<Rows<From>>,

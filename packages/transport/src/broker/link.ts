@@ -1,15 +1,15 @@
 import { setMaxListeners } from 'node:events';
 import type { BrokerEvent, Priority } from '@riskrail/core';
 import { err, ok } from 'neverthrow';
-import { type GatewayResult, gatewayError } from '../errors.js';
+import { type GatewayResult, gatewayError } from '../api/errors.js';
 import { contractTopic } from '../hubs/market-hub.js';
 import { accountIdOf, accountTopics } from '../hubs/user-hub.js';
-import type { Parts } from '../parts.js';
 import type { CallContext, Patience } from '../rest/caller.js';
 import { Warmer } from '../rest/warmer.js';
-import { type Signals, type Stop, stopAll, unlessAborted } from '../waiting.js';
+import { type Signals, type Stop, stopAll, unlessAborted } from '../timing/waiting.js';
 import type { UserEvent } from '../wire/hub-events.js';
 import { coreAccount, coreOrder } from '../wire/rows.js';
+import type { Parts } from './parts.js';
 import { GuardedStream } from './stream.js';
 
 type BrokerListener = (event: BrokerEvent) => void;

@@ -1,7 +1,7 @@
 import type { BrokerEvent, Stream } from '@riskrail/core';
 import type { Hub, HubStatus } from '../hubs/hub.js';
 import type { Topic } from '../hubs/topics.js';
-import { type Stop, stopAll } from '../waiting.js';
+import { type Stop, stopAll } from '../timing/waiting.js';
 
 /** The risk manager's use of one hub: the accounts or contracts it watches, and the hub's state as it concerns those. */
 export class GuardedStream<Key> {

@@ -1,7 +1,7 @@
 import type { Side } from '@riskrail/core';
+import type { ObservationOptions } from '../api/diagnostics.js';
 import type { HubPhase } from '../hubs/hub.js';
-import type { ObservationOptions } from '../options.js';
-import type { Stop } from '../waiting.js';
+import type { Stop } from '../timing/waiting.js';
 
 export interface ChartHubOptions extends ObservationOptions {
   /** Asked before each connection. It is not known whether the hub accepts the token of an API key. */

@@ -1,11 +1,11 @@
 import { findProduct, normalizeSymbol } from '@riskrail/core';
 import { z } from 'zod';
-import { Diagnostics } from '../diagnostics.js';
+import { Diagnostics } from '../api/diagnostics.js';
+import { callback, hubAddress, observationShape, parseOrThrow } from '../api/options.js';
 import { Hub } from '../hubs/hub.js';
-import { Listeners } from '../hubs/listeners.js';
+import { Subscribers } from '../hubs/subscribers.js';
 import type { Topic } from '../hubs/topics.js';
-import { callback, hubAddress, observationShape, parseOrThrow } from '../options.js';
-import { type Stop, stopAll } from '../waiting.js';
+import { type Stop, stopAll } from '../timing/waiting.js';
 import { contractId } from '../wire/fields.js';
 import { parseChartPrints, parseChartQuotes, priceOrNull } from '../wire/hub-events.js';
 import { aggressorOf } from './aggressor.js';
@@ -48,7 +48,7 @@ function symbolIdOf(written: string): string {
 class Chart implements ChartHub {
   readonly #diagnostics: Diagnostics;
   readonly #hub: Hub;
-  readonly #listeners: { [Name in keyof ChartEvents]: Listeners<ChartEvents[Name]> };
+  readonly #listeners: { [Name in keyof ChartEvents]: Subscribers<ChartEvents[Name]> };
   readonly #subscriptions = new Map<Subscription, Stop>();
   readonly #quotes = new Map<string, ChartQuote>();
   readonly #counts = { trades: 0, quotes: 0, unattributedTrades: 0, reconnects: 0 };
@@ -60,10 +60,10 @@ class Chart implements ChartHub {
     const diagnostics = new Diagnostics(options);
     this.#diagnostics = diagnostics;
     this.#listeners = {
-      trade: new Listeners(diagnostics),
-      quote: new Listeners(diagnostics),
-      'state-change': new Listeners(diagnostics),
-      error: new Listeners(diagnostics),
+      trade: new Subscribers(diagnostics),
+      quote: new Subscribers(diagnostics),
+      'state-change': new Subscribers(diagnostics),
+      error: new Subscribers(diagnostics),
     };
     this.#hub = new Hub({
       name: 'chart',

@@ -1,4 +1,4 @@
-import type { BookLevel, DepthRow, OrderBook } from '../records.js';
+import type { BookLevel, DepthRow, OrderBook } from '../api/records.js';
 
 const MAX_LEVELS = 10_000;
 

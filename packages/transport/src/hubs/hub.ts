@@ -1,11 +1,11 @@
 import { type Clock, messageOf, type StreamState } from '@riskrail/core';
-import type { Diagnostics, HubTraffic } from '../diagnostics.js';
-import type { GatewayResult } from '../errors.js';
+import type { Diagnostics, HubTraffic } from '../api/diagnostics.js';
+import type { GatewayResult } from '../api/errors.js';
 import type { Grant, TokenSource } from '../rest/session.js';
-import { every, type Stop, stopAll } from '../waiting.js';
+import { every, type Stop, stopAll } from '../timing/waiting.js';
 import { Backoff } from './backoff.js';
-import { Listeners } from './listeners.js';
 import { type HubHandler, HubSocket } from './socket.js';
+import { Subscribers } from './subscribers.js';
 import { type Topic, Topics } from './topics.js';
 
 export interface HubStatus {
@@ -50,12 +50,12 @@ export class Hub {
   status: HubStatus;
   phase: HubPhase = 'DISCONNECTED';
   readonly topics: Topics;
-  readonly onStatus: Listeners<HubStatus>;
-  readonly onPhase: Listeners<HubPhase>;
+  readonly onStatus: Subscribers<HubStatus>;
+  readonly onPhase: Subscribers<HubPhase>;
   /** Every subscription has been answered, on a socket that was already up. */
-  readonly onSettled: Listeners<void>;
-  readonly onRefused: Listeners<string>;
-  readonly onUnreadable: Listeners<string>;
+  readonly onSettled: Subscribers<void>;
+  readonly onRefused: Subscribers<string>;
+  readonly onUnreadable: Subscribers<string>;
   readonly #options: HubOptions;
   readonly #clock: Clock;
   #backoff = new Backoff();
@@ -68,11 +68,11 @@ export class Hub {
     this.#options = options;
     this.#clock = diagnostics.clock;
     this.status = options.url === false ? { state: 'off', reason: null, failures: 0 } : NOT_STARTED;
-    this.onStatus = new Listeners(diagnostics);
-    this.onPhase = new Listeners(diagnostics);
-    this.onSettled = new Listeners(diagnostics);
-    this.onRefused = new Listeners(diagnostics);
-    this.onUnreadable = new Listeners(diagnostics);
+    this.onStatus = new Subscribers(diagnostics);
+    this.onPhase = new Subscribers(diagnostics);
+    this.onSettled = new Subscribers(diagnostics);
+    this.onRefused = new Subscribers(diagnostics);
+    this.onUnreadable = new Subscribers(diagnostics);
     this.topics = new Topics(this.#clock, {
       onRefused: (message) => this.#warn(this.onRefused, message),
       onSettled: () => this.#settle(),
@@ -95,7 +95,7 @@ export class Hub {
     this.#warn(this.onUnreadable, `Skipped an unreadable ${event} row (${problem})`);
   }
 
-  #warn(listeners: Listeners<string>, message: string): void {
+  #warn(listeners: Subscribers<string>, message: string): void {
     this.#options.diagnostics.log('warn', { hub: this.#options.name }, message);
     listeners.emit(message);
   }

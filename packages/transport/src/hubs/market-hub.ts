@@ -1,16 +1,16 @@
 import type { Quote } from '@riskrail/core';
-import type { Diagnostics } from '../diagnostics.js';
-import { describeIssues } from '../options.js';
-import type { DepthRow, MarketQuote, OrderBook, Print } from '../records.js';
+import type { Diagnostics } from '../api/diagnostics.js';
+import { describeIssues } from '../api/options.js';
+import type { DepthRow, MarketQuote, OrderBook, Print } from '../api/records.js';
 import type { GatewayClock } from '../rest/gateway-clock.js';
 import type { TokenSource } from '../rest/session.js';
-import { type Stop, stopAll } from '../waiting.js';
+import { type Stop, stopAll } from '../timing/waiting.js';
 import { listOf, parseRows, parseTime } from '../wire/fields.js';
 import { depthRow, priceOrNull, printRow, quotePrices, quoteStatistics } from '../wire/hub-events.js';
 import { Book } from './book.js';
 import { Hub } from './hub.js';
-import { type Listener, Listeners } from './listeners.js';
 import type { HubHandler } from './socket.js';
+import { type Listener, Subscribers } from './subscribers.js';
 import type { Topic } from './topics.js';
 
 export function contractTopic(feed: 'Quotes' | 'Trades' | 'MarketDepth', contractId: string): Topic {
@@ -25,17 +25,17 @@ export function contractTopic(feed: 'Quotes' | 'Trades' | 'MarketDepth', contrac
 class Followed {
   quote: MarketQuote | null = null;
   readonly book: Book;
-  readonly onQuote: Listeners<void>;
-  readonly onPrint: Listeners<Print>;
-  readonly onDepth: Listeners<readonly DepthRow[]>;
-  readonly onBook: Listeners<void>;
+  readonly onQuote: Subscribers<void>;
+  readonly onPrint: Subscribers<Print>;
+  readonly onDepth: Subscribers<readonly DepthRow[]>;
+  readonly onBook: Subscribers<void>;
 
   constructor(contractId: string, diagnostics: Diagnostics) {
     this.book = new Book(contractId);
-    this.onQuote = new Listeners(diagnostics);
-    this.onPrint = new Listeners(diagnostics);
-    this.onDepth = new Listeners(diagnostics);
-    this.onBook = new Listeners(diagnostics);
+    this.onQuote = new Subscribers(diagnostics);
+    this.onPrint = new Subscribers(diagnostics);
+    this.onDepth = new Subscribers(diagnostics);
+    this.onBook = new Subscribers(diagnostics);
   }
 
   get wantsDepth(): boolean {

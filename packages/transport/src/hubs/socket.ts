@@ -7,7 +7,7 @@ import {
 } from '@microsoft/signalr';
 import { type Clock, messageOf } from '@riskrail/core';
 import { type ClientOptions, type RawData, WebSocket } from 'ws';
-import { every, type Stop } from '../waiting.js';
+import { every, type Stop } from '../timing/waiting.js';
 
 export type HubHandler = (first: unknown, second: unknown) => void;
 

@@ -1,5 +1,5 @@
 import type { Clock } from '@riskrail/core';
-import { type Stop, stopAll } from '../waiting.js';
+import { type Stop, stopAll } from '../timing/waiting.js';
 
 /** One subscription on a hub. */
 export interface Topic {

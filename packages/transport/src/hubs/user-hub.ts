@@ -1,9 +1,9 @@
-import type { Diagnostics } from '../diagnostics.js';
+import type { Diagnostics } from '../api/diagnostics.js';
 import type { TokenSource } from '../rest/session.js';
 import { parseUserEvents, USER_EVENTS, type UserEvent } from '../wire/hub-events.js';
 import { Hub } from './hub.js';
-import { Listeners } from './listeners.js';
 import type { HubHandler } from './socket.js';
+import { Subscribers } from './subscribers.js';
 import type { Topic } from './topics.js';
 
 /** The subscriptions that bring everything about one account. */
@@ -34,7 +34,7 @@ export class UserHub {
   readonly hub: Hub;
   /** Hears each row before any bot does, since a slow bot must not delay a close. */
   guard: ((event: UserEvent) => void) | null = null;
-  readonly onEvent: Listeners<UserEvent>;
+  readonly onEvent: Subscribers<UserEvent>;
 
   constructor(url: string | false, tokens: TokenSource, diagnostics: Diagnostics) {
     const handlers: Record<string, HubHandler> = {};
@@ -46,7 +46,7 @@ export class UserHub {
         if (problem !== null) this.hub.reportUnreadable(name, problem);
       };
     }
-    this.onEvent = new Listeners(diagnostics);
+    this.onEvent = new Subscribers(diagnostics);
     this.hub = new Hub({ name: 'user', url, tokens, diagnostics, handlers });
   }
 }

@@ -1,6 +1,6 @@
 import type { OrderChange, OrderRequest, OrderStatus, PositionRow, Rows, Trade } from '@riskrail/core';
-import type { GatewayResult } from '../errors.js';
-import type { Bar, BarUnit, Contract, GatewayAccount, GatewayOrder } from '../records.js';
+import type { GatewayResult } from '../api/errors.js';
+import type { Bar, BarUnit, Contract, GatewayAccount, GatewayOrder } from '../api/records.js';
 
 export interface CallOptions {
   /** Aborting a write that has already left gives `retrySafe: false`. */

@@ -1,5 +1,5 @@
 import type { Clock, Priority } from '@riskrail/core';
-import { onAbort, type Signals, type Stop } from '../waiting.js';
+import { onAbort, type Signals, type Stop } from '../timing/waiting.js';
 
 export interface BudgetLimits {
   readonly limit: number;

@@ -1,10 +1,10 @@
 import type { Priority, Rows } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
 import type { z } from 'zod';
-import type { Diagnostics } from '../diagnostics.js';
-import { type GatewayError, type GatewayErrorCode, type GatewayResult, gatewayError } from '../errors.js';
-import { describeIssues } from '../options.js';
-import { isAborted, pause, type Signals, unlessAborted } from '../waiting.js';
+import type { Diagnostics } from '../api/diagnostics.js';
+import { type GatewayError, type GatewayErrorCode, type GatewayResult, gatewayError } from '../api/errors.js';
+import { describeIssues } from '../api/options.js';
+import { isAborted, pause, type Signals, unlessAborted } from '../timing/waiting.js';
 import type { Call } from '../wire/calls.js';
 import { parseRows } from '../wire/fields.js';
 import type { RateBudget } from './budget.js';

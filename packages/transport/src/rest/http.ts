@@ -1,9 +1,9 @@
 import { messageOf } from '@riskrail/core';
 import ky, { type Options } from 'ky';
 import { err, ok, type Result } from 'neverthrow';
-import type { Diagnostics } from '../diagnostics.js';
-import { type GatewayError, gatewayError } from '../errors.js';
-import { isAborted, onAbort, type Signals } from '../waiting.js';
+import type { Diagnostics } from '../api/diagnostics.js';
+import { type GatewayError, gatewayError } from '../api/errors.js';
+import { isAborted, onAbort, type Signals } from '../timing/waiting.js';
 import { type Connection, Connections } from './connections.js';
 import type { GatewayClock } from './gateway-clock.js';
 

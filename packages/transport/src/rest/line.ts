@@ -1,5 +1,5 @@
-import type { Diagnostics } from '../diagnostics.js';
-import { GATEWAY_REQUESTS_PER_MINUTE } from '../options.js';
+import type { Diagnostics } from '../api/diagnostics.js';
+import { GATEWAY_REQUESTS_PER_MINUTE } from '../api/options.js';
 import { calls } from '../wire/calls.js';
 import { RateBudget } from './budget.js';
 import { GatewayClock } from './gateway-clock.js';

@@ -1,7 +1,7 @@
 import { normalizeSymbol, type PositionRow, type Quote, type Rows, type Trade } from '@riskrail/core';
 import { err, ok } from 'neverthrow';
-import { type GatewayResult, gatewayError } from '../errors.js';
-import type { Bar, Contract, GatewayAccount, GatewayOrder } from '../records.js';
+import { type GatewayResult, gatewayError } from '../api/errors.js';
+import type { Bar, Contract, GatewayAccount, GatewayOrder } from '../api/records.js';
 import { calls } from '../wire/calls.js';
 import { BAR_UNITS, ORDER_STATUSES } from '../wire/fields.js';
 import { accountRow, barRow, contractRow, orderRow, positionRow, tradeRow } from '../wire/rows.js';

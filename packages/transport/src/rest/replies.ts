@@ -1,7 +1,7 @@
 import { err, ok, type Result } from 'neverthrow';
-import type { Diagnostics } from '../diagnostics.js';
-import { type GatewayError, gatewayError, mayHaveHappened } from '../errors.js';
-import { describeIssues } from '../options.js';
+import type { Diagnostics } from '../api/diagnostics.js';
+import { type GatewayError, gatewayError, mayHaveHappened } from '../api/errors.js';
+import { describeIssues } from '../api/options.js';
 import { type Call, envelope } from '../wire/calls.js';
 import type { HttpOutcome } from './http.js';
 

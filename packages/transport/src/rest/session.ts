@@ -1,6 +1,6 @@
 import { err, ok } from 'neverthrow';
-import type { Diagnostics } from '../diagnostics.js';
-import type { GatewayError, GatewayResult } from '../errors.js';
+import type { Diagnostics } from '../api/diagnostics.js';
+import type { GatewayError, GatewayResult } from '../api/errors.js';
 import { type Call, calls } from '../wire/calls.js';
 import type { Line } from './line.js';
 import { readReply } from './replies.js';

@@ -1,5 +1,5 @@
 import type { Clock } from '@riskrail/core';
-import { every, type Signals, type Stop } from '../waiting.js';
+import { every, type Signals, type Stop } from '../timing/waiting.js';
 import { RateBudget } from './budget.js';
 import type { Connection } from './connections.js';
 import type { Line } from './line.js';

@@ -8,8 +8,8 @@ import {
 } from '@riskrail/core';
 import { err, ok } from 'neverthrow';
 import { z } from 'zod';
-import { type GatewayResult, gatewayError } from '../errors.js';
-import { describeIssues } from '../options.js';
+import { type GatewayResult, gatewayError } from '../api/errors.js';
+import { describeIssues } from '../api/options.js';
 import { calls } from '../wire/calls.js';
 import { amount, contractId, id, ORDER_TYPES, SIDES, size, text } from '../wire/fields.js';
 import type { OrderAmendment } from './api.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { GatewayErrorCode } from '../errors.js';
+import type { GatewayErrorCode } from '../api/errors.js';
 import { amount, contractId, id, size, text, token } from './fields.js';
 import { contractRow, orderRow } from './rows.js';
 

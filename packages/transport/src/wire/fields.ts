@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { describeIssues } from '../options.js';
+import { describeIssues } from '../api/options.js';
 
 // In these tables a word's index is its number on the wire.
 export const SIDES = ['buy', 'sell'] as const;

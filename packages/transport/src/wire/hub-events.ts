@@ -1,6 +1,6 @@
 import type { PositionRow, Trade } from '@riskrail/core';
 import { z } from 'zod';
-import type { DepthRow, GatewayAccount, GatewayOrder } from '../records.js';
+import type { DepthRow, GatewayAccount, GatewayOrder } from '../api/records.js';
 import { amount, contractId, listOf, type ParsedRows, parseRows, parseTime, SIDES } from './fields.js';
 import { accountRow, orderRow, positionRow, tradeRow } from './rows.js';
 

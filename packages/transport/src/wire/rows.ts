@@ -7,7 +7,7 @@ import {
   type Trade,
 } from '@riskrail/core';
 import { z } from 'zod';
-import type { Bar, Contract, GatewayAccount, GatewayOrder } from '../records.js';
+import type { Bar, Contract, GatewayAccount, GatewayOrder } from '../api/records.js';
 import {
   amount,
   contractId,

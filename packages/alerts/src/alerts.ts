@@ -1,0 +1,129 @@
+import type { Clock, Logger, RiskEvent, RiskEventType } from '@riskrail/core';
+import { rankOf } from './alert.js';
+import { DeliveryQueue } from './delivery-queue.js';
+import type { AlertOptions } from './options.js';
+import { Repeats, subjectOf } from './repeats.js';
+import { sendersFor } from './services.js';
+import { withinDeadline } from './time-limit.js';
+import { alertFor, TEST_ALERT } from './wording.js';
+
+export interface AlertsOptions {
+  readonly channels: readonly AlertOptions[];
+  readonly clock: Clock;
+  readonly logger: Logger;
+  /** Default: alerts give the account's id. */
+  readonly accountName?: (accountId: number) => string | undefined;
+  /** Told once each time that a channel starts to fail. */
+  readonly onFailing?: (message: string) => void;
+}
+
+export interface Alerts {
+  /** Queues an alert on each channel whose severity the event reaches. It sends nothing before it returns. */
+  notify(event: RiskEvent): void;
+  /** A sentence for each channel whose alerts are not getting through. */
+  problems(): string[];
+  /** Gives waiting alerts three seconds to leave. */
+  stop(): Promise<void>;
+}
+
+export interface AlertTest {
+  /** Such as "discord", or "sms 2" when there are several. */
+  readonly channel: string;
+  /** Null when the service took the message. */
+  readonly problem: string | null;
+}
+
+/** An event that gives the reason for the enforcement that starts in the same instant. */
+type Cause = RiskEvent<'rule.violated' | 'lock.started'>;
+
+interface Channel {
+  notify(event: RiskEvent): void;
+  problems(): string[];
+  close(): Promise<unknown>;
+}
+
+/** Each repeats a `rule.violated`, or comes too often to be read. */
+const NEVER_SENT: readonly RiskEventType[] = [
+  'daily_loss.reached',
+  'drawdown.alert',
+  'quote.updated',
+  'pnl.updated',
+];
+const TROUBLES: readonly RiskEventType[] = ['connection.lost', 'enforcement.failed'];
+const RECOVERIES: readonly RiskEventType[] = ['connection.restored', 'enforcement.completed'];
+
+export function createAlerts(setup: AlertsOptions): Alerts {
+  const channels = setup.channels.map((options) =>
+    openChannel(options, nameOf(options, setup.channels), setup),
+  );
+  return {
+    notify(event) {
+      if (NEVER_SENT.includes(event.type)) return;
+      for (const channel of channels) channel.notify(event);
+    },
+    problems: () => [...new Set(channels.flatMap((channel) => channel.problems()))],
+    async stop() {
+      await Promise.all(channels.splice(0).map((channel) => channel.close()));
+    },
+  };
+}
+
+/** Sends one test message to every channel, whatever its severity, without retries. */
+export function testAlerts(channels: readonly AlertOptions[], clock: Clock): Promise<AlertTest[]> {
+  return Promise.all(
+    channels.map(async (options) => {
+      const attempts = sendersFor(options).map((send) =>
+        withinDeadline((signal) => send(TEST_ALERT, signal), clock),
+      );
+      const failure = (await Promise.all(attempts)).find((each) => each !== null);
+      return { channel: nameOf(options, channels), problem: failure?.message ?? null };
+    }),
+  );
+}
+
+function nameOf(options: AlertOptions, all: readonly AlertOptions[]): string {
+  const alike = all.filter((other) => other.type === options.type);
+  return alike.length === 1 ? options.type : `${options.type} ${alike.indexOf(options) + 1}`;
+}
+
+function openChannel(
+  options: AlertOptions,
+  name: string,
+  { clock, logger, accountName, onFailing }: AlertsOptions,
+): Channel {
+  const report = (problem: string): void => logger.warn({ channel: name }, `Alerts by ${name}: ${problem}`);
+  const describe = (problem: string): string => `Alerts by ${name} are not getting through: ${problem}.`;
+  const queues = sendersFor(options).map(
+    (send) => new DeliveryQueue(send, clock, report, (problem) => onFailing?.(describe(problem))),
+  );
+  const repeats = new Repeats(clock, (event, count) => {
+    const alert = alertFor(event, count, accountName);
+    for (const queue of queues) queue.add(alert);
+  });
+  // Whoever was told of a trouble is told of its end, whatever that event's severity.
+  const troubles = new Set<string>();
+  let causes: Cause[] = [];
+
+  return {
+    notify(event) {
+      const endsTrouble = RECOVERIES.includes(event.type) && troubles.delete(subjectOf(event));
+      if (!endsTrouble && rankOf(event.severity) < rankOf(options.minSeverity)) return;
+      causes = causes.filter((cause) => cause.at === event.at);
+      if (event.type === 'rule.violated' || event.type === 'lock.started') causes.push(event);
+      if (causes.some((cause) => onlyRestates(event, cause))) return;
+      if (TROUBLES.includes(event.type)) troubles.add(subjectOf(event));
+      repeats.add(event);
+    },
+    problems: () => queues.flatMap(({ problem }) => (problem === null ? [] : [describe(problem)])),
+    close() {
+      repeats.flush();
+      return Promise.all(queues.map((queue) => queue.close()));
+    },
+  };
+}
+
+function onlyRestates(event: RiskEvent, cause: Cause): boolean {
+  return (
+    event.type === 'enforcement.started' && event.accountId === cause.accountId && event.rule === cause.rule
+  );
+}

@@ -1,0 +1,65 @@
+import type { AlertOptions, HeartbeatOptions } from '@riskrail/alerts';
+import type { Failure } from '@riskrail/core';
+import type { RuleSettings } from '@riskrail/engine';
+import type { Policy } from '../file/policy.js';
+
+/** One thing that is wrong, or doubtful, in a file. It never holds a secret. */
+export interface ConfigIssue {
+  readonly file: string;
+  /** From 1. Null when it is about the whole file. */
+  readonly line: number | null;
+  readonly cause: string;
+  readonly suggestion: string | null;
+}
+
+/** `message` is ready to print: each issue as `file:line: cause suggestion`. */
+export interface ConfigError extends Failure<'invalid_config'> {
+  readonly issues: readonly ConfigIssue[];
+}
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+export interface Credentials {
+  readonly userName: string;
+  readonly apiKey: string;
+}
+
+/** What is left out takes the transport's default. */
+export interface GatewayConfig {
+  readonly apiUrl?: string;
+  /** False guards by polling alone. */
+  readonly userHubUrl?: string | false;
+  readonly marketHubUrl?: string;
+  /** Our share of the login's 200 requests a minute. */
+  readonly requestsPerMinute?: number;
+}
+
+/** A config file, checked, with its defaults filled in. `storage`, `alerts` and `heartbeat` may hold secrets. */
+export interface Config {
+  /** Absolute, like `dataDir`. */
+  readonly path: string;
+  readonly dataDir: string;
+  readonly gateway: GatewayConfig;
+  /** A PostgreSQL URL, or null for SQLite in `dataDir`. */
+  readonly storage: { readonly url: string | null };
+  /** Port 0 takes any free one. */
+  readonly dashboard: { readonly port: number };
+  readonly logLevel: 'debug' | 'info' | 'warn' | 'error';
+  readonly alerts: readonly AlertOptions[];
+  readonly heartbeat: HeartbeatOptions | null;
+  readonly journal: { readonly enabled: boolean; readonly retentionDays: number; readonly maxBytes: number };
+  /** What the file asks for. A daemon takes its settings from `openLiveConfig`, which may hold some back. */
+  readonly settings: RuleSettings;
+  /** The same as plain data. */
+  readonly policy: Policy;
+  readonly warnings: readonly ConfigIssue[];
+}
+
+export interface LoadOptions {
+  /** Looked in before the `.env` file for `${NAME}`. Default: `process.env`. */
+  readonly env?: Environment;
+  /** For a replay, whose history may have no account: the preset applies although the file names none. */
+  readonly anyAccount?: boolean;
+  /** For a command that judges nothing: the rules are left unread, so a mistake in them does not stop it. */
+  readonly skipRules?: boolean;
+}

@@ -1,0 +1,134 @@
+import { alertsSchema, heartbeatSchema } from '@riskrail/alerts';
+import { defaultSchedule } from '@riskrail/core';
+import { patternOptions } from '@riskrail/engine';
+import { option, presets } from '@riskrail/rules';
+import { z } from 'zod';
+import { isMapping } from '../text/key-names.js';
+import { toAccountRef } from './policy.js';
+
+const MAX_ACCOUNTS = 1_000;
+const TOO_MANY_ACCOUNTS = `has too many accounts: the most is ${MAX_ACCOUNTS}`;
+
+function word<const Words extends readonly string[]>(words: Words): z.ZodType<Words[number]> {
+  const lowerCase = (value: unknown): unknown => (typeof value === 'string' ? value.toLowerCase() : value);
+  return z.preprocess(lowerCase, option.oneOf(words));
+}
+
+// These messages never quote the value: an address can hold a password.
+function address(protocol: RegExp, expected: string): z.ZodString {
+  const error = `is not an address that Riskrail can use: write ${expected}`;
+  const isUsable = (text: string): boolean => protocol.test(text) && URL.canParse(text);
+  return z.string({ error }).trim().max(2_000, error).refine(isUsable, error);
+}
+
+/** A section that `false`, `no` or `off` can stand for. */
+function orOff<Schema extends z.ZodType>(schema: Schema): z.ZodType<z.output<Schema> | false> {
+  const readOff = (value: unknown): unknown =>
+    option.boolean.safeParse(value).data === false ? false : value;
+  return z.preprocess(readOff, z.union([z.literal(false), schema]));
+}
+
+/** Lets the patterns take durations and amounts in every spelling that the rules take. */
+function respelled(value: unknown, key = ''): unknown {
+  if (isMapping(value)) {
+    return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, respelled(each, name)]));
+  }
+  if (key === 'minLoss') return Math.abs(option.signedMoney.safeParse(value).data ?? Number.NaN);
+  const isOn = option.boolean.safeParse(value).data;
+  if (isOn !== undefined && key !== 'enabled') return key === '' ? {} : { enabled: isOn };
+  const durationMs = ['within', 'window'].includes(key) ? option.duration.safeParse(value).data : undefined;
+  return durationMs === undefined ? value : `${durationMs / 1_000}s`;
+}
+
+const ACCOUNT = "needs an account's id or name: write it as in [101, 102]";
+const account = z
+  .string({ error: ACCOUNT })
+  .trim()
+  .min(1, ACCOUNT)
+  .max(200, ACCOUNT)
+  .refine((ref) => !/^(?:0+|\d+(?: +\d+)+)$/.test(ref), ACCOUNT)
+  .refine(
+    (ref) => ref.toLowerCase() !== 'all',
+    'is no account: write an id or name, or leave the key out to guard them all',
+  )
+  .transform(toAccountRef);
+const accounts = z.preprocess(
+  (value) => (typeof value === 'string' ? value.split(',') : value),
+  z
+    .array(account, { error: ACCOUNT })
+    .min(1, 'is empty: write an account, or leave the key out to guard them all')
+    .max(MAX_ACCOUNTS, TOO_MANY_ACCOUNTS),
+);
+
+const preset = word([...Object.keys(presets), 'none']);
+const mode = word(['enforce', 'observe']);
+// Each rule is checked once the preset and the overrides are worked in, as only then are its options complete.
+const rules = z.record(z.string(), z.unknown()).nullish();
+const override = z.strictObject({ preset: preset.optional(), mode: mode.optional(), rules });
+
+/** The keys that decide what is closed or locked. */
+export const policySchema = z.object({
+  preset: preset.optional().describe("A firm's limits and hours, for the accounts that this file names."),
+  accounts: accounts.optional().describe('Ids or names. Default: every account of the login.'),
+  mode: mode.default('enforce').describe('With observe, Riskrail reports and touches nothing.'),
+  tradingDay: z
+    .strictObject({
+      reset: option.timeOfDay.default(defaultSchedule.reset),
+      timezone: option.timezone.default(defaultSchedule.timezone),
+    })
+    .prefault({})
+    .describe('When daily limits start again. Default: 17:00 in America/Chicago.'),
+  rules: rules.describe('A rule is on when it is listed. Its keys replace those of the preset.'),
+  overrides: z
+    .record(z.string(), override.nullable())
+    .refine((byAccount) => Object.keys(byAccount).length <= MAX_ACCOUNTS, TOO_MANY_ACCOUNTS)
+    .default({})
+    .describe('What differs for one account, by its id or name.'),
+});
+
+export type PolicyFile = z.output<typeof policySchema>;
+
+const hubUrl = address(/^(?:https?|wss?):\/\//i, 'one that starts with https:// or wss://');
+
+export const fileSchema = z.strictObject({
+  ...policySchema.shape,
+  dataDir: z
+    .string()
+    .trim()
+    .regex(/^\P{Cc}{1,1000}$/u, 'is not a folder name: write a Windows path in single quotes')
+    .default('.riskrail')
+    .describe('The folder for the database and the logs, relative to this file.'),
+  gateway: z
+    .strictObject({
+      apiUrl: address(/^https?:\/\//i, 'one that starts with https://').optional(),
+      userHubUrl: orOff(hubUrl).optional().describe('With false, accounts are watched by polling alone.'),
+      marketHubUrl: hubUrl.optional(),
+      requestsPerMinute: option
+        .wholeNumber(20, 200)
+        .optional()
+        .describe("Riskrail's share of the login's 200 requests a minute."),
+    })
+    .prefault({})
+    .describe("Default: TopstepX's gateway."),
+  storage: z
+    .strictObject({ url: address(/^postgres(?:ql)?:\/\//i, 'one that starts with postgres://').optional() })
+    .prefault({})
+    .describe('Default: SQLite in data_dir.'),
+  dashboard: z
+    .strictObject({ port: option.wholeNumber(0, 65_535).default(7420).describe('0 takes any free port.') })
+    .prefault({}),
+  logLevel: word(['debug', 'info', 'warn', 'error']).default('info'),
+  alerts: alertsSchema.default([]).describe('Where alerts are sent.'),
+  heartbeat: heartbeatSchema.optional().describe('An address that is pinged while protection is up.'),
+  journal: z
+    .strictObject({
+      enabled: option.boolean.default(true),
+      keepDays: option.wholeNumber(1, 3_650).default(30),
+      maxMegabytes: option.wholeNumber(10, 1_000_000).default(1_000),
+    })
+    .prefault({})
+    .describe('The record of events that riskrail replay --journal reads.'),
+  patterns: orOff(z.preprocess((value) => respelled(value), patternOptions))
+    .prefault({})
+    .describe('Tunes the warnings about trading patterns. With false there are none.'),
+});

@@ -1,0 +1,10 @@
+export type * from './api/config.js';
+export type * from './api/live-api.js';
+export { dataDirOf } from './file/data-dir-of.js';
+export { loadCredentials } from './file/environment.js';
+export { configJsonSchema } from './file/json-schema.js';
+export { findConfig, loadConfig, parseConfig } from './file/load.js';
+export { openLiveConfig } from './live/live-config.js';
+export { hasPassphrase, setPassphrase, verifyPassphrase } from './live/passphrase.js';
+export { formatIssue } from './text/issues.js';
+export { writeAtomically } from './text/write-atomically.js';

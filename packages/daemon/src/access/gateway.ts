@@ -1,0 +1,39 @@
+import type { AccountIdentity, Config, Credentials } from '@riskrail/config';
+import type { BrokerEvent } from '@riskrail/core';
+import { type GatewayResult, type ProjectXClient, type ProjectXOptions, projectX } from '@riskrail/transport';
+
+export interface Gateway extends ProjectXClient {
+  /** The gateway's clock less ours. It is 0 while they agree to within a second. */
+  clockOffsetMs(): number;
+}
+
+/** For a process that must not evict another from the login's hubs. */
+export const WITHOUT_HUBS = { userHubUrl: false, marketHubUrl: false } as const;
+
+/** The config's gateway. It sends nothing until it is used. */
+export function openGateway(
+  config: Config,
+  credentials: Credentials,
+  options: Partial<ProjectXOptions>,
+): Gateway {
+  const client = projectX({ ...credentials, ...config.gateway, ...options });
+  let offsetMs = 0;
+  let listener = (_event: BrokerEvent): void => {};
+  const relay = (event: BrokerEvent): void => {
+    listener(event);
+    if (event.type === 'clock') offsetMs = event.offsetMs;
+  };
+  return {
+    ...client,
+    connect(next) {
+      listener = next;
+      return client.connect(relay);
+    },
+    clockOffsetMs: () => offsetMs,
+  };
+}
+
+export async function listAccounts(gateway: Gateway): GatewayResult<AccountIdentity[]> {
+  const listed = await gateway.rest.accounts.list();
+  return listed.map(({ rows }) => rows.map(({ id, name }) => ({ id, name: name ?? String(id) })));
+}

@@ -1,2 +1,0 @@
-export { type Alerts, createAlerts, testAlerts } from './alerts.js';
-export { startHeartbeat } from './heartbeat.js';

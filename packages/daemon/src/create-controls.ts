@@ -1,0 +1,118 @@
+import { type LiveConfig, verifyPassphrase } from '@riskrail/config';
+import type { Failure } from '@riskrail/core';
+import {
+  type ControlFailure,
+  type ControlResult,
+  type Controls,
+  type DaemonStatus,
+  idleStatus,
+} from '@riskrail/dashboard';
+import type { AccountRef, AccountStatus } from '@riskrail/engine';
+import { err, ok, type Result } from 'neverthrow';
+import { findAccount, lockedMessage, MANUAL_LOCK_REASON, unlockedMessage } from './access/accounts.js';
+import { flattenAndConfirm } from './access/flatten-account.js';
+import { refuse } from './access/refuse.js';
+import { checkDaemon } from './doctor/examination.js';
+import type { Duty } from './duty/duty.js';
+import type { ShiftParts, ShiftSetup } from './duty/shift.js';
+
+type Done = Awaited<ControlResult>;
+
+export function createControls(setup: ShiftSetup, duty: Duty): Controls {
+  const { config, clock, outlets, recorder } = setup;
+  const startedAt = new Date(clock.now()).toISOString();
+
+  function status(): DaemonStatus {
+    const { manager, liveConfig } = duty.shift?.parts ?? {};
+    const { waiting = [], error = null } = liveConfig?.status() ?? {};
+    return {
+      ...(manager?.status() ?? idleStatus(clock.now())),
+      daemon: { role: duty.role, pid: process.pid, startedAt },
+      timezone: liveConfig?.settings().tradingDay?.timezone ?? config.policy.tradingDay.timezone,
+      waiting,
+      configError: error,
+      alertProblems: outlets.alertProblems(),
+    };
+  }
+
+  function guarding(): Result<ShiftParts, ControlFailure> {
+    if (duty.shift?.isGuarding && duty.shift.parts) return ok(duty.shift.parts);
+    return duty.role === 'standby'
+      ? refuse('not_guarding', 'This daemon is on standby. Run the command where the active one runs.')
+      : refuse(
+          'not_guarding',
+          'Riskrail has not reached the gateway yet. Use the trading platform meanwhile.',
+        );
+  }
+
+  function onAccount(ref: AccountRef, act: (parts: ShiftParts, account: AccountStatus) => Done): Done {
+    return guarding().andThen((parts) =>
+      findAccount(parts.manager.status().accounts, ref).andThen((account) => act(parts, account)),
+    );
+  }
+
+  async function onConfig(
+    act: (liveConfig: LiveConfig) => Promise<Result<readonly string[], Failure<ControlFailure['code']>>>,
+  ): ControlResult {
+    const parts = guarding();
+    if (parts.isErr()) return err(parts.error);
+    const applied = await act(parts.value.liveConfig);
+    return applied.map((changes) => ({ message: ['Applied:', ...changes].join('\n') }));
+  }
+
+  return {
+    status,
+    subscribe: (listener) => outlets.feed.subscribe(listener),
+    recentEvents: () => outlets.feed.recent(),
+    async todaysTrades(accountId) {
+      return (await duty.shift?.todaysTrades(accountId)) ?? [];
+    },
+
+    lock: async ({ account: ref, forMs, reason = MANUAL_LOCK_REASON }) =>
+      onAccount(ref, ({ manager }, account) =>
+        manager.lock(account.id, { forMs, reason }).map(() => {
+          const { accounts, timezone } = status();
+          const locks = accounts.find(({ id }) => id === account.id)?.locks ?? [];
+          const until = locks.find(({ rule, symbol }) => rule === 'manual' && symbol === null)?.until;
+          return { message: lockedMessage(account, until ? Date.parse(until) : null, timezone) };
+        }),
+      ),
+
+    async flatten(ref) {
+      const parts = guarding();
+      if (parts.isErr()) return err(parts.error);
+      const { manager } = parts.value;
+      const account = findAccount(manager.status().accounts, ref);
+      return account.isOk() ? flattenAndConfirm(manager, account.value, clock) : err(account.error);
+    },
+
+    async unlock({ account: ref, passphrase, rule }) {
+      const verified = await verifyPassphrase(config.dataDir, passphrase);
+      if (verified.isErr()) {
+        outlets.log.warn({ account: ref, code: verified.error.code }, 'An unlock was refused');
+        return err(verified.error);
+      }
+      return onAccount(ref, ({ manager }, account) =>
+        manager.unlock(account.id, { rule }).map(() => {
+          const locks = status().accounts.find(({ id }) => id === account.id)?.locks ?? [];
+          return { message: unlockedMessage(account, locks) };
+        }),
+      );
+    },
+
+    confirm: () => onConfig((liveConfig) => liveConfig.confirm()),
+    apply: (passphrase) => onConfig((liveConfig) => liveConfig.applyNow(passphrase)),
+
+    doctor: () => checkDaemon(setup, duty),
+    startRecording: async () =>
+      guarding().map(() => {
+        recorder.start();
+        return { message: 'Recording.' };
+      }),
+    async stopRecording() {
+      const lines = await recorder.stop();
+      return lines === null ? refuse('not_recording', 'No recording is under way.') : ok(lines);
+    },
+    metrics: () => outlets.metrics.text(status()),
+  };
+}

@@ -1,1 +1,0 @@
-export { type LocalServer, startServer } from './server.js';

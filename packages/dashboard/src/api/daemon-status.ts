@@ -1,0 +1,39 @@
+import type { WaitingChange } from '@riskrail/config';
+import type { Status } from '@riskrail/engine';
+
+/** Of the daemons that share a login and a PostgreSQL database, one is `active` and the others are on `standby`. */
+export type Role = 'active' | 'standby';
+
+export interface DaemonInfo {
+  readonly role: Role;
+  readonly pid: number;
+  /** An ISO time. */
+  readonly startedAt: string;
+}
+
+/** What `riskrail status --json` prints: the manager's status, and what only a daemon knows. */
+export interface DaemonStatus extends Status {
+  /** Null when no daemon is running, and this is the last stored state. */
+  readonly daemon: DaemonInfo | null;
+  /** The trading day's time zone, such as `America/Chicago`. */
+  readonly timezone: string;
+  /** The changes in the config file that are not in force yet. */
+  readonly waiting: readonly WaitingChange[];
+  /** Why the config file as last saved is not in force. The rules from before it still are. */
+  readonly configError: string | null;
+  /** A sentence for each alert channel that is failing. */
+  readonly alertProblems: readonly string[];
+}
+
+/** The status while there is no manager to ask. */
+export function idleStatus(now: number): Status {
+  return {
+    at: new Date(now).toISOString(),
+    running: false,
+    protection: 'offline',
+    connections: { rest: 'down', user: 'down', market: 'down' },
+    storage: 'ok',
+    budget: null,
+    accounts: [],
+  };
+}

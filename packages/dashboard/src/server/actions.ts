@@ -1,0 +1,104 @@
+import type { HttpBindings } from '@hono/node-server';
+import { type Context, Hono } from 'hono';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import type { Result } from 'neverthrow';
+import { z } from 'zod';
+import type { ControlFailure, Controls } from '../api/controls.js';
+import { routes } from '../api/routes.js';
+import { needsToken } from './admission.js';
+import { HttpError } from './http-error.js';
+
+export type NodeEnv = { Bindings: HttpBindings };
+
+export interface Tokens {
+  /** Allows every action. */
+  readonly command: string;
+  /** Allows only those that make an account safer. */
+  readonly page: string;
+}
+
+const MAX_BODY_BYTES = 16 * 1024;
+const LONGEST_LOCK_MS = 366 * 24 * 60 * 60_000;
+
+const account = z.union([z.int(), z.string().min(1).max(200)], 'must be an account id or name');
+const passphrase = z.string();
+const lockBody = z.strictObject({
+  account,
+  forMs: z.number().positive().max(LONGEST_LOCK_MS, 'must be at most 366 days').optional(),
+  reason: z.string().max(500).optional(),
+});
+const flattenBody = z.strictObject({ account });
+const unlockBody = z.strictObject({ account, passphrase, rule: z.string().max(200).optional() });
+const applyBody = z.strictObject({ passphrase });
+
+const STATUSES: Partial<Record<ControlFailure['code'], ContentfulStatusCode>> = {
+  unknown_account: 404,
+  not_locked: 409,
+  nothing_waiting: 409,
+  not_recording: 409,
+  not_guarding: 503,
+  not_flat: 504,
+};
+
+/** The routes that act. */
+export function actions(controls: Controls, tokens: Tokens): Hono<NodeEnv> {
+  const anyToken = needsToken(tokens.command, tokens.page);
+  const commandToken = needsToken(tokens.command);
+
+  return new Hono<NodeEnv>()
+    .post(routes.lock, anyToken, async (context) => {
+      const request = await bodyOf(context, lockBody);
+      return context.json(granted(await controls.lock(request)));
+    })
+    .post(routes.flatten, anyToken, async (context) => {
+      const request = await bodyOf(context, flattenBody);
+      return context.json(granted(await controls.flatten(request.account)));
+    })
+    .post(routes.unlock, commandToken, async (context) => {
+      const request = await bodyOf(context, unlockBody);
+      return context.json(granted(await controls.unlock(request)));
+    })
+    .post(routes.apply, commandToken, async (context) => {
+      const request = await bodyOf(context, applyBody);
+      return context.json(granted(await controls.apply(request.passphrase)));
+    })
+    .post(routes.confirm, commandToken, async (context) => context.json(granted(await controls.confirm())))
+    .post(routes.doctor, commandToken, async (context) => context.json(await controls.doctor()))
+    .post(routes.startRecording, commandToken, async (context) => {
+      return context.json(granted(await controls.startRecording()));
+    })
+    .post(routes.stopRecording, commandToken, async (context) => {
+      const lines = granted(await controls.stopRecording());
+      return context.body(lines, 200, { 'content-type': 'application/x-ndjson' });
+    });
+}
+
+function granted<Value>(result: Result<Value, ControlFailure>): Value {
+  if (result.isOk()) return result.value;
+  const { code, message } = result.error;
+  // The remaining codes are about the passphrase.
+  throw new HttpError(STATUSES[code] ?? 403, code, message);
+}
+
+async function bodyOf<Body>(context: Context<NodeEnv>, schema: z.ZodType<Body>): Promise<Body> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of context.env.incoming.iterator({ destroyOnReturn: false })) {
+    bytes += chunk.length;
+    if (bytes > MAX_BODY_BYTES) throw new HttpError(413, 'too_large', 'The request is larger than 16 KiB.');
+    chunks.push(chunk);
+  }
+  const parsed = schema.safeParse(jsonOf(Buffer.concat(chunks).toString()));
+  if (parsed.success) return parsed.data;
+  const causes = parsed.error.issues.map((issue) => `${issue.path.join('.') || 'body'}: ${issue.message}`);
+  throw new HttpError(400, 'bad_request', causes.join('; '));
+}
+
+function jsonOf(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    // The parser's own message quotes the body, which may hold a passphrase.
+    throw new HttpError(400, 'bad_request', 'The request body is not JSON.');
+  }
+}

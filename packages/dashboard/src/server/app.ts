@@ -1,0 +1,56 @@
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
+import { type Logger, messageOf } from '@riskrail/core';
+import { type Context, Hono } from 'hono';
+import type { Controls } from '../api/controls.js';
+import { type ErrorBody, routes } from '../api/routes.js';
+import { actions, type NodeEnv, type Tokens } from './actions.js';
+import { localOnly } from './admission.js';
+import type { FrameStream } from './frame-stream.js';
+import { HttpError } from './http-error.js';
+import { pageFiles } from './page-files.js';
+
+export function createApp(
+  controls: Controls,
+  frames: FrameStream,
+  tokens: Tokens,
+  logger: Logger,
+): Hono<NodeEnv> {
+  const app = new Hono<NodeEnv>().use(localOnly);
+
+  for (const { path, type, text } of pageFiles) {
+    app.get(path, (context) => context.body(text, 200, { 'content-type': `${type}; charset=utf-8` }));
+  }
+  app.get(routes.status, (context) => context.json(controls.status()));
+  app.get(routes.stream, (context) => {
+    const headers = { 'content-type': 'text/event-stream' };
+    if (context.req.method === 'HEAD') return context.body(null, 200, headers);
+    if (frames.isFull)
+      throw new HttpError(503, 'too_many_viewers', 'Too many dashboards are open. Close one.');
+    frames.add(context.env.outgoing.writeHead(200, headers));
+    return RESPONSE_ALREADY_SENT;
+  });
+  app.get(routes.health, (context) => {
+    const { protection, daemon } = controls.status();
+    const role = daemon?.role ?? null;
+    // A standby guards nothing, as it should; a supervisor must not restart it for that.
+    const ok = protection !== 'offline' || role === 'standby';
+    return context.json({ ok, protection, role }, ok ? 200 : 503);
+  });
+  app.get(routes.metrics, async (context) => {
+    const headers = { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' };
+    return context.body(await controls.metrics(), 200, headers);
+  });
+  app.route('/', actions(controls, tokens));
+
+  app.notFound((context) => refuse(context, new HttpError(404, 'not_found', 'There is no such route.')));
+  app.onError((thrown, context) => {
+    if (thrown instanceof HttpError) return refuse(context, thrown);
+    logger.error({ path: context.req.path, error: messageOf(thrown) }, 'A request to the daemon failed');
+    return refuse(context, new HttpError(500, 'internal', "The request failed. The daemon's log says why."));
+  });
+  return app;
+}
+
+function refuse(context: Context, { status, code, message }: HttpError): Response {
+  return context.json({ error: { code, message } } satisfies ErrorBody, status);
+}

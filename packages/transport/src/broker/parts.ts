@@ -1,0 +1,45 @@
+import { Diagnostics } from '../api/diagnostics.js';
+import { defaultHubUrl, optionsSchema, type ProjectXOptions, parseOrThrow } from '../api/options.js';
+import { MarketHub } from '../hubs/market-hub.js';
+import { UserHub } from '../hubs/user-hub.js';
+import { Caller } from '../rest/caller.js';
+import { Line } from '../rest/line.js';
+import { Reads } from '../rest/reads.js';
+import { Session } from '../rest/session.js';
+import { Writes } from '../rest/writes.js';
+
+/** What a bot and the risk manager share: one token, one budget, one socket per hub. */
+export interface Parts {
+  readonly diagnostics: Diagnostics;
+  readonly line: Line;
+  readonly session: Session;
+  readonly caller: Caller;
+  readonly reads: Reads;
+  readonly writes: Writes;
+  readonly userHub: UserHub;
+  readonly marketHub: MarketHub;
+}
+
+export function assembleParts(options: ProjectXOptions): Parts {
+  const { userName, apiKey, ...gateway } = parseOrThrow(optionsSchema, options, 'projectX options');
+  const diagnostics = new Diagnostics(options, apiKey);
+  const line = new Line(gateway.apiUrl, gateway.requestsPerMinute, diagnostics);
+  const session = new Session({ userName, apiKey }, line, diagnostics);
+  const caller = new Caller(line, session, diagnostics);
+  const reads = new Reads(caller, line.gatewayClock);
+  return {
+    diagnostics,
+    line,
+    session,
+    caller,
+    reads,
+    writes: new Writes(caller, reads),
+    userHub: new UserHub(gateway.userHubUrl ?? defaultHubUrl(gateway.apiUrl, 'user'), session, diagnostics),
+    marketHub: new MarketHub(
+      gateway.marketHubUrl ?? defaultHubUrl(gateway.apiUrl, 'market'),
+      session,
+      diagnostics,
+      line.gatewayClock,
+    ),
+  };
+}
