@@ -14,7 +14,6 @@ const ROWS: Record<string, () => Promise<{ run(): Promise<void> }>> = {
   trades: () => import('./rows/trades.js'),
   heap: () => import('./rows/heap.js'),
   footprint: () => import('./rows/footprint.js'),
-  postgres: () => import('./rows/postgres.js'),
 };
 
 const ROW_TIMEOUT_MS = 300_000;

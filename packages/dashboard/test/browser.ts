@@ -1,8 +1,8 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
+import { findProgram } from '../../../riskrail/test/find-program.js';
 
-const { CHROME_PATH, PROGRAMFILES, LOCALAPPDATA, 'PROGRAMFILES(X86)': PROGRAMFILES_X86 } = process.env;
+const { PROGRAMFILES, LOCALAPPDATA, 'PROGRAMFILES(X86)': PROGRAMFILES_X86 } = process.env;
 
 const usualPlaces = [
   chromium.executablePath(),
@@ -19,10 +19,9 @@ const usualPlaces = [
 ];
 
 /** Undefined when this machine has no Chromium, Chrome or Edge. */
-export const browserPath = CHROME_PATH || usualPlaces.find((path) => existsSync(path));
-
-if (!browserPath) {
-  process.stderr.write(
-    'Skipping the browser tests: found no Chromium, Chrome or Edge. CHROME_PATH can name one.\n',
-  );
-}
+export const browserPath = findProgram({
+  title: 'Chromium',
+  variable: 'CHROME_PATH',
+  commands: [],
+  usualPlaces,
+});

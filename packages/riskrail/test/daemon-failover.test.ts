@@ -1,6 +1,7 @@
 import { startSimulator } from '@riskrail/simulator';
 import { postgresStorage } from '@riskrail/storage-postgres';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { postgresPath } from '../../storage-postgres/test/postgres-programs.js';
 import { startPostgresServer } from '../../storage-postgres/test/postgres-server.js';
 import { relayTo } from '../../storage-postgres/test/relay.js';
 import { eventually, MES, MNQ, openDesk, RULES } from './daemon-desk.js';
@@ -34,7 +35,7 @@ async function storedAccount(login, id) {
   }
 }
 
-describe('two daemons on one PostgreSQL database', { timeout: 90_000 }, () => {
+describe.skipIf(!postgresPath)('two daemons on one PostgreSQL database', { timeout: 90_000 }, () => {
   it('guards through a database restart, then hands locks and an unfinished flatten to the standby', async (context) => {
     const { simulator, first, second, active, standby } = await openTwoDesks(context, 'takeover');
     const { venue, trader } = simulator;

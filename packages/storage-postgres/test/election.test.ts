@@ -1,12 +1,15 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fakeClock } from '@riskrail/core';
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { afterAll, test as anyTest, beforeAll, expect, onTestFinished, vi } from 'vitest';
 import { guardElection } from '../src/index.js';
+import { postgresPath } from './postgres-programs.js';
 import { type PostgresServer, startPostgresServer } from './postgres-server.js';
 import { relayTo, withTimeoutsExpiring } from './relay.js';
 
 const PATIENCE = { interval: 5, timeout: 20_000 };
+
+const test = anyTest.skipIf(!postgresPath);
 
 let server: PostgresServer;
 beforeAll(async () => {

@@ -1,16 +1,15 @@
 import { execFile, execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { rmSync } from 'node:fs';
+import { realpathSync, rmSync } from 'node:fs';
 import { appendFile, chown, mkdtemp, writeFile } from 'node:fs/promises';
 import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import pg from 'pg';
-import { findPrograms } from './postgres-programs.js';
+import { postgresPath, serverUser } from './postgres-programs.js';
 
 const PASSWORD = 'sesame/open@42';
-const NOBODY = 65_534;
 
 export interface PostgresServer {
   /** The superuser's URL. It has a password, and is the same after a restart. */
@@ -25,23 +24,17 @@ export interface PostgresServer {
   dispose(): Promise<void>;
 }
 
-/**
- * Starts a real PostgreSQL server on a free loopback port. `settings` go into postgresql.conf; `fsync` is off unless
- * they turn it on, as a benchmark should.
- */
-export async function startPostgresServer(
-  settings: Record<string, string | number> = {},
-): Promise<PostgresServer> {
+/** Starts a real PostgreSQL server on a free loopback port. Skip the tests that call it unless there is a `postgresPath`. */
+export async function startPostgresServer(): Promise<PostgresServer> {
+  if (!postgresPath) throw new Error('This machine has no PostgreSQL.');
   const folder = await mkdtemp(join(tmpdir(), 'riskrail-postgres-'));
   const data = join(folder, 'data');
   const port = await freePort();
   const url = `postgres://riskrail:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}/postgres`;
 
-  // PostgreSQL refuses to run as root.
-  const isRoot = process.getuid?.() === 0;
-  if (isRoot) await chown(folder, NOBODY, NOBODY);
-  const spawnOptions = { cwd: folder, ...(isRoot ? { uid: NOBODY, gid: NOBODY } : {}) };
-  const programs = await findPrograms(folder, spawnOptions);
+  if (serverUser) await chown(folder, serverUser.uid, serverUser.gid);
+  const spawnOptions = { cwd: folder, ...serverUser };
+  const programs = dirname(realpathSync(postgresPath));
   const pgCtl = join(programs, 'pg_ctl');
   const run = (program: string, args: string[]) =>
     promisify(execFile)(program, ['-D', data, ...args], spawnOptions);
@@ -49,7 +42,7 @@ export async function startPostgresServer(
   await writeFile(join(folder, 'password'), PASSWORD);
   const login = ['--username=riskrail', '--pwfile=password', '--auth=scram-sha-256'];
   await run(join(programs, 'initdb'), [...login, '--no-sync', '--no-locale', '--encoding=UTF8']);
-  const all = { port, listen_addresses: '127.0.0.1', unix_socket_directories: '', fsync: 'off', ...settings };
+  const all = { port, listen_addresses: '127.0.0.1', unix_socket_directories: '', fsync: 'off' };
   const lines = Object.entries(all).map(([name, value]) => `${name} = '${value}'\n`);
   await appendFile(join(data, 'postgresql.conf'), lines.join(''));
 

@@ -1,11 +1,14 @@
 import { inspect } from 'node:util';
 import { storageConformance } from '@riskrail/storage/conformance';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, test as anyTest, beforeAll, describe, expect, onTestFinished } from 'vitest';
 import { contentsOf } from '../../storage/src/conformance/check.js';
 import { account, batch, day, entry, fullBatch } from '../../storage/src/conformance/samples.js';
 import { postgresStorage } from '../src/index.js';
+import { postgresPath } from './postgres-programs.js';
 import { type PostgresServer, startPostgresServer } from './postgres-server.js';
 import { relayTo, withTimeoutsExpiring } from './relay.js';
+
+const test = anyTest.skipIf(!postgresPath);
 
 let server: PostgresServer;
 beforeAll(async () => {
