@@ -1,11 +1,11 @@
-export type { SimulatorClock } from './clock.js';
 export type { CallPattern, Failure, FaultScope, LostReply } from './server/call-faults.js';
 export type { EventFilter, Faults, HeldEvents, Hold, Restore } from './server/faults.js';
 export type { SubscribeMethod } from './server/feeds.js';
-export type { HubName } from './server/hub.js';
 export type { RateLimit } from './server/rate-limit.js';
 export type { LoggedRequest, RequestMatch } from './server/request-log.js';
+export type { HubName } from './server/served-hub.js';
 export { type Simulator, type SimulatorOptions, startSimulator } from './server/simulator.js';
+export type { SimulatorClock } from './venue/clock.js';
 export type { ContractOptions } from './venue/contracts.js';
 export type { Book, Print, QuoteUpdate } from './venue/market.js';
 export type { PastTrade } from './venue/past-trades.js';

@@ -8,7 +8,7 @@ import { eventLine } from '../screen/event-line.js';
 import { statusScreen } from '../screen/status-screen.js';
 import { interruption, whenAborted } from '../terminal/interruption.js';
 import { paint, print, safeLine, terminalWidth } from '../terminal/terminal.js';
-import { ACCOUNTS, RULES, tellStory } from './story.js';
+import { ACCOUNTS, RULES, tellStory } from './script.js';
 
 interface DemoOptions {
   readonly keepOpen: boolean;

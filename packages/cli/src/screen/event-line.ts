@@ -8,7 +8,7 @@ const MARKS: Record<Severity, { readonly word: string; readonly color: Color }> 
   critical: { word: 'ALERT', color: 'red' },
 };
 
-export interface Happening {
+export interface LineFacts {
   readonly at: number;
   readonly severity: Severity;
   readonly accountId?: number | undefined;
@@ -16,7 +16,7 @@ export interface Happening {
 }
 
 /** One line of a running daemon's output, in this computer's time. */
-export function eventLine({ at, severity, accountId, message }: Happening): string {
+export function eventLine({ at, severity, accountId, message }: LineFacts): string {
   const { word, color } = MARKS[severity];
   const time = new Date(at).toTimeString().slice(0, 8);
   const account = accountId === undefined ? '' : `[${accountId}] `;

@@ -1,7 +1,7 @@
 import type { AlertOptions, HeartbeatOptions } from '@riskrail/alerts';
 import type { Failure } from '@riskrail/core';
 import type { RuleSettings } from '@riskrail/engine';
-import type { Policy } from '../file/policy.js';
+import type { Policy } from './policy.js';
 
 /** One thing that is wrong, or doubtful, in a file. It never holds a secret. */
 export interface ConfigIssue {

@@ -3,8 +3,8 @@ import { defaultSchedule } from '@riskrail/core';
 import { patternOptions } from '@riskrail/engine';
 import { option, presets } from '@riskrail/rules';
 import { z } from 'zod';
+import { toAccountRef } from '../api/policy.js';
 import { isMapping } from '../text/key-names.js';
-import { toAccountRef } from './policy.js';
 
 const MAX_ACCOUNTS = 1_000;
 const TOO_MANY_ACCOUNTS = `has too many accounts: the most is ${MAX_ACCOUNTS}`;

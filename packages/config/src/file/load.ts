@@ -2,13 +2,13 @@ import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { ok, type Result } from 'neverthrow';
 import type { Config, ConfigError, ConfigIssue, GatewayConfig, LoadOptions } from '../api/config.js';
+import { toSettings } from '../api/policy.js';
 import { inOrder, invalid } from '../text/issues.js';
 import { isMapping } from '../text/key-names.js';
 import { issueAt, readSource, type Source } from '../text/source.js';
 import { findSaved, MAX_FILE_BYTES, readTextFile, tooLarge } from '../text/text-file.js';
 import { inUpperCase, loadEnvironment } from './environment.js';
 import { fileSchema, policySchema } from './file-schema.js';
-import { toSettings } from './policy.js';
 import { resolvePolicy } from './resolve-policy.js';
 import { schemaIssues } from './schema-issues.js';
 

@@ -1,9 +1,5 @@
 import { mergeOptions, option, type PresetName, presets } from '@riskrail/rules';
 import type { ConfigIssue } from '../api/config.js';
-import { suggestFrom } from '../text/issues.js';
-import { isMapping, type Path, toSnakeCase } from '../text/key-names.js';
-import { issueAt, type Source } from '../text/source.js';
-import type { PolicyFile } from './file-schema.js';
 import {
   type AccountPolicy,
   kindOf,
@@ -12,7 +8,11 @@ import {
   type RuleOptions,
   ruleNames,
   toAccountRef,
-} from './policy.js';
+} from '../api/policy.js';
+import { suggestFrom } from '../text/issues.js';
+import { isMapping, type Path, toSnakeCase } from '../text/key-names.js';
+import { issueAt, type Source } from '../text/source.js';
+import type { PolicyFile } from './file-schema.js';
 import { schemaIssues } from './schema-issues.js';
 
 const ALWAYS_ON = 'auth_loss_guard';

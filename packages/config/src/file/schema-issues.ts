@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { ConfigIssue } from '../api/config.js';
+import { ruleNames } from '../api/policy.js';
 import { suggestFrom } from '../text/issues.js';
 import { isMapping, isSecret, type Path, toSnakeCase } from '../text/key-names.js';
 import { issueAt, type Source } from '../text/source.js';
-import { ruleNames } from './policy.js';
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;
 

@@ -1,6 +1,6 @@
 import type { AccountRef } from '@riskrail/engine';
 import type { AccountIdentity } from '../api/live-api.js';
-import type { AccountPolicy, Policy } from '../file/policy.js';
+import type { AccountPolicy, Policy } from '../api/policy.js';
 
 /** Stands for every account that neither policy names. No key of a file can be empty. */
 export const OTHERS = '';

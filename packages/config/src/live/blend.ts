@@ -1,12 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { AccountIdentity } from '../api/live-api.js';
-import {
-  type AccountPolicy,
-  type Policy,
-  type RuleOptions,
-  ruleNames,
-  toAccountRef,
-} from '../file/policy.js';
+import { type AccountPolicy, type Policy, type RuleOptions, ruleNames, toAccountRef } from '../api/policy.js';
 import { type AccountPair, OTHERS, pairAccounts } from './account-policies.js';
 import { stricterPart } from './stricter-part.js';
 

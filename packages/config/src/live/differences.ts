@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { AccountIdentity } from '../api/live-api.js';
-import { type Policy, type RuleOptions, ruleNames } from '../file/policy.js';
+import { type Policy, type RuleOptions, ruleNames } from '../api/policy.js';
 import { toSnakeCase } from '../text/key-names.js';
 import { type AccountPair, OTHERS, pairAccounts } from './account-policies.js';
 import type { Topic } from './blend.js';

@@ -14,9 +14,9 @@ import type {
   PassphraseError,
   WaitingChange,
 } from '../api/live-api.js';
+import { type Policy, toSettings } from '../api/policy.js';
 import { envFileOf } from '../file/environment.js';
 import { loadConfig } from '../file/load.js';
-import { type Policy, toSettings } from '../file/policy.js';
 import { formatIssue } from '../text/issues.js';
 import { readTextFile } from '../text/text-file.js';
 import { overrideDoubts } from './account-policies.js';

@@ -4,7 +4,7 @@ import { type Failure, isTimezone, messageOf } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
 import { z } from 'zod';
 import type { AccountIdentity } from '../api/live-api.js';
-import { type Policy, toSettings } from '../file/policy.js';
+import { type Policy, toSettings } from '../api/policy.js';
 import { writeAtomically } from '../text/write-atomically.js';
 
 const FORMAT_VERSION = 1;

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { normalizeSymbol } from '@riskrail/core';
-import { kindOf, makeRule, type RuleOptions } from '../file/policy.js';
+import { kindOf, makeRule, type RuleOptions } from '../api/policy.js';
 import { isMapping } from '../text/key-names.js';
 
 // Each trial validates the whole rule. Past this many, the rest of a mixed edit waits with its looser part.

@@ -1,6 +1,6 @@
 import type { PreviewedBreach } from '@riskrail/engine';
 import type { AccountIdentity } from '../api/live-api.js';
-import type { Policy } from '../file/policy.js';
+import type { Policy } from '../api/policy.js';
 import { blend, type Share, type Topic } from './blend.js';
 import { type Difference, differences } from './differences.js';
 

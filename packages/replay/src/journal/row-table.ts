@@ -1,6 +1,6 @@
 import type { PackedRows } from './format.js';
 
-type Run = [from: number, to: number];
+type RowRange = [from: number, to: number];
 
 function isSame<Row extends object>(first: Row, second: Row): boolean {
   for (const key in first) if (first[key] !== second[key]) return false;
@@ -13,8 +13,8 @@ export function rowPacker<Row extends { readonly id: number }>(): (rows: readonl
   let places = 0;
 
   return (rows) => {
-    const packed: (Row | Run)[] = [];
-    let run: Run | null = null;
+    const packed: (Row | RowRange)[] = [];
+    let run: RowRange | null = null;
     for (const row of rows) {
       const known = written.get(row.id);
       if (!known || !isSame(row, known.row)) {
@@ -33,7 +33,7 @@ export function rowPacker<Row extends { readonly id: number }>(): (rows: readonl
 }
 
 /** The gateway lists the newest first, so runs go down as well as up. */
-function continues([from, to]: Run, place: number): boolean {
+function continues([from, to]: RowRange, place: number): boolean {
   return (place === to + 1 && to >= from) || (place === to - 1 && to <= from);
 }
 

@@ -31,7 +31,7 @@ export function expecting(expected: string): {
   };
 }
 
-/** Turns a reader of one scalar into a zod transform that reports its refusals. */
+/** Turns a reader of one scalar into a zod transform that reports what it cannot read. */
 export function reading<Input, Output>(
   read: (written: Input) => Output | Unreadable,
 ): (written: Input, context: z.RefinementCtx) => Output {

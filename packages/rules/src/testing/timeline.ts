@@ -22,8 +22,8 @@ import {
   symbolOf,
 } from '@riskrail/core';
 import { duration } from '../options/times.js';
-import { type FillDetails, PaperAccount } from './paper-account.js';
 import { contractIdOf, TEST_ACCOUNT_ID, TEST_START, testEvent, timeOf } from './records.js';
+import { type FillDetails, ScriptedAccount } from './scripted-account.js';
 
 const TICK_MS = 1_000;
 
@@ -48,7 +48,7 @@ export interface OrderDetails extends Partial<Pick<Order, 'type' | 'side' | 'siz
  * change something return the timeline. A rule that throws fails the call.
  */
 export class Timeline {
-  readonly #account: PaperAccount;
+  readonly #account: ScriptedAccount;
   readonly #events: RiskEvent[] = [];
   #rules: readonly Rule[];
   #state: AccountState;
@@ -60,7 +60,7 @@ export class Timeline {
   constructor(rules: Rule | readonly Rule[], options: TimelineOptions = {}) {
     this.#rules = [rules].flat();
     this.#now = timeOf(options.start ?? TEST_START);
-    this.#account = new PaperAccount(options.balance ?? 50_000);
+    this.#account = new ScriptedAccount(options.balance ?? 50_000);
     const schedule = { ...defaultSchedule, ...options.tradingDay };
     this.#state = newAccountState({
       id: TEST_ACCOUNT_ID,

@@ -3,10 +3,10 @@ import type { LoginRefusal } from '../venue/sessions.js';
 import type { Venue } from '../venue/venue.js';
 import type { UserHubEvent } from '../venue/wire.js';
 import type { CallFaults, CallPattern, Failure, FaultScope, LostReply } from './call-faults.js';
-import type { HubName } from './hub.js';
 import { type HubConnection, RECORD_SEPARATOR } from './hub-connection.js';
 import type { Hubs, Interceptor } from './hubs.js';
-import type { Listener } from './listener.js';
+import type { ListeningPort } from './listening-port.js';
+import type { HubName } from './served-hub.js';
 
 /** Ends a fault. */
 export type Restore = () => void;
@@ -79,7 +79,7 @@ interface Parts {
   venue: Venue;
   calls: CallFaults;
   hubs: Hubs;
-  listener: Listener;
+  listener: ListeningPort;
 }
 
 export function createFaults({ venue, calls, hubs, listener }: Parts): Faults {

@@ -1,7 +1,7 @@
 import type { Venue } from '../venue/venue.js';
 import type { MarketHubEvent, UserHubEvent, WireRecord } from '../venue/wire.js';
-import { type Feed, type Hub, type HubName, topicOf } from './hub.js';
 import { invocation } from './hub-connection.js';
+import { type Feed, type HubName, type ServedHub, topicOf } from './served-hub.js';
 
 /** What the hubs send. */
 export interface FeedOptions {
@@ -69,17 +69,17 @@ export function listFeeds(venue: Venue, { snapshots = true }: FeedOptions): Reco
   };
 }
 
-export function publishUserEvent(hub: Hub, event: UserHubEvent): void {
+export function publishUserEvent(hub: ServedHub, event: UserHubEvent): void {
   const key = event.target === 'GatewayUserAccount' ? '' : event.accountId;
   hub.publish(topicOf(METHODS[event.target], key), event.target, event.arguments);
 }
 
-export function publishMarketEvent(hub: Hub, event: MarketHubEvent): void {
+export function publishMarketEvent(hub: ServedHub, event: MarketHubEvent): void {
   hub.publish(topicOf(METHODS[event.target], event.arguments[0]), event.target, event.arguments);
 }
 
 export function publishChartEvent(
-  hub: Hub,
+  hub: ServedHub,
   symbol: string,
   event: MarketHubEvent,
   options: FeedOptions,

@@ -1,7 +1,7 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
-import type { SimulatorClock } from '../clock.js';
+import type { SimulatorClock } from '../venue/clock.js';
 import type { Venue } from '../venue/venue.js';
 import type { UserHubEvent } from '../venue/wire.js';
 import {
@@ -12,8 +12,8 @@ import {
   publishMarketEvent,
   publishUserEvent,
 } from './feeds.js';
-import { Hub, type HubName, type HubOptions } from './hub.js';
 import { MAX_MESSAGE_BYTES } from './hub-connection.js';
+import { type HubName, type HubOptions, ServedHub } from './served-hub.js';
 
 /** Stands between the venue and the user hub. Returns false to let the event pass. */
 export type Interceptor = (event: UserHubEvent) => boolean;
@@ -21,7 +21,7 @@ export type Interceptor = (event: UserHubEvent) => boolean;
 /** The three hubs: admits their sockets, and carries the venue's events to them. */
 export class Hubs {
   readonly interceptors = new Set<Interceptor>();
-  readonly #byName: Record<HubName, Hub>;
+  readonly #byName: Record<HubName, ServedHub>;
   readonly #venue: Venue;
   readonly #server = new WebSocketServer({
     noServer: true,
@@ -32,7 +32,7 @@ export class Hubs {
   constructor(venue: Venue, clock: SimulatorClock, options: HubOptions & FeedOptions, onChange: () => void) {
     const feeds = listFeeds(venue, options);
     const symbols = frontSymbols(venue);
-    const open = (name: HubName): Hub => new Hub(feeds[name], clock, options, onChange);
+    const open = (name: HubName): ServedHub => new ServedHub(feeds[name], clock, options, onChange);
     const hubs = { user: open('user'), market: open('market'), chart: open('chart') };
     this.#venue = venue;
     this.#byName = hubs;
@@ -48,7 +48,7 @@ export class Hubs {
   }
 
   /** The named hub, or all of them. */
-  select(name?: HubName): Hub[] {
+  select(name?: HubName): ServedHub[] {
     if (name === undefined) return Object.values(this.#byName);
     if (!Object.hasOwn(this.#byName, name))
       throw new RangeError(`No hub "${name}": use user, market or chart.`);

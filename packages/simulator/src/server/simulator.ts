@@ -1,15 +1,15 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { StoppableClock, systemClock } from '../clock.js';
-import { Conditions } from '../conditions.js';
+import { StoppableClock, systemClock } from '../venue/clock.js';
+import { Conditions } from '../venue/conditions.js';
 import type { Trader } from '../venue/trader.js';
 import { Venue, type VenueOptions } from '../venue/venue.js';
 import { createFaults, type Faults } from './faults.js';
 import type { FeedOptions, SubscribeMethod } from './feeds.js';
-import { type HubName, type HubOptions, topicOf } from './hub.js';
 import { Hubs } from './hubs.js';
-import { Listener, type ListenOptions } from './listener.js';
+import { ListeningPort, type ListenOptions } from './listening-port.js';
 import type { LoggedRequest, RequestMatch } from './request-log.js';
-import { RestApi, type RestOptions } from './rest-api.js';
+import { type RestOptions, RestServer } from './rest-server.js';
+import { type HubName, type HubOptions, topicOf } from './served-hub.js';
 
 /** Options of `startSimulator`. The clock also drives pings, latency, rate limits and token expiry. */
 export interface SimulatorOptions extends VenueOptions, ListenOptions, RestOptions, HubOptions, FeedOptions {}
@@ -72,9 +72,9 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
   const venue = new Venue({ ...options, clock });
   const conditions = new Conditions();
   const recheck = (): void => conditions.recheck();
-  const rest = new RestApi(venue, clock, options);
+  const rest = new RestServer(venue, clock, options);
   const hubs = new Hubs(venue, clock, options, recheck);
-  const listener = new Listener(options);
+  const listener = new ListeningPort(options);
   listener.server.on('request', (request, response) => rest.handle(request, response));
   listener.server.on('upgrade', (request, socket, head) => hubs.upgrade(request, socket, head));
   rest.log.listen(recheck);

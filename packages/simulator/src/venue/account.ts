@@ -41,7 +41,7 @@ export interface IdCounters {
 }
 
 /** One account's ledger: lots, trades, orders and balance. */
-export class Account {
+export class VenueAccount {
   readonly id: number;
   readonly name: string;
   canTrade: boolean;

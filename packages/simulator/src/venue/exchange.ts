@@ -1,5 +1,5 @@
-import type { SimulatorClock } from '../clock.js';
-import { Account, type Booking, type IdCounters } from './account.js';
+import { type Booking, type IdCounters, VenueAccount } from './account.js';
+import type { SimulatorClock } from './clock.js';
 import { BUILT_IN_CONTRACTS, type Contract, type ContractOptions, defineContract } from './contracts.js';
 import { Market } from './market.js';
 import { PushQueue } from './push-queue.js';
@@ -11,7 +11,7 @@ import { ACTION, wireOrder, wirePosition, wireTrade } from './wire.js';
 export class Exchange {
   readonly clock: SimulatorClock;
   readonly pushes = new PushQueue();
-  readonly accounts = new Map<number, Account>();
+  readonly accounts = new Map<number, VenueAccount>();
   // Real order and trade ids do not fit 32 bits, which catches clients that assume they do.
   readonly ids: IdCounters = { order: 3_000_000_001, trade: 2_500_000_001, position: 800_000_001 };
   contracts = BUILT_IN_CONTRACTS;
@@ -25,11 +25,11 @@ export class Exchange {
     this.#shuffleRows = shuffleRows;
   }
 
-  addAccount(options: AccountOptions): Account {
+  addAccount(options: AccountOptions): VenueAccount {
     if (!Number.isSafeInteger(options.id))
       throw new RangeError(`Account id ${options.id} is not a whole number.`);
     if (this.accounts.has(options.id)) throw new RangeError(`Account ${options.id} exists already.`);
-    const account = new Account(options, this.ids);
+    const account = new VenueAccount(options, this.ids);
     this.accounts.set(account.id, account);
     return account;
   }
@@ -39,7 +39,7 @@ export class Exchange {
     this.contracts = new Map([...this.contracts, ...added]);
   }
 
-  account(accountId: number): Account {
+  account(accountId: number): VenueAccount {
     const account = this.accounts.get(accountId);
     if (!account)
       throw new RangeError(`The venue has no account ${accountId}. List it in the "accounts" option.`);
@@ -87,7 +87,7 @@ export class Exchange {
     this.pushes.user('GatewayUserTrade', trade.accountId, action, wireTrade(trade));
   }
 
-  announceAccount(account: Account, balance = account.balance): void {
+  announceAccount(account: VenueAccount, balance = account.balance): void {
     this.pushes.user('GatewayUserAccount', account.id, ACTION.updated, { ...account.toWire(), balance });
   }
 

@@ -1,4 +1,4 @@
-import type { Account } from './account.js';
+import type { VenueAccount } from './account.js';
 import { isOnTick } from './contracts.js';
 import type { Market } from './market.js';
 import {
@@ -24,7 +24,7 @@ export const REJECTION_MESSAGES: Record<Rejection, string> = {
   brackets_disabled: 'Brackets need the account mode "Auto OCO Brackets".',
 };
 
-export function checkTicket(ticket: OrderTicket, account: Account, market: Market): Rejection | null {
+export function checkTicket(ticket: OrderTicket, account: VenueAccount, market: Market): Rejection | null {
   if (ticket.customTag && account.usedTags.has(ticket.customTag)) return 'duplicate_tag';
   if (market.contract.expired) return 'inactive_contract';
   if (!account.canTrade) return 'cannot_trade';
@@ -69,7 +69,7 @@ function checkStop(price: number | undefined, direction: number, market: Market)
 
 function checkBrackets(
   { side, stopLossTicks, takeProfitTicks }: OrderTicket,
-  account: Account,
+  account: VenueAccount,
 ): Rejection | null {
   if (stopLossTicks === undefined && takeProfitTicks === undefined) return null;
   if (!account.autoBrackets) return 'brackets_disabled';

@@ -1,4 +1,4 @@
-import { Conditions } from '../conditions.js';
+import { Conditions } from './conditions.js';
 import { asHubRecord, type MarketHubEvent, type UserHubEvent, type WireRecord } from './wire.js';
 
 /**

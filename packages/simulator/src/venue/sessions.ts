@@ -1,4 +1,4 @@
-import type { SimulatorClock } from '../clock.js';
+import type { SimulatorClock } from './clock.js';
 import { accepted, refused, type WireReply } from './wire.js';
 
 /** 3: wrong credentials. 7: agreements not signed. 9: no API subscription. 10: key login disabled. */

@@ -1,5 +1,5 @@
-import { type SimulatorClock, systemClock } from '../clock.js';
 import { answer, type Backend } from './calls.js';
+import { type SimulatorClock, systemClock } from './clock.js';
 import type { ContractOptions } from './contracts.js';
 import { Exchange } from './exchange.js';
 import type { Book, Print, QuoteUpdate } from './market.js';

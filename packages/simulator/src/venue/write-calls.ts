@@ -1,7 +1,7 @@
 import type { Exchange } from './exchange.js';
 import { checkSize, REJECTION_MESSAGES } from './order-checks.js';
 import type { OrderDesk } from './order-desk.js';
-import { isWorking, type OrderType, type Rejection } from './records.js';
+import { isWorking, type OrderType, type Rejection, type VenueOrder } from './records.js';
 import type { RequestOf } from './requests.js';
 import { accepted, ORDER_TYPE_CODES, refused, type WireReply } from './wire.js';
 
@@ -51,18 +51,27 @@ export function placeOrder(
   };
 }
 
+function amendOrder(
+  exchange: Exchange,
+  { accountId, orderId }: RequestOf<'Order/cancel'>,
+  amend: (order: VenueOrder) => WireReply,
+): WireReply {
+  const account = exchange.accounts.get(accountId);
+  if (!account) return refused(AMEND.noAccount);
+  if (account.follower) return refused(AMEND.accountRejected);
+  const order = account.orders.get(orderId);
+  return order ? amend(order) : refused(AMEND.noOrder);
+}
+
 export function cancelOrder(
   exchange: Exchange,
   desk: OrderDesk,
   request: RequestOf<'Order/cancel'>,
 ): WireReply {
-  const account = exchange.accounts.get(request.accountId);
-  if (!account) return refused(AMEND.noAccount);
-  if (account.follower) return refused(AMEND.accountRejected);
-  const order = account.orders.get(request.orderId);
-  if (!order) return refused(AMEND.noOrder);
-  if (!isWorking(order)) return refused(AMEND.unknown);
-  return desk.cancel(order) ? accepted() : refused(AMEND.rejected);
+  return amendOrder(exchange, request, (order) => {
+    if (!isWorking(order)) return refused(AMEND.unknown);
+    return desk.cancel(order) ? accepted() : refused(AMEND.rejected);
+  });
 }
 
 export function modifyOrder(
@@ -70,12 +79,9 @@ export function modifyOrder(
   desk: OrderDesk,
   request: RequestOf<'Order/modify'>,
 ): WireReply {
-  const account = exchange.accounts.get(request.accountId);
-  if (!account) return refused(AMEND.noAccount);
-  if (account.follower) return refused(AMEND.accountRejected);
-  const order = account.orders.get(request.orderId);
-  if (!order) return refused(AMEND.noOrder);
-  return desk.modify(order, request) ? accepted() : refused(AMEND.rejected);
+  return amendOrder(exchange, request, (order) =>
+    desk.modify(order, request) ? accepted() : refused(AMEND.rejected),
+  );
 }
 
 /** Serves both close calls: the partial one is the one with a size. */

@@ -4,15 +4,15 @@ import { MarketHub } from '../hubs/market-hub.js';
 import { UserHub } from '../hubs/user-hub.js';
 import { Caller } from '../rest/caller.js';
 import { Line } from '../rest/line.js';
+import { LoginSession } from '../rest/login-session.js';
 import { Reads } from '../rest/reads.js';
-import { Session } from '../rest/session.js';
 import { Writes } from '../rest/writes.js';
 
 /** What a bot and the risk manager share: one token, one budget, one socket per hub. */
 export interface Parts {
   readonly diagnostics: Diagnostics;
   readonly line: Line;
-  readonly session: Session;
+  readonly session: LoginSession;
   readonly caller: Caller;
   readonly reads: Reads;
   readonly writes: Writes;
@@ -24,7 +24,7 @@ export function assembleParts(options: ProjectXOptions): Parts {
   const { userName, apiKey, ...gateway } = parseOrThrow(optionsSchema, options, 'projectX options');
   const diagnostics = new Diagnostics(options, apiKey);
   const line = new Line(gateway.apiUrl, gateway.requestsPerMinute, diagnostics);
-  const session = new Session({ userName, apiKey }, line, diagnostics);
+  const session = new LoginSession({ userName, apiKey }, line, diagnostics);
   const caller = new Caller(line, session, diagnostics);
   const reads = new Reads(caller, line.gatewayClock);
   return {

@@ -2,7 +2,7 @@ import { messageOf } from '@riskrail/core';
 import { err, ok } from 'neverthrow';
 import type { Diagnostics } from '../api/diagnostics.js';
 import type { GatewayResult } from '../api/errors.js';
-import type { Grant, TokenSource } from '../rest/session.js';
+import type { Grant, TokenSource } from '../rest/login-session.js';
 import { token } from '../wire/fields.js';
 import type { ChartHubOptions } from './api.js';
 

@@ -1,7 +1,7 @@
 import { type Clock, messageOf, type StreamState } from '@riskrail/core';
 import type { Diagnostics, HubTraffic } from '../api/diagnostics.js';
 import type { GatewayResult } from '../api/errors.js';
-import type { Grant, TokenSource } from '../rest/session.js';
+import type { Grant, TokenSource } from '../rest/login-session.js';
 import { every, type Stop, stopAll } from '../timing/waiting.js';
 import { Backoff } from './backoff.js';
 import { type HubHandler, HubSocket } from './socket.js';

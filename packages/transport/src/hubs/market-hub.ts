@@ -3,11 +3,11 @@ import type { Diagnostics } from '../api/diagnostics.js';
 import { describeIssues } from '../api/options.js';
 import type { DepthRow, MarketQuote, OrderBook, Print } from '../api/records.js';
 import type { GatewayClock } from '../rest/gateway-clock.js';
-import type { TokenSource } from '../rest/session.js';
+import type { TokenSource } from '../rest/login-session.js';
 import { type Stop, stopAll } from '../timing/waiting.js';
 import { listOf, parseRows, parseTime } from '../wire/fields.js';
 import { depthRow, priceOrNull, printRow, quotePrices, quoteStatistics } from '../wire/hub-events.js';
-import { Book } from './book.js';
+import { DepthBook } from './depth-book.js';
 import { Hub } from './hub.js';
 import type { HubHandler } from './socket.js';
 import { type Listener, Subscribers } from './subscribers.js';
@@ -24,14 +24,14 @@ export function contractTopic(feed: 'Quotes' | 'Trades' | 'MarketDepth', contrac
 /** What a bot follows of one contract. */
 class Followed {
   quote: MarketQuote | null = null;
-  readonly book: Book;
+  readonly book: DepthBook;
   readonly onQuote: Subscribers<void>;
   readonly onPrint: Subscribers<Print>;
   readonly onDepth: Subscribers<readonly DepthRow[]>;
   readonly onBook: Subscribers<void>;
 
   constructor(contractId: string, diagnostics: Diagnostics) {
-    this.book = new Book(contractId);
+    this.book = new DepthBook(contractId);
     this.onQuote = new Subscribers(diagnostics);
     this.onPrint = new Subscribers(diagnostics);
     this.onDepth = new Subscribers(diagnostics);

@@ -1,5 +1,5 @@
 import type { Diagnostics } from '../api/diagnostics.js';
-import type { TokenSource } from '../rest/session.js';
+import type { TokenSource } from '../rest/login-session.js';
 import { parseUserEvents, USER_EVENTS, type UserEvent } from '../wire/hub-events.js';
 import { Hub } from './hub.js';
 import type { HubHandler } from './socket.js';

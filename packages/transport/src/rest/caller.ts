@@ -10,8 +10,8 @@ import { parseRows } from '../wire/fields.js';
 import type { RateBudget } from './budget.js';
 import type { HttpOutcome } from './http.js';
 import type { Line } from './line.js';
+import type { Grant, LoginSession } from './login-session.js';
 import { readReply, statusError } from './replies.js';
-import type { Grant, Session } from './session.js';
 
 /** How long a read may queue and take, and how it is retried. */
 export interface Patience {
@@ -39,10 +39,10 @@ const PING = 'Status/ping';
 /** Takes a call through validation, the budget, the session and retries. */
 export class Caller {
   readonly #line: Line;
-  readonly #session: Session;
+  readonly #session: LoginSession;
   readonly #diagnostics: Diagnostics;
 
-  constructor(line: Line, session: Session, diagnostics: Diagnostics) {
+  constructor(line: Line, session: LoginSession, diagnostics: Diagnostics) {
     this.#line = line;
     this.#session = session;
     this.#diagnostics = diagnostics;

@@ -4,8 +4,8 @@ import { err, ok, type Result } from 'neverthrow';
 import type { Diagnostics } from '../api/diagnostics.js';
 import { type GatewayError, gatewayError } from '../api/errors.js';
 import { isAborted, onAbort, type Signals } from '../timing/waiting.js';
-import { type Connection, Connections } from './connections.js';
 import type { GatewayClock } from './gateway-clock.js';
+import { type Connection, SocketPool } from './socket-pool.js';
 
 export interface HttpRequest {
   /** The path after `/api/`. */
@@ -44,7 +44,7 @@ class ReplyTooLarge extends Error {}
 
 /** Sends one request and reads its reply, under a deadline. It never retries and never follows a redirect. */
 export class Http {
-  readonly connections: Connections;
+  readonly connections: SocketPool;
   readonly #origin: string;
   readonly #basePath: string;
   readonly #diagnostics: Diagnostics;
@@ -59,7 +59,7 @@ export class Http {
     this.#basePath = `${pathname.replace(/(\/api)?\/*$/, '')}/api/`;
     this.#diagnostics = diagnostics;
     this.#gatewayClock = gatewayClock;
-    this.connections = new Connections(origin, diagnostics.clock);
+    this.connections = new SocketPool(origin, diagnostics.clock);
   }
 
   async send(request: HttpRequest): Promise<HttpOutcome> {

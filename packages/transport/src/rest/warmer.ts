@@ -1,8 +1,8 @@
 import type { Clock } from '@riskrail/core';
 import { every, type Signals, type Stop } from '../timing/waiting.js';
 import { RateBudget } from './budget.js';
-import type { Connection } from './connections.js';
 import type { Line } from './line.js';
+import type { Connection } from './socket-pool.js';
 
 const MAX_WARM = 20;
 /** A poll may be on a socket when the breach comes. */

@@ -1,5 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import type { SimulatorClock } from '../clock.js';
+import type { SimulatorClock } from '../venue/clock.js';
 import { BadRequestError, type CallName, isCallName } from '../venue/requests.js';
 import type { Venue } from '../venue/venue.js';
 import { refused, type WireRecord, type WireReply } from '../venue/wire.js';
@@ -43,7 +43,7 @@ interface Answer {
 }
 
 /** Puts HTTP in front of the venue: tokens, rate limits, the log and faults. */
-export class RestApi {
+export class RestServer {
   readonly log = new RequestLog();
   readonly faults = new CallFaults();
   readonly #venue: Venue;

@@ -14,7 +14,7 @@ const MAX_IDLE_MS = 120_000;
  * A pool that knows which of its sockets are open. undici's own takes the first free one, open or not, and cannot
  * warm a socket without occupying all those before it.
  */
-export class Connections {
+export class SocketPool {
   /** How many to keep in use, by handing them out in turn. */
   warmCount = 0;
   readonly #origin: string;

@@ -33,7 +33,7 @@ const REFUSALS = ['wrong_credentials', 'agreements_not_signed', 'no_subscription
  * The one token that REST and both hubs use. Whoever needs a new one shares the request under way. Renewal has no timer
  * of its own: reads and open sockets ask often enough, and so a client that nobody uses keeps no process alive.
  */
-export class Session implements TokenSource {
+export class LoginSession implements TokenSource {
   readonly #credentials: Credentials;
   readonly #line: Line;
   readonly #diagnostics: Diagnostics;

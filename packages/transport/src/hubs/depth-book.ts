@@ -5,7 +5,7 @@ const MAX_LEVELS = 10_000;
 type Levels = Map<number, number>;
 
 /** One contract's resting volume, kept from depth rows. */
-export class Book {
+export class DepthBook {
   readonly #contractId: string;
   readonly #bids: Levels = new Map();
   readonly #asks: Levels = new Map();

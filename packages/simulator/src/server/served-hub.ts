@@ -1,5 +1,5 @@
 import type { WebSocket } from 'ws';
-import type { SimulatorClock } from '../clock.js';
+import type { SimulatorClock } from '../venue/clock.js';
 import { HubConnection, invocation } from './hub-connection.js';
 
 export type HubName = 'user' | 'market' | 'chart';
@@ -26,7 +26,7 @@ export const topicOf = (subscribeMethod: string, key: string | number = ''): str
   `${subscribeMethod} ${key}`;
 
 /** One hub's connections and what each has subscribed to. */
-export class Hub {
+export class ServedHub {
   /** Those that have finished the handshake. */
   readonly connections = new Set<HubConnection>();
   /** The HTTP status with which a fault turns new connections away. */

@@ -16,7 +16,7 @@ const HOST = '127.0.0.1';
 const KEEP_ALIVE_MS = 130_000;
 
 /** The listening port and every connection to it. */
-export class Listener {
+export class ListeningPort {
   readonly server: Server;
   reachable = true;
   readonly #options: ListenOptions;

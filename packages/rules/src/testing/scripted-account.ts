@@ -47,7 +47,7 @@ function netOf(trade: Trade): number {
 }
 
 /** The broker's side of a test: it keeps the account's records, and gives the rows that the gateway would send. */
-export class PaperAccount {
+export class ScriptedAccount {
   readonly positions = new Map<string, PositionRow>();
   readonly orders = new Map<number, Order>();
   readonly trades: Trade[] = [];
