@@ -1,29 +1,36 @@
-export type * from './account-event.js';
-export type * from './action.js';
-export { synchronous } from './ask-rule.js';
-export type * from './broker.js';
-export { changedTrades } from './changes.js';
-export { type Clock, systemClock } from './clock.js';
-export { describeDuration, describeEvent } from './describe-event.js';
-export { type Failure, messageOf } from './failure.js';
-export { type FakeClock, fakeClock } from './fake-clock.js';
-export * from './holdings.js';
-export { type Holiday, holidayOn } from './holidays.js';
-export { type Logger, silentLogger } from './logger.js';
-export { type MarketSpell, marketSpellAt } from './market-hours.js';
-export { addMoney, formatMoney, toDollars, toMicros } from './money.js';
-export { newAccountState } from './new-account.js';
-export { type Product, products } from './products.js';
-export { type Exposure, judgeProposal, type Proposal } from './proposal.js';
-export * from './records.js';
+export type * from './account/account-event.js';
+export type * from './account/action.js';
+export { describeDuration, describeEvent } from './account/describe-event.js';
+export * from './account/holdings.js';
+export { newAccountState } from './account/new-account.js';
+export * from './account/records.js';
+export type * from './account/risk-event.js';
+export type * from './account/state.js';
+export { synchronous } from './judge/ask-rule.js';
+export { changedTrades } from './judge/changes.js';
+export { type Exposure, judgeProposal, type Proposal } from './judge/proposal.js';
+export type * from './judge/rule.js';
+export { type Step, step } from './judge/step.js';
+export { type Holiday, holidayOn } from './market/holidays.js';
+export type { Instrument } from './market/instrument.js';
+export { type MarketSpell, marketSpellAt } from './market/market-hours.js';
+export { addMoney, formatMoney, toDollars, toMicros } from './market/money.js';
+export { type Product, products } from './market/products.js';
+export { builtInInstrument, findProduct, normalizeSymbol, symbolOf } from './market/symbols.js';
+export { priceToTicks, ticksToPrice } from './market/ticks.js';
+export {
+  defaultSchedule,
+  isTimezone,
+  type Schedule,
+  type TradingDay,
+  tradingDayAt,
+} from './market/trading-day.js';
+export type * from './ports/broker.js';
+export { type Clock, systemClock } from './ports/clock.js';
+export { type Failure, messageOf } from './ports/failure.js';
+export { type FakeClock, fakeClock } from './ports/fake-clock.js';
+export { type Logger, silentLogger } from './ports/logger.js';
 export { CLOSE_PATIENCE_MS } from './reduce/closes.js';
+export { restoreAccount, type SavedAccount, saveAccount } from './reduce/saved-account.js';
 export { netResultOf, tradesKeptSince } from './reduce/trades.js';
 export { reduce } from './reduce.js';
-export type * from './risk-event.js';
-export type * from './rule.js';
-export { restoreAccount, type SavedAccount, saveAccount } from './saved-account.js';
-export type * from './state.js';
-export { type Step, step } from './step.js';
-export { builtInInstrument, findProduct, normalizeSymbol, symbolOf } from './symbols.js';
-export { priceToTicks, ticksToPrice } from './ticks.js';
-export { defaultSchedule, isTimezone, type Schedule, type TradingDay, tradingDayAt } from './trading-day.js';

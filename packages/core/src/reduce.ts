@@ -1,21 +1,20 @@
-import type { AccountEvent } from './account-event.js';
-import { copyOf, withFields } from './copy-state.js';
+import type { AccountEvent } from './account/account-event.js';
+import { withLedger } from './account/ledger.js';
+import type { AccountState } from './account/state.js';
+import { withGoals } from './goals/impose.js';
+import { withUpkeep } from './goals/upkeep.js';
+import { withUnlock } from './goals/waivers.js';
 import { mapped } from './lists.js';
-import { imposed } from './measures/impose.js';
-import { withUpkeep } from './measures/upkeep.js';
-import { withUnlock } from './measures/waivers.js';
-import type { Instrument } from './records.js';
+import type { Instrument } from './market/instrument.js';
 import { withAccountRow, withProbedPnl } from './reduce/balance.js';
 import { withCloseAnswered, withCloseSent, withClosesFollowed } from './reduce/closes.js';
 import { isSameDay, withDayOf } from './reduce/day.js';
 import { withTradeRows } from './reduce/fills.js';
-import { withLedger } from './reduce/ledger.js';
 import { priced, unpriced } from './reduce/marks.js';
 import { withOrderRow, withOrdersRead, withoutFilledOrders } from './reduce/orders.js';
 import { withPositionRow } from './reduce/positions.js';
 import { withRead } from './reduce/read.js';
 import { withQuote, withTotals } from './reduce/totals.js';
-import type { AccountState } from './state.js';
 
 function withInstrument(state: AccountState, instrument: Instrument): AccountState {
   const positions = mapped(state.positions, (position) =>
@@ -24,7 +23,7 @@ function withInstrument(state: AccountState, instrument: Instrument): AccountSta
       : position,
   );
   const instruments = { ...state.ledger.instruments, [instrument.contractId]: instrument };
-  return withLedger(withFields(state, { positions }), { instruments });
+  return withLedger({ ...state, positions }, { instruments });
 }
 
 /** Returns the same state for a row that says nothing new, and a new one for every other event. */
@@ -41,32 +40,32 @@ function withEvent(state: AccountState, event: AccountEvent): AccountState {
     case 'account.updated':
       return withAccountRow(state, event);
     case 'quotes.lost':
-      return withFields(state, { positions: state.positions.map(unpriced) });
+      return { ...state, positions: state.positions.map(unpriced) };
     case 'account.read':
-      return copyOf(withProbedPnl(withoutFilledOrders(withRead(state, event)), event));
+      return { ...withProbedPnl(withoutFilledOrders(withRead(state, event)), event) };
     case 'orders.read':
-      return copyOf(withOrdersRead(state, event.read, event.openOrders, undefined));
+      return { ...withOrdersRead(state, event.read, event.openOrders, undefined) };
     case 'instrument.read':
       return withInstrument(state, event.instrument);
     case 'history.read':
-      return withFields(state, { pastDays: event.days });
+      return { ...state, pastDays: event.days };
     case 'schedule.changed':
-      return withDayOf(withFields(state, { schedule: event.schedule }), event.at);
+      return withDayOf({ ...state, schedule: event.schedule }, event.at);
     case 'peers.updated':
-      return withFields(state, { peers: event.peers });
+      return { ...state, peers: event.peers };
     case 'close.sent':
       return withCloseSent(state, event);
     case 'close.answered':
       return withCloseAnswered(state, event);
     case 'action.requested':
-      return withFields(state, imposed(state, state, event.action));
+      return { ...state, ...withGoals(state, state, event.action) };
     case 'unlock.requested':
       return withUnlock(state, event.rule);
     case 'clock.tick':
     case 'rules.changed':
     case 'advisor.alert':
     case 'order.proposed':
-      return copyOf(state);
+      return { ...state };
   }
 }
 
@@ -76,7 +75,7 @@ export function reduce(state: AccountState, event: AccountEvent): AccountState {
   if (sameDay && event.type === 'quote.updated') return withQuote(state, event.quote, event.at);
 
   const revision = event.type === 'clock.tick' ? state.revision : state.revision + 1;
-  const current = withFields(sameDay ? state : withDayOf(state, event.at), { now: event.at, revision });
+  const current = { ...(sameDay ? state : withDayOf(state, event.at)), now: event.at, revision };
   const next = withEvent(current, event);
   if (next === current && sameDay) return state;
   return withUpkeep(withClosesFollowed(withTotals(next), event), event);

@@ -41,7 +41,7 @@ export class Enforcer {
   /** Call it whenever the state may have changed what is owed. Closes leave before it returns. */
   run(): void {
     const state = this.#host.state();
-    if (this.#sender.isAhead || this.#stopped || !state.loaded) return;
+    if (this.#sender.isSending || this.#stopped || !state.loaded) return;
     if (isAtRest(state) && this.#attempts.size === 0) return;
 
     this.#attempts.forgetFilled(state.ledger.closes);
@@ -50,8 +50,11 @@ export class Enforcer {
     const urgent = ready.filter((command) => !isRoutine(command));
     this.#sender.send(urgent);
     if (urgent.length > 0) this.#verifier.noteRequest();
-    // It runs again once the state shows the closes.
-    if (this.#sender.isAhead) return;
+    if (this.#host.state() !== state) {
+      // The state now shows the closes, so the plan is out of date.
+      this.#runAgain();
+      return;
+    }
 
     if (ready.some(isRoutine)) void this.#runRoutine(ready.some((command) => command.type === 'place'));
     for (const close of plan.held) this.#watchForStall(close);
@@ -59,10 +62,8 @@ export class Enforcer {
     this.#verifier.review(this.#host.state(), plan);
   }
 
-  /** Brings the state up to date with closes that have just left. Call it before each event, and each order check. */
-  catchUp(): void {
-    this.#sender.catchUp();
-  }
+  /** @deprecated It does nothing: the state shows a close as soon as it has left. */
+  catchUp(): void {}
 
   /** Sends nothing more, and cancels Riskrail's own targets: with nobody watching, one could outlive its position. */
   async stop(): Promise<void> {
@@ -110,7 +111,6 @@ export class Enforcer {
     this.#readingForRoutine = false;
     if (this.#stopped) return;
 
-    this.catchUp();
     const ready = this.#readyOf(this.#plan()).filter(isRoutine);
     if (isFresh) {
       this.#sender.send(ready.filter((command) => places || command.type !== 'place'));

@@ -16,6 +16,6 @@ export interface EnforcerHost {
   emit(event: RiskEvent): void;
   /** Reports what enforcement threw when a timer or a reply set it going, and no caller was there to catch it. */
   fault(thrown: unknown): void;
-  /** A close is leaving for a rule that asked at `since`. Listeners and logs hold off until `answered` settles. */
+  /** A close is leaving for a rule that asked at `since`. `answered` settles with its reply. */
   closing(since: number, isFirstTry: boolean, answered: Promise<unknown>): void;
 }

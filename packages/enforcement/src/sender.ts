@@ -33,12 +33,9 @@ export class Sender {
   readonly #onChange: () => void;
   #tags = 0;
   #stopped = false;
-  /** Each notes in the state a close that has left. */
-  readonly #notes: (() => void)[] = [];
-  #cancelNoting: (() => void) | null = null;
   lastPlacedId: number | null = null;
-  /** True from when closes leave until the state shows them all. */
-  isAhead = false;
+  /** True while requests that have left are being noted, so the state does not yet show them all. */
+  isSending = false;
 
   constructor(host: EnforcerHost, attempts: Attempts, onChange: () => void) {
     this.#host = host;
@@ -49,6 +46,7 @@ export class Sender {
   /** Every request leaves before anything else is done. */
   send(commands: readonly Command[]): void {
     const replies = commands.map((command) => ({ command, reply: this.#request(command) }));
+    this.isSending = true;
     for (const { command, reply } of replies) {
       const attempt = this.#attempts.of(keyOf(command));
       attempt.tries++;
@@ -56,26 +54,10 @@ export class Sender {
       if (command.type === 'close') void this.#followClose(command, attempt, reply);
       else void this.#followOrder(command, attempt, reply);
     }
-  }
-
-  /** Notes the closes that have left. */
-  catchUp(): void {
-    while (this.#cancelNoting) {
-      this.#cancelNoting();
-      this.#cancelNoting = null;
-      try {
-        for (const note of this.#notes.splice(0)) note();
-      } finally {
-        this.isAhead = false;
-      }
-      // This can send more.
-      this.#onChange();
-    }
+    this.isSending = false;
   }
 
   stop(): void {
-    this.#cancelNoting?.();
-    this.#cancelNoting = null;
     this.#stopped = true;
   }
 
@@ -114,13 +96,6 @@ export class Sender {
     }
   }
 
-  /** A request is written to its socket only once this turn of the event loop ends, so noting it now would delay it. */
-  #noteSoon(note: () => void): void {
-    this.#notes.push(note);
-    this.isAhead = true;
-    this.#cancelNoting ??= this.#host.clock.after(0, () => this.catchUp());
-  }
-
   /** A close is followed in the state, which may learn of its fill before the reply comes. */
   async #followClose(command: CloseCommand, attempt: Attempt, reply: BrokerResult<unknown>): Promise<void> {
     const { clock } = this.#host;
@@ -131,22 +106,17 @@ export class Sender {
     attempt.size = position.size;
     this.#host.closing(purpose.since, !isRetry, reply);
 
-    const at = clock.now();
-    let closeId = 0;
-    this.#noteSoon(() => {
-      const { revision, ledger } = this.#host.state();
-      closeId = Math.max(revision, ...ledger.closes.map((close) => close.id)) + 1;
-      attempt.closeId = closeId;
-      this.#host.dispatch({ type: 'close.sent', at, closeId, position: refOf(position), size });
-      // If a fault kept it out of the state, the plan would send it again at once, and for ever.
-      const isNoted = this.#host.state().ledger.closes.some((close) => close.id === closeId);
-      if (!isNoted) this.#attempts.pause(attempt, CLOSE_PATIENCE_MS);
-      if (isRetry && !attempt.wasRefused) this.alert(command, attempt, NO_EFFECT);
-    });
+    const { revision, ledger } = this.#host.state();
+    const closeId = Math.max(revision, ...ledger.closes.map((close) => close.id)) + 1;
+    attempt.closeId = closeId;
+    this.#host.dispatch({ type: 'close.sent', at: clock.now(), closeId, position: refOf(position), size });
+    // If a fault kept it out of the state, the plan would send it again at once, and for ever.
+    const isNoted = this.#host.state().ledger.closes.some((close) => close.id === closeId);
+    if (!isNoted) this.#attempts.pause(attempt, CLOSE_PATIENCE_MS);
+    if (isRetry && !attempt.wasRefused) this.alert(command, attempt, NO_EFFECT);
 
     const result = await reply;
     if (this.#stopped) return;
-    this.catchUp();
     const error = result.isErr() ? result.error : null;
     const delayMs = this.#noteReply(command, attempt, error);
     attempt.awaitsRead = isGone(error);

@@ -23,17 +23,18 @@ describe("a fault of Riskrail's own", () => {
   });
 
   it('just after a close has left is reported, and the close is still followed', async () => {
-    const account = new Guarded().trade(MNQ, 2).shrink(MNQ, 0);
+    const account = new Guarded().trade(MNQ, 2);
     const faults: unknown[] = [];
     const bug = new Error('A bug');
     account.onFault = (thrown) => faults.push(thrown);
     const { run } = account.enforcer;
     let runs = 0;
-    // The first run comes with the note of the close, and the second follows it.
+    // The first run sends the close, the second comes with its note, and the third follows that.
     account.enforcer.run = function () {
-      if (++runs === 2) throw bug;
+      if (++runs === 3) throw bug;
       run.call(this);
     };
+    account.shrink(MNQ, 0);
     expect(await account.pass(3 * SECOND)).toEqual(['close all MNQ']);
     expect([faults, account.state.tasks]).toEqual([[bug], []]);
   });

@@ -66,16 +66,10 @@ export class Guarded extends Account {
 
   override send(...happenings: Happening[]) {
     for (const happening of happenings) {
-      this.enforcer.catchUp();
       super.send(happening);
       this.enforcer.run();
     }
     return this;
-  }
-
-  override restart() {
-    this.enforcer.catchUp();
-    return super.restart();
   }
 
   /** The next requests meet these, and later ones are carried out. */

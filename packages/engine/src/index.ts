@@ -1,7 +1,7 @@
-export type * from './api.js';
-export { createRiskManager } from './create-risk-manager.js';
+export type * from './api/risk-manager.js';
+export { rulesFor } from './api/settings.js';
+export type * from './api/status.js';
 export { type PatternOptions, patternOptions } from './patterns/options.js';
 export { watchPatterns } from './patterns/watcher.js';
-export { rulesFor } from './settings.js';
-export type * from './status.js';
-export { storedStatus } from './stored-status.js';
+export { createRiskManager } from './run/create-risk-manager.js';
+export { storedStatus } from './status/stored-status.js';

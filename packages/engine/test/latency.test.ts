@@ -1,4 +1,4 @@
-import { dailyUnrealizedLoss, defineRule } from '@riskrail/rules';
+import { defineRule } from '@riskrail/rules';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { startDesk } from './desk.js';
 
@@ -23,29 +23,4 @@ it.for([
   await pass(3_000);
   expect(pending).toEqual([]);
   expect(eventsOf('latency.warning')).toHaveLength(warnings);
-});
-
-it("rehearses a breach without a request, an event, or a false price for the user's own rule", async () => {
-  const worstSeen = { own: 0, builtIn: 0 };
-  const own = defineRule({
-    name: 'own',
-    evaluate(_event, { unrealizedPnl }) {
-      worstSeen.own = Math.min(worstSeen.own, unrealizedPnl ?? 0);
-      return null;
-    },
-  });
-  const builtIn = dailyUnrealizedLoss({ limit: 300 });
-  const evaluate = (event, state) => {
-    worstSeen.builtIn = Math.min(worstSeen.builtIn, state.unrealizedPnl ?? 0);
-    return builtIn.evaluate(event, state);
-  };
-  const { hold, pass, closes, eventsOf, account } = await startDesk({
-    accounts: [101],
-    rules: [own(), { ...builtIn, evaluate }],
-  });
-  await hold(1);
-  await pass(3_000);
-  expect(worstSeen.builtIn).toBeLessThan(-300);
-  expect(worstSeen.own).toBe(account().unrealizedPnl);
-  expect([closes(), eventsOf('rule.violated'), eventsOf('system.error')]).toEqual([[], [], []]);
 });

@@ -3,11 +3,10 @@
  * it is taken only when two reads of the balance agree and a full read of the trades lies between them.
  */
 
-import type { AccountEventOf } from '../account-event.js';
-import { withFields } from '../copy-state.js';
-import { addMoney } from '../money.js';
-import type { AccountState } from '../state.js';
-import { withLedger } from './ledger.js';
+import type { AccountEventOf } from '../account/account-event.js';
+import { withLedger } from '../account/ledger.js';
+import type { AccountState } from '../account/state.js';
+import { addMoney } from '../market/money.js';
 import { netResultOf } from './trades.js';
 
 /** Whether the account had this balance at some point today, as far as the known trades tell. */
@@ -30,17 +29,18 @@ function withBalanceRead(state: AccountState, balance: number, readRevision: num
     probe.realizedPnl === state.realizedPnl && readRevision >= probe.revision && state.matched;
   // A balance that has not caught up with the trades would cancel their result out of the equity.
   if (!isConfirmed || isKnownBalance(state, balance)) return state;
-  return withFields(state, { startBalance: addMoney(balance, -state.realizedPnl) });
+  return { ...state, startBalance: addMoney(balance, -state.realizedPnl) };
 }
 
 export function withAccountRow(state: AccountState, event: AccountEventOf<'account.updated'>): AccountState {
   const { account, read } = event;
   const isOutdated = read !== undefined && state.ledger.accountRevision > read.revision;
-  const next = withFields(state, {
+  const next = {
+    ...state,
     name: account.name ?? state.name,
     canTrade: isOutdated ? (state.canTrade ?? account.canTrade) : (account.canTrade ?? state.canTrade),
     balance: isOutdated ? (state.balance ?? account.balance) : (account.balance ?? state.balance),
-  });
+  };
   if (!read) return account.canTrade === null ? next : withLedger(next, { accountRevision: state.revision });
   return account.balance === null ? next : withBalanceRead(next, account.balance, read.revision);
 }

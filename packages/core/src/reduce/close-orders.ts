@@ -1,8 +1,8 @@
 /** The gateway does not say which order a close became. These questions narrow it down. */
 
-import { executionOf, exitSideOf, findOrder } from '../holdings.js';
-import { type Order, type Side, signOf } from '../records.js';
-import type { AccountState, Execution, OwnClose, Position } from '../state.js';
+import { executionOf, exitSideOf, findOrder } from '../account/holdings.js';
+import { type Order, type Side, signOf } from '../account/records.js';
+import type { AccountState, Execution, OwnClose, Position } from '../account/state.js';
 import { tallyOf } from './tallies.js';
 
 /** Orders and trades may be stamped by different clocks. */

@@ -1,13 +1,19 @@
 /** Follows each close that Riskrail sent until it is known what became of it. */
 
-import type { AccountEvent, AccountEventOf } from '../account-event.js';
-import { withFields } from '../copy-state.js';
-import { executionOf, findOrder, findPosition, isMatched, isSamePosition, positionIn } from '../holdings.js';
+import type { AccountEvent, AccountEventOf } from '../account/account-event.js';
+import {
+  executionOf,
+  findOrder,
+  findPosition,
+  isMatched,
+  isSamePosition,
+  positionIn,
+} from '../account/holdings.js';
+import { withLedger } from '../account/ledger.js';
+import type { Trade } from '../account/records.js';
+import type { AccountState, OwnClose } from '../account/state.js';
 import { kept, mapped } from '../lists.js';
-import type { Trade } from '../records.js';
-import type { AccountState, OwnClose } from '../state.js';
 import { largestSizeOf, likeliestOrderIdOf, workingOrdersOf } from './close-orders.js';
-import { withLedger } from './ledger.js';
 import { withOwnership } from './orders.js';
 import { withTally } from './tallies.js';
 
@@ -36,7 +42,7 @@ export function withCloseSent(state: AccountState, event: AccountEventOf<'close.
       ? { ...task, closeSentAt: state.now }
       : task,
   );
-  return withLedger(withFields(state, { tasks }), { closes: [...state.ledger.closes, close] });
+  return withLedger({ ...state, tasks }, { closes: [...state.ledger.closes, close] });
 }
 
 export function withCloseAnswered(

@@ -1,9 +1,8 @@
-import { withFields } from '../copy-state.js';
-import { executionOf } from '../holdings.js';
-import { addMoney } from '../money.js';
-import type { AccountState } from '../state.js';
-import { tradingDayAt } from '../trading-day.js';
-import { withLedger } from './ledger.js';
+import { executionOf } from '../account/holdings.js';
+import { withLedger } from '../account/ledger.js';
+import type { AccountState } from '../account/state.js';
+import { addMoney } from '../market/money.js';
+import { tradingDayAt } from '../market/trading-day.js';
 import { withTrades } from './trades.js';
 
 /** After a longer silence, such as a sleep, the day that ended may have had fills that were never seen. */
@@ -19,7 +18,7 @@ export function withDayOf(state: AccountState, at: number): AccountState {
   const followsOn = state.loaded && day.start === state.day.end && at - state.now < MAX_SILENCE_MS;
   const startBalance =
     followsOn && state.startBalance !== null ? addMoney(state.startBalance, state.realizedPnl) : null;
-  const moved = withFields(state, { now: at, day, startBalance, totalPnl: null, pastDays: null });
+  const moved = { ...state, now: at, day, startBalance, totalPnl: null, pastDays: null };
   const next = withTrades(moved, state.ledger.recentTrades);
 
   const { ownOrderIds, waivers, notices } = state.ledger;

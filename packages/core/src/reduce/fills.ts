@@ -1,8 +1,7 @@
-import { withFields } from '../copy-state.js';
-import { positionIn } from '../holdings.js';
+import { positionIn } from '../account/holdings.js';
+import { signOf, type Trade } from '../account/records.js';
+import type { AccountState, Lock } from '../account/state.js';
 import { mapped, withEntry } from '../lists.js';
-import { signOf, type Trade } from '../records.js';
-import type { AccountState, Lock } from '../state.js';
 import { afterFill } from './marks.js';
 import { withPosition } from './positions.js';
 import { tallyOf, withTallyChange } from './tallies.js';
@@ -25,13 +24,13 @@ function withFill(state: AccountState, trade: Trade, isLastOfRead = true): Accou
   const { contractId } = trade;
   const held = positionIn(state, contractId);
   const positions = mapped(state.positions, (each) => (each === held ? afterFill(each, trade.at) : each));
-  if (!state.loaded) return withFields(state, { positions });
+  if (!state.loaded) return { ...state, positions };
   const locks = mapped(state.locks, (lock) => reconsidered(lock, trade));
 
   const { doubted, doubtedAt, traded: tradedBefore, includesTradeId } = tallyOf(state, contractId);
-  if (trade.id <= includesTradeId) return withFields(state, { positions, locks });
+  if (trade.id <= includesTradeId) return { ...state, positions, locks };
   const traded = tradedBefore + signOf(trade.side) * trade.size;
-  const next = withTallyChange(withFields(state, { positions, locks }), contractId, {
+  const next = withTallyChange({ ...state, positions, locks }, contractId, {
     by: 'trade',
     traded,
     seen: [`${traded}`],

@@ -1,8 +1,8 @@
-import { marketSpellAt } from '../market-hours.js';
-import { toDollars, toMicros } from '../money.js';
-import { plainConstructor } from '../plain-constructor.js';
-import type { Instrument, Quote } from '../records.js';
-import type { Position, Prices } from '../state.js';
+import type { Quote } from '../account/records.js';
+import type { Position, Prices } from '../account/state.js';
+import type { Instrument } from '../market/instrument.js';
+import { marketSpellAt } from '../market/market-hours.js';
+import { toDollars, toMicros } from '../market/money.js';
 
 export const NO_PRICES: Prices = {
   last: null,
@@ -36,28 +36,13 @@ function markOf(position: Position, prices: Prices): number | null {
   return ask !== null && last > ask ? ask : last;
 }
 
-const PricedPosition = plainConstructor<Position, [Position, Prices]>(function (position, prices) {
-  const { size, instrument, bestPrice } = position;
-  const mark = markOf(position, prices);
-  const isBest = mark !== null && (bestPrice === null || (size > 0 ? mark > bestPrice : mark < bestPrice));
-  this.id = position.id;
-  this.contractId = position.contractId;
-  this.symbol = position.symbol;
-  this.size = size;
-  this.averagePrice = position.averagePrice;
-  this.openedAt = position.openedAt;
-  this.heldSince = position.heldSince;
-  this.lastFillAt = position.lastFillAt;
-  this.instrument = instrument;
-  this.prices = prices;
-  this.mark = mark;
-  this.unrealizedPnl = mark === null || instrument === null ? null : openPnl(position, instrument, mark);
-  this.bestPrice = isBest ? mark : bestPrice;
-});
-
 /** The position with these prices, and the mark and open P&L that follow from them. */
 export function priced(position: Position, prices: Prices): Position {
-  return new PricedPosition(position, prices);
+  const { size, instrument, bestPrice } = position;
+  const mark = markOf(position, prices);
+  const unrealizedPnl = mark === null || instrument === null ? null : openPnl(position, instrument, mark);
+  const isBest = mark !== null && (bestPrice === null || (size > 0 ? mark > bestPrice : mark < bestPrice));
+  return { ...position, prices, mark, unrealizedPnl, bestPrice: isBest ? mark : bestPrice };
 }
 
 export function unpriced(position: Position): Position {
@@ -86,18 +71,21 @@ function usable(price: number | null): number | null {
   return price === 0 || !Number.isFinite(price) ? null : price;
 }
 
-const QuotedPrices = plainConstructor<Prices, [Prices, Quote, boolean]>(function (before, quote, hasBook) {
-  const last = usable(quote.last);
-  this.last = last ?? before.last;
-  this.lastAt = last === null ? Math.min(before.lastAt, quote.at) : quote.at;
-  this.bid = hasBook ? (usable(quote.bid) ?? before.bid) : before.bid;
-  this.ask = hasBook ? (usable(quote.ask) ?? before.ask) : before.ask;
-  this.bookAt = hasBook ? quote.at : Math.min(before.bookAt, quote.at);
-
-  const traded = this.last !== before.last;
-  const bookMoved = this.bid !== before.bid || this.ask !== before.ask;
-  this.bookIsNewer = !traded && (before.bookIsNewer || bookMoved || (hasBook && last === null));
-});
+function pricesAfter(before: Prices, quote: Quote, hasBook: boolean): Prices {
+  const traded = usable(quote.last);
+  const last = traded ?? before.last;
+  const bid = hasBook ? (usable(quote.bid) ?? before.bid) : before.bid;
+  const ask = hasBook ? (usable(quote.ask) ?? before.ask) : before.ask;
+  const bookMoved = bid !== before.bid || ask !== before.ask;
+  return {
+    last,
+    lastAt: traded === null ? Math.min(before.lastAt, quote.at) : quote.at,
+    bid,
+    ask,
+    bookAt: hasBook ? quote.at : Math.min(before.bookAt, quote.at),
+    bookIsNewer: last === before.last && (before.bookIsNewer || bookMoved || (hasBook && traded === null)),
+  };
+}
 
 /** Returns the same position when the quote has no price that counts. */
 export function quoted(position: Position, quote: Quote, now: number): Position {
@@ -111,5 +99,5 @@ export function quoted(position: Position, quote: Quote, now: number): Position 
     (usable(quote.bid) ?? usable(quote.ask)) !== null && marketSpellAt(position.symbol, quote.at).open;
   if (usable(quote.last) === null && !hasBook) return position;
 
-  return priced(position, new QuotedPrices(prices, quote, hasBook));
+  return priced(position, pricesAfter(prices, quote, hasBook));
 }

@@ -1,11 +1,9 @@
-import type { ReadStart } from '../account-event.js';
-import type { Rows } from '../broker.js';
-import { withFields } from '../copy-state.js';
-import { executionOf, findOrder, isOwnCover } from '../holdings.js';
+import type { ReadStart } from '../account/account-event.js';
+import { executionOf, findOrder, isOwnCover } from '../account/holdings.js';
+import { withLedger } from '../account/ledger.js';
+import type { Order, OrderStatus, Rows } from '../account/records.js';
+import type { AccountState } from '../account/state.js';
 import { mapped, sameFields } from '../lists.js';
-import type { Order, OrderStatus } from '../records.js';
-import type { AccountState } from '../state.js';
-import { withLedger } from './ledger.js';
 
 const MAX_ENDED_ORDERS = 200;
 
@@ -28,7 +26,7 @@ export function withOwnership(state: AccountState, orderId: number, ours: boolea
   const executions = mapped(state.executions, (each) =>
     each.orderId === orderId ? { ...each, ours } : each,
   );
-  return withLedger(withFields(state, { executions }), { ownOrderIds: ours ? [...others, orderId] : others });
+  return withLedger({ ...state, executions }, { ownOrderIds: ours ? [...others, orderId] : others });
 }
 
 /** Takes a row as the truth. */
@@ -45,7 +43,7 @@ function withOrder(state: AccountState, order: Order): AccountState {
   const orderRevisions = { ...state.ledger.orderRevisions, [order.id]: state.revision };
   const forgotten = endedOrders.length > MAX_ENDED_ORDERS ? endedOrders.shift() : undefined;
   if (forgotten) delete orderRevisions[forgotten.id];
-  const next = withLedger(withFields(state, { orders }), { endedOrders, orderRevisions });
+  const next = withLedger({ ...state, orders }, { endedOrders, orderRevisions });
   return isOwnCover(order) ? withOwnership(next, order.id, true) : next;
 }
 

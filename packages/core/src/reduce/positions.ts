@@ -1,9 +1,8 @@
-import { withFields } from '../copy-state.js';
-import { positionIn } from '../holdings.js';
-import type { PositionRow } from '../records.js';
-import type { AccountState, Position } from '../state.js';
-import { builtInInstrument, symbolOf } from '../symbols.js';
-import { withLedger } from './ledger.js';
+import { positionIn } from '../account/holdings.js';
+import { withLedger } from '../account/ledger.js';
+import type { PositionRow } from '../account/records.js';
+import type { AccountState, Position } from '../account/state.js';
+import { builtInInstrument, symbolOf } from '../market/symbols.js';
 import { afterFill, NO_PRICES } from './marks.js';
 import { hasHeld, tallyOf, withTally, withTallyChange } from './tallies.js';
 
@@ -79,7 +78,7 @@ export function withPosition(state: AccountState, row: PositionRow, since = row.
   const reopened = size === 0 ? null : keyOf(row);
   const stillClosed = state.ledger.closedPositions.filter((key) => key !== reopened);
   const closedPositions = [...stillClosed, ...ended].slice(-MAX_CLOSED_POSITIONS);
-  const next = withTally(withLedger(withFields(state, { positions }), { closedPositions }), contractId, {
+  const next = withTally(withLedger({ ...state, positions }, { closedPositions }), contractId, {
     doubted: null,
     latestOpenedAt: Math.max(openedAt, tallyOf(state, contractId).latestOpenedAt),
   });

@@ -1,13 +1,12 @@
 /** A full read is the truth about every contract and order that the stream has not spoken of since it began. */
 
-import type { AccountEventOf } from '../account-event.js';
-import { withFields } from '../copy-state.js';
-import { positionIn } from '../holdings.js';
-import type { PositionRow } from '../records.js';
-import type { AccountState, Tally } from '../state.js';
+import type { AccountEventOf } from '../account/account-event.js';
+import { positionIn } from '../account/holdings.js';
+import { withLedger } from '../account/ledger.js';
+import type { PositionRow } from '../account/records.js';
+import type { AccountState, Tally } from '../account/state.js';
 import { isKnownBalance } from './balance.js';
 import { withTradeRows } from './fills.js';
-import { withLedger } from './ledger.js';
 import { withOrdersRead } from './orders.js';
 import { describes, withPosition } from './positions.js';
 import { tallyOf, withTally } from './tallies.js';
@@ -83,7 +82,7 @@ export function withRead(state: AccountState, event: Read): AccountState {
   next = withOrdersRead(next, read, event.openOrders, event.recentOrders);
 
   if (!state.loaded)
-    return withLedger(withFirstTallies(withFields(next, { loaded: true })), {
+    return withLedger(withFirstTallies({ ...next, loaded: true }), {
       readAt: read.at,
       readRevision: read.revision,
     });

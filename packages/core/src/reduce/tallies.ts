@@ -2,10 +2,10 @@
  * A fill's trade row and position row arrive apart, in either order, and either can be lost. Each contract's tally
  * says whether the two agree, and which of them is ahead while they do not.
  */
-import { positionIn } from '../holdings.js';
-import { signOf } from '../records.js';
-import type { AccountState, Tally } from '../state.js';
-import { withLedger } from './ledger.js';
+import { positionIn } from '../account/holdings.js';
+import { withLedger } from '../account/ledger.js';
+import { signOf } from '../account/records.js';
+import type { AccountState, Tally } from '../account/state.js';
 
 const MAX_SEEN = 32;
 const MAX_UNDONE_TRADES = 64;

@@ -1,7 +1,6 @@
-import { copyOf, withFields } from '../copy-state.js';
-import { addMoney } from '../money.js';
-import type { Quote } from '../records.js';
-import type { AccountState, Position } from '../state.js';
+import type { Quote } from '../account/records.js';
+import type { AccountState, Position } from '../account/state.js';
+import { addMoney } from '../market/money.js';
 import { quoted } from './marks.js';
 
 function sumOpenPnl(positions: readonly Position[]): number | null {
@@ -23,7 +22,7 @@ export function withTotals(state: AccountState): AccountState {
   if (!state.loaded) return state;
   const matched = Object.values(state.ledger.tallies).every((tally) => tally.lead === null);
   const unrealizedPnl = sumOpenPnl(state.positions);
-  return withFields(state, { matched, unrealizedPnl, totalPnl: totalPnlOf(state, matched, unrealizedPnl) });
+  return { ...state, matched, unrealizedPnl, totalPnl: totalPnlOf(state, matched, unrealizedPnl) };
 }
 
 /** Returns the same state when the quote is of no use to it. */
@@ -34,12 +33,13 @@ export function withQuote(state: AccountState, quote: Quote, now: number): Accou
   const repriced = quoted(position, quote, now);
   if (repriced === position) return state;
 
-  const positions = state.positions.slice();
-  positions[index] = repriced;
-  const next = copyOf(state);
-  next.now = now;
-  next.positions = positions;
-  next.unrealizedPnl = sumOpenPnl(positions);
-  next.totalPnl = totalPnlOf(state, state.matched, next.unrealizedPnl);
-  return next;
+  const positions = state.positions.with(index, repriced);
+  const unrealizedPnl = sumOpenPnl(positions);
+  return {
+    ...state,
+    now,
+    positions,
+    unrealizedPnl,
+    totalPnl: totalPnlOf(state, state.matched, unrealizedPnl),
+  };
 }

@@ -1,11 +1,10 @@
-import type { FillMark } from '../action.js';
-import { withFields } from '../copy-state.js';
+import type { FillMark } from '../account/action.js';
+import { withLedger } from '../account/ledger.js';
+import type { Trade } from '../account/records.js';
+import type { AccountState, Execution } from '../account/state.js';
 import { sameFields } from '../lists.js';
-import { addMoney, toDollars, toMicros } from '../money.js';
-import type { Trade } from '../records.js';
-import type { AccountState, Execution } from '../state.js';
-import type { TradingDay } from '../trading-day.js';
-import { withLedger } from './ledger.js';
+import { addMoney, toDollars, toMicros } from '../market/money.js';
+import type { TradingDay } from '../market/trading-day.js';
 
 /** The longest rolling window of any rule. */
 const CARRY_OVER_MS = 3_600_000;
@@ -42,7 +41,7 @@ function withResults(state: AccountState, trades: readonly Trade[]): AccountStat
     gross += toMicros(trade.profitAndLoss ?? 0);
     net += toMicros(netResultOf(trade));
   }
-  return withFields(state, { grossPnl: toDollars(gross), realizedPnl: toDollars(net) });
+  return { ...state, grossPnl: toDollars(gross), realizedPnl: toDollars(net) };
 }
 
 /** Adds a fill, which is later than its order's earlier ones, to their sum. */
@@ -74,12 +73,7 @@ export function withTrades(state: AccountState, all: readonly Trade[]): AccountS
     executions.set(trade.orderId, summed(executions.get(trade.orderId), trade, own.has(trade.orderId)));
   }
   const trades = tradesOf(state.day, recentTrades);
-  const emptied = withFields(state, {
-    trades,
-    executions: [...executions.values()],
-    grossPnl: 0,
-    realizedPnl: 0,
-  });
+  const emptied = { ...state, trades, executions: [...executions.values()], grossPnl: 0, realizedPnl: 0 };
   return withLedger(withResults(emptied, trades), { recentTrades, lastTradeId });
 }
 
@@ -95,7 +89,7 @@ export function withNewTrade(state: AccountState, trade: Trade): AccountState {
   const ours = state.ledger.ownOrderIds.includes(trade.orderId);
   executions[index < 0 ? executions.length : index] = summed(executions[index], trade, ours);
 
-  const added = withFields(state, { trades: tradesOf(state.day, recentTrades), executions });
+  const added = { ...state, trades: tradesOf(state.day, recentTrades), executions };
   const lastTradeId = Math.max(state.ledger.lastTradeId, trade.id);
   return withLedger(withResults(added, isOf(state.day, trade) ? [trade] : []), { recentTrades, lastTradeId });
 }

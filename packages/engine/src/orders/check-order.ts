@@ -1,9 +1,9 @@
 import { judgeProposal, lockCovers, type OrderRequest, type Peer, symbolOf } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
 import { z } from 'zod';
-import type { OrderRefusal } from '../api.js';
-import type { Guard } from '../guard.js';
-import { describeIssues } from '../settings.js';
+import type { OrderRefusal } from '../api/risk-manager.js';
+import { describeIssues } from '../api/settings.js';
+import type { Guard } from '../guard/guard.js';
 import { isExit, pendingOrders, proposalFor } from './exposure.js';
 
 const MAX_SIZE = 100_000;
@@ -54,7 +54,7 @@ export function checkOrder(
   order: OrderRequest,
   { now, doubt, peers }: CheckInputs,
 ): Result<void, OrderRefusal> {
-  const state = guard.latest();
+  const { state } = guard;
   const pending = pendingOrders(state, guard.reservations.all);
   if (isExit(state, order, pending)) return ok();
 

@@ -11,7 +11,7 @@ import {
   type Side,
   signOf,
 } from '@riskrail/core';
-import { orderOf, outstandingSize, type Reservation } from './reservations.js';
+import { orderOf, outstandingSize, type Reservation } from '../guard/reservations.js';
 
 /** An order, or the part of one, that may yet fill. */
 export interface Pending {

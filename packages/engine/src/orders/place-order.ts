@@ -1,11 +1,11 @@
 import type { BrokerError, Order, OrderRequest } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
-import type { OrderFailure, PlacedOrder } from '../api.js';
-import type { Context } from '../context.js';
-import type { Guard } from '../guard.js';
-import type { Waits } from '../waits.js';
+import type { OrderFailure, PlacedOrder } from '../api/risk-manager.js';
+import type { Context } from '../guard/context.js';
+import type { Guard } from '../guard/guard.js';
+import { orderOf, type Reservation } from '../guard/reservations.js';
+import type { Waits } from '../time/waits.js';
 import { isExit, pendingOrders } from './exposure.js';
-import { orderOf, type Reservation } from './reservations.js';
 
 const LOOKUP_WAITS_MS = [0, 700, 1_500];
 /** Allows for a clock that is off. */

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { UnusableInput } from '../history/unusable-input.js';
 import {
   type CheckpointCause,
-  type Imposed,
+  type ImposedEffects,
   JOURNAL_NAME,
   JOURNAL_VERSION,
   type JournalRecord,
@@ -15,7 +15,7 @@ export type Entry = { readonly accountId: number } & (
   | { readonly kind: 'state'; readonly cause: CheckpointCause; readonly state: AccountState }
   | { readonly kind: 'rules'; readonly rules: readonly RecordedRule[] }
   | { readonly kind: 'event'; readonly event: AccountEvent }
-  | { readonly kind: 'imposed'; readonly imposed: Imposed }
+  | { readonly kind: 'imposed'; readonly imposed: ImposedEffects }
 );
 
 /** How a file ended: as written, in the middle of a line as a crash leaves it, or at a line that makes no sense. */

@@ -6,7 +6,7 @@ import type {
   AccountEvent,
   AccountEventOf,
   AccountState,
-  Measures,
+  Imposed,
   Mode,
   Order,
   Peer,
@@ -57,10 +57,10 @@ export type JournalRecord =
       stamp: number,
     ]
   /** What the account's rules had imposed after its latest event. Written whenever that changes. */
-  | readonly [kind: 'imposed', accountId: number, imposed: Imposed];
+  | readonly [kind: 'imposed', accountId: number, imposed: ImposedEffects];
 
 /** Locks and tasks by their effect alone, so that two configs that do the same compare equal. */
-export interface Imposed {
+export interface ImposedEffects {
   readonly enforced: string;
   readonly observed: string;
 }
@@ -70,7 +70,7 @@ function effectOf(task: Task): string {
   return `${task.type} ${task.position.id} ${task.type === 'size' ? task.maxSize : task.price}`;
 }
 
-function effectsOf({ locks, tasks }: Measures): string {
+function effectsOf({ locks, tasks }: Imposed): string {
   const effects = [
     ...locks.map((lock) => `${lock.kind} ${lock.symbol ?? '*'} ${lock.until}`),
     ...tasks.map(effectOf),
@@ -78,7 +78,7 @@ function effectsOf({ locks, tasks }: Measures): string {
   return [...new Set(effects)].sort().join('; ');
 }
 
-export function imposedOn(state: AccountState): Imposed {
+export function imposedOn(state: AccountState): ImposedEffects {
   return { enforced: effectsOf(state), observed: effectsOf(state.ledger.observed) };
 }
 

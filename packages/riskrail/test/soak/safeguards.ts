@@ -21,11 +21,11 @@ function safeguard(
 const CLOSES = 'core/src/reduce/closes.ts';
 const CLOSE_ORDERS = 'core/src/reduce/close-orders.ts';
 const POSITIONS = 'core/src/reduce/positions.ts';
-const LEFTOVERS = 'core/src/measures/leftovers.ts';
-const SAVED = 'core/src/saved-account.ts';
+const LEFTOVERS = 'core/src/goals/leftovers.ts';
+const SAVED = 'core/src/reduce/saved-account.ts';
 const PLAN = 'enforcement/src/plan.ts';
 const SENDER = 'enforcement/src/sender.ts';
-const READER = 'engine/src/account-reader.ts';
+const READER = 'engine/src/guard/account-reader.ts';
 
 export const SAFEGUARDS: readonly Safeguard[] = [
   safeguard(
@@ -121,21 +121,21 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   safeguard(
     'And after a close that was given up for lost',
     83_085,
-    'core/src/measures/trims.ts',
+    'core/src/goals/trims.ts',
     '(fill.ours || mayBeLateClose(state, fill, position))',
     'fill.ours',
   ),
   safeguard(
     'And after a stop or target of ours fills',
     754,
-    'core/src/measures/trims.ts',
+    'core/src/goals/trims.ts',
     '(fill.ours || mayBeLateClose(state, fill, position))',
     '((fill.ours && state.ledger.closes.length > 0) || mayBeLateClose(state, fill, position))',
   ),
   safeguard(
     'A goal ends with its position',
     107,
-    'core/src/holdings.ts',
+    'core/src/account/holdings.ts',
     'first.id === second.id &&',
     'first.contractId === second.contractId || first.id === second.id &&',
     { file: LEFTOVERS, from: 'task.maxSize === null ? task : { ...task, maxSize: null }', to: 'task' },
@@ -187,7 +187,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   safeguard(
     'Accounts are polled',
     4,
-    'engine/src/poller.ts',
+    'engine/src/sync/poller.ts',
     'if (this.#cancelTimer) this.#readAccountsInNeed(false);',
     '',
   ),
@@ -201,7 +201,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   safeguard(
     'A read with unreadable orders confirms no breach',
     9406,
-    'core/src/verdict.ts',
+    'core/src/judge/verdict.ts',
     ' && event.openOrders.complete',
     '',
   ),
@@ -239,7 +239,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   safeguard(
     'A listener that throws stops no other',
     10,
-    'engine/src/listeners.ts',
+    'engine/src/output/listeners.ts',
     '} catch (thrown) {',
     '} catch (thrown) { throw thrown;',
   ),

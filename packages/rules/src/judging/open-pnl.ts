@@ -1,10 +1,10 @@
 import { type AccountState, formatMoney, type Position, type Usage } from '@riskrail/core';
 import type { ReplayGap } from '../define/define-rule.js';
-import { breach, goal, type Verdict } from '../define/verdict.js';
+import { breach, goal, type Verdict, warning } from '../define/verdict.js';
 import { oneOf } from '../options/words.js';
 import { holding, positionKey } from './sizes.js';
 import { dollarUsage } from './usage.js';
-import { shareOf, warnAt, warningsBy } from './warning-band.js';
+import { shareOf, warnAt } from './warning-band.js';
 
 /** The options that the limits on open loss and on open profit share. */
 export const openPnlOptions = {
@@ -36,7 +36,7 @@ export interface OpenPnlLimit {
   readonly isTotal: boolean;
   readonly locksOut: boolean;
   readonly limitSentence: string;
-  readonly warningAt: (figure: number) => Verdict;
+  readonly warningFor: (figure: number) => string;
 }
 
 export function openPnlLimit(
@@ -56,7 +56,7 @@ export function openPnlLimit(
     isTotal,
     locksOut: options.enforcement === 'close_all_and_lockout',
     limitSentence,
-    warningAt: warningsBy((figure) => `${subject} is ${formatMoney(figure)}; ${limitSentence}`),
+    warningFor: (figure) => `${subject} is ${formatMoney(figure)}; ${limitSentence}`,
   };
 }
 
@@ -103,7 +103,7 @@ function breachOf(state: AccountState, limit: OpenPnlLimit, figure: number): Ver
 export function judgeOpenPnl(state: AccountState, limit: OpenPnlLimit): Verdict | null {
   const figure = furthest(state, limit);
   if (figure === null || figure < limit.warnFrom) return null;
-  return figure < limit.dollars ? limit.warningAt(figure) : breachOf(state, limit, figure);
+  return figure < limit.dollars ? warning(limit.warningFor(figure)) : breachOf(state, limit, figure);
 }
 
 export function openPnlUsage(state: AccountState, limit: OpenPnlLimit): Usage[] {

@@ -1,12 +1,12 @@
 import { type AccountState, addMoney, formatMoney } from '@riskrail/core';
 import { defineRule } from '../define/define-rule.js';
 import { harmless, lower, towards } from '../define/strictness.js';
-import { breach, goal, type Verdict } from '../define/verdict.js';
+import { breach, goal, warning } from '../define/verdict.js';
 import { dayPnl, unpricedSince } from '../judging/day-pnl.js';
 import { isExitInTransit } from '../judging/exit-in-transit.js';
 import { openPnlMissing } from '../judging/open-pnl.js';
 import { dollarUsage } from '../judging/usage.js';
-import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
+import { shareOf, warnAt } from '../judging/warning-band.js';
 import { loss } from '../options/numbers.js';
 import { boolean } from '../options/words.js';
 
@@ -16,7 +16,6 @@ interface Limit {
   readonly includeFees: boolean;
   readonly includeUnrealized: boolean;
   readonly reasonFor: (lost: number) => string;
-  readonly warningAt: (lost: number) => Verdict;
 }
 
 function realized(state: AccountState, limit: Limit): number {
@@ -51,7 +50,6 @@ export const dailyRealizedLoss = defineRule({
       includeFees,
       includeUnrealized,
       reasonFor,
-      warningAt: warningsBy(reasonFor),
     };
   },
   describe({ limit, includeFees, includeUnrealized }) {
@@ -66,7 +64,7 @@ export const dailyRealizedLoss = defineRule({
     if (!limit.includeUnrealized && isExitInTransit(event, state)) return null;
     const pnl = pnlOf(state, limit, unpricedAt);
     if (pnl === null || -pnl < limit.warnFrom) return null;
-    if (-pnl < limit.dollars) return limit.warningAt(-pnl);
+    if (-pnl < limit.dollars) return warning(limit.reasonFor(-pnl));
     return {
       ...breach(limit.reasonFor(-pnl), goal.lockout(state.day.end)),
       measure: { value: pnl, limit: -limit.dollars },

@@ -1,10 +1,10 @@
 import { formatMoney } from '@riskrail/core';
 import { defineRule } from '../define/define-rule.js';
 import { harmless, lower, towards } from '../define/strictness.js';
-import { breach, goal } from '../define/verdict.js';
+import { breach, goal, warning } from '../define/verdict.js';
 import { isExitInTransit } from '../judging/exit-in-transit.js';
 import { dollarUsage } from '../judging/usage.js';
-import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
+import { shareOf, warnAt } from '../judging/warning-band.js';
 import { money } from '../options/numbers.js';
 import { boolean, text } from '../options/words.js';
 
@@ -21,15 +21,15 @@ export const dailyRealizedProfit = defineRule({
     const reasonFor = (made: number): string =>
       `Made ${formatMoney(made)} today; the target is ${formatMoney(target)}`;
     const warnFrom = shareOf(target, warnAt);
-    return { target, includeFees, message, warnFrom, reasonFor, warningAt: warningsBy(reasonFor) };
+    return { target, includeFees, message, warnFrom, reasonFor };
   },
   describe: ({ target, includeFees }) =>
     `Lock out until the next trading day after making ${formatMoney(target)} in a day (${includeFees ? 'after' : 'before'} fees)`,
   onQuotes: false,
-  evaluate(event, state, { target, includeFees, message, warnFrom, reasonFor, warningAt }) {
+  evaluate(event, state, { target, includeFees, message, warnFrom, reasonFor }) {
     const made = includeFees ? state.realizedPnl : state.grossPnl;
     if (made < warnFrom || isExitInTransit(event, state)) return null;
-    if (made < target) return warningAt(made);
+    if (made < target) return warning(reasonFor(made));
     const reason = message ? `${reasonFor(made)}. ${message}` : reasonFor(made);
     return { ...breach(reason, goal.lockout(state.day.end)), measure: { value: made, limit: target } };
   },

@@ -9,10 +9,10 @@ import {
 } from '@riskrail/core';
 import { defineRule } from '../define/define-rule.js';
 import { harmless, lower } from '../define/strictness.js';
-import { breach, goal } from '../define/verdict.js';
+import { breach, goal, warning } from '../define/verdict.js';
 import { openPnlMissing } from '../judging/open-pnl.js';
 import { dollarUsage } from '../judging/usage.js';
-import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
+import { shareOf, warnAt } from '../judging/warning-band.js';
 import { loss, money } from '../options/numbers.js';
 
 /** The best P&L of one trading day, once it has reached the activation figure. */
@@ -48,8 +48,7 @@ export const profitGiveback = defineRule({
   },
   prepare({ activateAt, maxGiveback, warnAt }) {
     const ending = `the limit is ${formatMoney(maxGiveback)}`;
-    const warningAt = warningsBy((given) => `Gave back ${formatMoney(given)} of today's best P&L; ${ending}`);
-    return { activateAt, maxGiveback, warnFrom: shareOf(maxGiveback, warnAt), ending, warningAt };
+    return { activateAt, maxGiveback, warnFrom: shareOf(maxGiveback, warnAt), ending };
   },
   describe: ({ activateAt, maxGiveback }) =>
     `Once up ${formatMoney(activateAt)} in a day, lock out until the next one after giving back ${formatMoney(maxGiveback)}`,
@@ -60,12 +59,12 @@ export const profitGiveback = defineRule({
     if (pnl < activateAt || pnl <= (peakOf(state, peak, activateAt) ?? 0)) return peak;
     return { date: state.day.date, pnl };
   },
-  evaluate(_event, state, { activateAt, maxGiveback, warnFrom, ending, warningAt }, peak) {
+  evaluate(_event, state, { activateAt, maxGiveback, warnFrom, ending }, peak) {
     const best = peakOf(state, peak, activateAt);
     if (best === null || state.totalPnl === null) return null;
     const given = addMoney(best, -state.totalPnl);
     if (given < warnFrom) return null;
-    if (given < maxGiveback) return warningAt(given);
+    if (given < maxGiveback) return warning(`Gave back ${formatMoney(given)} of today's best P&L; ${ending}`);
     const reason = `Gave back ${formatMoney(given)} of today's best P&L of ${formatMoney(best)}; ${ending}`;
     return { ...breach(reason, goal.lockout(state.day.end)), measure: { value: given, limit: maxGiveback } };
   },

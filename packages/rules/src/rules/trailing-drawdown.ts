@@ -2,10 +2,10 @@ import { type AccountEvent, type AccountState, addMoney, formatMoney } from '@ri
 import { z } from 'zod';
 import { defineRule } from '../define/define-rule.js';
 import { harmless, higher, isSame, lower } from '../define/strictness.js';
-import { breach, goal, type Verdict } from '../define/verdict.js';
+import { breach, goal, type Verdict, warning } from '../define/verdict.js';
 import { dayPnl, unpricedSince } from '../judging/day-pnl.js';
 import { dollarUsage } from '../judging/usage.js';
-import { shareOf, warnAt, warningsBy } from '../judging/warning-band.js';
+import { shareOf, warnAt } from '../judging/warning-band.js';
 import { loss, moneyOrZero, signedMoney } from '../options/numbers.js';
 import { oneOf } from '../options/words.js';
 
@@ -31,7 +31,7 @@ const schema = z
 
 interface Settings extends z.output<typeof schema> {
   readonly warnWithin: number;
-  readonly warningAt: (room: number) => Verdict;
+  readonly allowance: number;
 }
 
 type Peaks = {
@@ -146,9 +146,7 @@ export const trailingDrawdown = defineRule({
     return {
       ...options,
       warnWithin: addMoney(allowance, -shareOf(allowance, options.warnAt)),
-      warningAt: warningsBy(
-        (room) => `${formatMoney(room)} is left of a drawdown of ${formatMoney(allowance)}`,
-      ),
+      allowance,
     };
   },
   describe({ maxLoss, startingBalance, trail, buffer, floor }) {
@@ -193,7 +191,9 @@ export const trailingDrawdown = defineRule({
     const equity = addMoney(startBalance, pnl);
     const line = lineOf(startBalance, settings, peaks);
     const room = addMoney(equity, -line);
-    if (room > 0) return room > settings.warnWithin ? null : settings.warningAt(room);
+    if (room > settings.warnWithin) return null;
+    if (room > 0)
+      return warning(`${formatMoney(room)} is left of a drawdown of ${formatMoney(settings.allowance)}`);
 
     const floor = floorNow(startBalance, settings, peaks);
     const limit = line > floor ? `the limit is ${formatMoney(line)}, above a floor of` : 'the floor is';

@@ -1,0 +1,116 @@
+/** Keeps locks and tasks in step with the account: locks make tasks, and a fresh read ends the tasks that are done. */
+
+import type { AccountEvent } from '../account/account-event.js';
+import { findOrder, findPosition, isMatched, lockCovers, plannedSize } from '../account/holdings.js';
+import { withLedger } from '../account/ledger.js';
+import type { AccountState, Imposed, Lock, Task } from '../account/state.js';
+import { kept, mapped } from '../lists.js';
+import { symbolOf } from '../market/symbols.js';
+import { withAllowance, withCooldownTasks } from './cooldown.js';
+import { withFlatTasks } from './impose.js';
+import { withExitsNoted, withLeftoverTasks, withUndoTasks } from './leftovers.js';
+import { protectedBy } from './tasks.js';
+import { hasOversizedExits, withFitsNoted, withTrimTasks } from './trims.js';
+
+type Tasks = readonly Task[];
+
+function unexpired(locks: readonly Lock[], now: number): readonly Lock[] {
+  return kept(locks, (lock) => lock.until === null || lock.until > now);
+}
+
+function isOrphan(task: Task, state: AccountState): boolean {
+  if (!task.fromLock) return false;
+  const contractId =
+    task.type === 'cancel' ? findOrder(state, task.orderId)?.contractId : task.position.contractId;
+  return !state.locks.some((lock) => lock.rule === task.rule && lockCovers(lock, symbolOf(contractId ?? '')));
+}
+
+/** The order has turned out to protect a position that may stay, so its cancel would wait for a close for ever. */
+function isReprieved(task: Task, state: AccountState): boolean {
+  if (task.type !== 'cancel' || task.leftover || task.fromLock || !state.matched) return false;
+  const position = protectedBy(state, task.orderId);
+  return position !== undefined && position.id !== task.protectedId && plannedSize(state, position) > 0;
+}
+
+/** A task ends with its lock or its position. If a close went out for it, its tidying up is still owed. */
+function withoutEnded(tasks: Tasks, state: AccountState): Tasks {
+  const released = mapped(tasks, (task) =>
+    task.type === 'size' && task.closeSentAt !== null && isOrphan(task, state)
+      ? { ...task, maxSize: null, fromLock: false }
+      : task,
+  );
+  return kept(released, (task) => {
+    const isCover = task.type === 'stop' || task.type === 'target';
+    return isCover ? findPosition(state, task.position) !== undefined : !isOrphan(task, state);
+  });
+}
+
+function withLockTasks(tasks: Tasks, state: AccountState): Tasks {
+  return state.locks.reduce((next, lock) => {
+    if (lock.kind === 'cooldown') return withCooldownTasks(next, state, lock);
+    return withFlatTasks(next, state, { rule: lock.rule, reason: lock.reason, fromLock: true }, lock.symbol);
+  }, tasks);
+}
+
+function looksDone(task: Task, state: AccountState): boolean {
+  if (task.type === 'cancel')
+    return state.matched && !state.orders.some((order) => order.id === task.orderId);
+  if (task.type !== 'size') return false;
+  const { contractId } = task.position;
+  const isClosing = state.ledger.closes.some(
+    (close) => !close.resolved && close.position.contractId === contractId,
+  );
+  if (isClosing || !isMatched(state, contractId)) return false;
+  const position = findPosition(state, task.position);
+  if (!position) return true;
+
+  const size = Math.abs(position.size);
+  if (task.maxSize !== null && size > task.maxSize) return false;
+  return task.closeSentAt === null || size >= task.startSize || !hasOversizedExits(state, position);
+}
+
+function withProgress(task: Task, state: AccountState): Task {
+  const metAt = looksDone(task, state) ? (task.metAt ?? state.revision) : null;
+  return metAt === task.metAt ? task : { ...task, metAt };
+}
+
+/** Ends the tasks that looked done before the read began, and still do. */
+function withoutConfirmed(tasks: Tasks, event: AccountEvent): Tasks {
+  if (event.type !== 'account.read' || !event.positions.complete || !event.openOrders.complete) return tasks;
+  const isConfirmed = (task: Task): boolean => task.metAt !== null && task.metAt <= event.read.revision;
+  const isStillNamed = (task: Task): boolean =>
+    task.type === 'cancel' &&
+    tasks.some(
+      (other) => other.type === 'size' && !isConfirmed(other) && other.exitOrderIds.includes(task.orderId),
+    );
+  return kept(tasks, (task) => !isConfirmed(task) || isStillNamed(task));
+}
+
+/** What observing rules would have imposed lasts as long as the trader has not done it by hand. */
+function observedNow(state: AccountState): Imposed {
+  const { observed } = state.ledger;
+  const locks = unexpired(observed.locks, state.now);
+  const tasks = kept(observed.tasks, (task) => {
+    if (task.type === 'cancel') return state.orders.some((order) => order.id === task.orderId);
+    const size = Math.abs(findPosition(state, task.position)?.size ?? 0);
+    return size > (task.type === 'size' ? (task.maxSize ?? 0) : 0);
+  });
+  return locks === observed.locks && tasks === observed.tasks ? observed : { locks, tasks };
+}
+
+export function withUpkeep(before: AccountState, event: AccountEvent): AccountState {
+  const liveLocks = unexpired(before.locks, before.now);
+  if (!before.loaded) return liveLocks === before.locks ? before : { ...before, locks: liveLocks };
+
+  const locks = mapped(liveLocks, (lock) => withAllowance(lock, before));
+  const state = withLedger(locks === before.locks ? before : { ...before, locks }, {
+    observed: observedNow(before),
+  });
+  let tasks = withLockTasks(withoutEnded(state.tasks, state), state);
+  tasks = withUndoTasks(withLeftoverTasks(tasks, state), state);
+  tasks = withTrimTasks(tasks, state, event);
+  tasks = mapped(tasks, (task) => withProgress(withExitsNoted(task, state), state));
+  tasks = withoutConfirmed(tasks, event);
+  if (event.type === 'account.read') tasks = kept(tasks, (task) => !isReprieved(task, state));
+  return withFitsNoted(tasks === state.tasks ? state : { ...state, tasks }, event);
+}

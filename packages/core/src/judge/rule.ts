@@ -1,0 +1,41 @@
+import type { AccountEvent } from '../account/account-event.js';
+import type { Action, Mode } from '../account/action.js';
+import type { Json } from '../account/records.js';
+import type { AccountState } from '../account/state.js';
+
+/** How much of one limit is used. `used` and `room` are null while the figure is unknown. */
+export interface Usage {
+  /** Such as "Daily loss" or "MNQ contracts". */
+  readonly label: string;
+  readonly unit: 'dollars' | 'contracts' | 'trades' | 'seconds';
+  readonly limit: number;
+  readonly used: number | null;
+  readonly room: number | null;
+  /** For a limit on the day's P&L: the P&L at which it breaks. */
+  readonly atPnl?: number;
+}
+
+/** Its functions are pure: they do no I/O, and take the time from `state.now`. */
+export interface Rule {
+  /** In snake_case, and unique among an account's rules. */
+  readonly name: string;
+  readonly mode: Mode;
+  /** The validated options, defaults filled in. */
+  readonly options: unknown;
+  /** The rule and its limits in plain words. */
+  readonly description: string;
+  /** False lets the engine skip the rule on quotes. It still runs on the clock's tick each second. */
+  readonly onQuotes: boolean;
+  /** What the engine must fetch for it: `state.peers`, `state.pastDays`. */
+  readonly needs: readonly ('peers' | 'history')[];
+  /** Doubts about the options that are no errors, such as a symbol that nobody knows. */
+  readonly warnings: readonly string[];
+  /** Judges the state, which already includes the event. */
+  evaluate(event: AccountEvent, state: AccountState): Action | null;
+  /**
+   * Runs before `evaluate`. Its result becomes `state.memory[name]`, which survives a restart. It returns the value
+   * that is there already when nothing has changed.
+   */
+  readonly remember: ((event: AccountEvent, state: AccountState) => Json | undefined) | null;
+  usage(state: AccountState): readonly Usage[];
+}

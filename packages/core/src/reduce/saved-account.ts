@@ -1,0 +1,59 @@
+import { withLedger } from '../account/ledger.js';
+import { newAccountState } from '../account/new-account.js';
+import type { Trade } from '../account/records.js';
+import type { AccountState, Ledger, OwnClose } from '../account/state.js';
+import { unpriced } from './marks.js';
+import { withTrades } from './trades.js';
+
+/** What of an account survives a restart, beside its trades. An adapter stores it as one JSON value. */
+export interface SavedAccount
+  extends Pick<
+      AccountState,
+      | 'id'
+      | 'name'
+      | 'canTrade'
+      | 'schedule'
+      | 'day'
+      | 'balance'
+      | 'startBalance'
+      | 'realizedPnl'
+      | 'positions'
+      | 'locks'
+      | 'tasks'
+      | 'memory'
+    >,
+    Pick<Ledger, 'closes' | 'ownOrderIds' | 'observed' | 'notices' | 'waivers'> {
+  readonly savedAt: number;
+}
+
+export function saveAccount(state: AccountState): SavedAccount {
+  const { id, name, canTrade, schedule, day, balance, startBalance, realizedPnl } = state;
+  const { positions, locks, tasks, memory } = state;
+  const { closes, ownOrderIds, observed, notices, waivers } = state.ledger;
+  const account = { id, name, canTrade, schedule, day, balance, startBalance, realizedPnl, positions };
+  const enforcement = { locks, tasks, closes, ownOrderIds, observed, notices, waivers };
+  return { ...account, ...enforcement, memory, savedAt: state.now };
+}
+
+/** The state as it was saved. It counts as not loaded until a read has brought it up to date. */
+export function restoreAccount(saved: SavedAccount, trades: readonly Trade[]): AccountState {
+  const { id, name, schedule, savedAt, ownOrderIds, observed, notices, waivers } = saved;
+  const state: AccountState = {
+    ...newAccountState({ id, name, schedule, now: savedAt }),
+    canTrade: saved.canTrade,
+    day: saved.day,
+    balance: saved.balance,
+    startBalance: saved.startBalance,
+    positions: saved.positions.map(unpriced),
+    locks: saved.locks,
+    // Revisions start again in each run.
+    tasks: saved.tasks.map((task) => ({ ...task, metAt: null })),
+    memory: saved.memory,
+  };
+  const closes = saved.closes.map((close): OwnClose => {
+    // The reply to a close that was in flight will never come.
+    const outcome = close.outcome === 'pending' ? 'unclear' : close.outcome;
+    return { ...close, outcome, answeredRevision: 0 };
+  });
+  return withTrades(withLedger(state, { closes, ownOrderIds, observed, notices, waivers }), trades);
+}

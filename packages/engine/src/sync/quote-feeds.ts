@@ -1,0 +1,190 @@
+import {
+  type Instrument,
+  marketSpellAt,
+  type Position,
+  positionIn,
+  type Quote,
+  symbolOf,
+} from '@riskrail/core';
+import type { Context } from '../guard/context.js';
+import type { Guard } from '../guard/guard.js';
+
+const STALE_MS = 10_000;
+const MIN_BARS_GAP_MS = 2_000;
+/** Bars may be asked for 50 times in 30 s. This keeps all contracts together to 40. */
+const BARS_GAP_PER_CONTRACT_MS = 750;
+const INSTRUMENT_RETRY_MS = 5_000;
+const TIME_ONE_QUOTE_IN = 64;
+
+interface Feed {
+  readonly contractId: string;
+  readonly holders: Set<Guard>;
+  readonly unwatch: () => void;
+  readonly watchedAt: number;
+  /** The stream's latest quote with a price. */
+  latest: Quote | null;
+  quotes: number;
+  isStale: boolean;
+  refreshedAt: number;
+  barsAskedAt: number;
+  instrumentAskedAt: number;
+}
+
+function differs(position: Position, instrument: Instrument): boolean {
+  return (
+    position.instrument?.tickSize !== instrument.tickSize ||
+    position.instrument.tickValue !== instrument.tickValue
+  );
+}
+
+/** Keeps every held contract priced: from the stream while it flows, and from bars while it does not. */
+export class QuoteFeeds {
+  readonly #context: Context;
+  readonly #feeds = new Map<string, Feed>();
+  readonly #instruments = new Map<string, Instrument>();
+
+  constructor(context: Context) {
+    this.#context = context;
+  }
+
+  onQuote(quote: Quote): void {
+    const { clock, reporter, connections } = this.#context;
+    const at = clock.now();
+    const feed = this.#feeds.get(quote.contractId);
+    if (!feed) return;
+    this.#deliver(feed, quote, at);
+    if (quote.last !== null || quote.bid !== null || quote.ask !== null) feed.latest = quote;
+    if (++feed.quotes % TIME_ONE_QUOTE_IN === 0)
+      reporter.timed('event_lag', Math.max(0, connections.gatewayNow() - quote.at));
+    if (reporter.wants('quote.updated'))
+      reporter.emit({ type: 'quote.updated', at, severity: 'debug', source: 'gateway', quote });
+  }
+
+  /** Makes the subscriptions follow what the account holds. */
+  follow(guard: Guard, positions: readonly Position[]): void {
+    for (const feed of this.#feeds.values()) {
+      if (
+        positions.some((position) => position.contractId === feed.contractId) ||
+        !feed.holders.delete(guard)
+      )
+        continue;
+      if (feed.holders.size > 0) continue;
+      feed.unwatch();
+      this.#feeds.delete(feed.contractId);
+    }
+    for (const { contractId } of positions) {
+      const feed = this.#feeds.get(contractId) ?? this.#open(contractId);
+      feed.holders.add(guard);
+      this.#catchUp(feed, guard);
+    }
+  }
+
+  /** The stream has gone, and its prices with it. */
+  dropMarks(): void {
+    const at = this.#context.clock.now();
+    const holders = new Set([...this.#feeds.values()].flatMap((feed) => [...feed.holders]));
+    for (const feed of this.#feeds.values()) feed.latest = null;
+    for (const guard of holders) guard.dispatch({ type: 'quotes.lost', at });
+    this.tick();
+  }
+
+  tick(): void {
+    for (const feed of this.#feeds.values()) {
+      void this.#readInstrument(feed);
+      this.#watchForSilence(feed);
+      if (feed.isStale || this.#context.connections.streams.market !== 'up') void this.#priceFromBars(feed);
+    }
+  }
+
+  /** Why a position is not priced as it should be, if it is not. */
+  troubleWith({ contractId, symbol, instrument }: Position): string | null {
+    if (!instrument) return `The tick value of ${contractId} is not known yet, so neither is its open P&L`;
+    const feed = this.#feeds.get(contractId);
+    return feed && this.#isStale(feed) ? `No live quotes for ${symbol}; it is priced from bars` : null;
+  }
+
+  #open(contractId: string): Feed {
+    const { broker, clock } = this.#context;
+    const times = { watchedAt: clock.now(), refreshedAt: 0, barsAskedAt: 0, instrumentAskedAt: 0 };
+    const feed = {
+      contractId,
+      holders: new Set<Guard>(),
+      unwatch: broker.watchQuotes(contractId),
+      latest: null,
+      quotes: 0,
+      isStale: false,
+      ...times,
+    };
+    this.#feeds.set(contractId, feed);
+    void this.#readInstrument(feed);
+    return feed;
+  }
+
+  #deliver(feed: Feed, quote: Quote, at: number): void {
+    const event = { type: 'quote.updated', at, quote } as const;
+    for (const guard of feed.holders) guard.dispatch(event);
+  }
+
+  /** Gives a position what the feed knew before it was opened, or found. */
+  #catchUp(feed: Feed, guard: Guard): void {
+    const position = positionIn(guard.state, feed.contractId);
+    const instrument = this.#instruments.get(feed.contractId);
+    const at = this.#context.clock.now();
+    if (position && instrument && differs(position, instrument))
+      guard.dispatch({ type: 'instrument.read', at, instrument });
+    else if (
+      position?.mark === null &&
+      feed.latest &&
+      guard.state.matched &&
+      feed.latest.at > position.lastFillAt &&
+      position.prices.bookAt < feed.latest.at
+    ) {
+      guard.dispatch({ type: 'quote.updated', at, quote: feed.latest });
+    }
+  }
+
+  async #readInstrument(feed: Feed): Promise<void> {
+    const { broker, clock } = this.#context;
+    if (
+      this.#instruments.has(feed.contractId) ||
+      Math.abs(clock.now() - feed.instrumentAskedAt) < INSTRUMENT_RETRY_MS
+    )
+      return;
+    feed.instrumentAskedAt = clock.now();
+    const instrument = await broker.instrument(feed.contractId);
+    if (instrument.isErr()) return;
+    this.#instruments.set(feed.contractId, instrument.value);
+    for (const guard of this.#feeds.get(feed.contractId)?.holders ?? []) this.#catchUp(feed, guard);
+  }
+
+  #isStale(feed: Feed): boolean {
+    const { clock, connections } = this.#context;
+    const now = connections.gatewayNow();
+    const spell = marketSpellAt(symbolOf(feed.contractId), now);
+    const quotedAt = feed.latest?.at ?? now - (clock.now() - feed.watchedAt);
+    return spell.open && now - Math.max(quotedAt, spell.from) >= STALE_MS;
+  }
+
+  #watchForSilence(feed: Feed): void {
+    const { broker, clock, connections, reporter } = this.#context;
+    const wasStale = feed.isStale;
+    feed.isStale = this.#isStale(feed);
+    if (!feed.isStale || connections.streams.market !== 'up') return;
+    if (Math.abs(clock.now() - feed.refreshedAt) >= STALE_MS) {
+      feed.refreshedAt = clock.now();
+      broker.refreshQuotes(feed.contractId);
+    }
+    if (wasStale || !reporter.isDue(`stale ${feed.contractId}`)) return;
+    const message = `No quote for ${symbolOf(feed.contractId)} in ${STALE_MS / 1000} s, so its mark is stale. Subscribing again, and pricing it from bars meanwhile.`;
+    reporter.anomaly('warning', 'stale_quotes', message);
+  }
+
+  async #priceFromBars(feed: Feed): Promise<void> {
+    const { broker, clock } = this.#context;
+    const gapMs = Math.max(MIN_BARS_GAP_MS, this.#feeds.size * BARS_GAP_PER_CONTRACT_MS);
+    if (Math.abs(clock.now() - feed.barsAskedAt) < gapMs) return;
+    feed.barsAskedAt = clock.now();
+    const quote = (await broker.lastPrice(feed.contractId)).unwrapOr(null);
+    if (quote) this.#deliver(feed, quote, clock.now());
+  }
+}
