@@ -4,6 +4,7 @@ import { isBuiltin } from 'node:module';
 import { posix } from 'node:path';
 import ts from 'typescript';
 import { allPackages, conclude, type Package, projectFiles, rootPackage } from '../scripts/workspace.js';
+import { circlesIn, roomProblem } from './rooms.js';
 
 const LIBRARY: Record<string, string[]> = {
   core: [],
@@ -38,12 +39,15 @@ function mayImport({ manifest }: Package, name: string): boolean {
   return MAY_IMPORT[shortName(manifest.name)]?.includes(shortName(name)) ?? false;
 }
 
+function targetOf(file: string, specifier: string): string {
+  return posix.join(posix.dirname(file), specifier);
+}
+
 function importProblem(owner: Package, file: string, specifier: string): string | null {
   if (specifier.startsWith('.')) {
-    const target = posix.join(posix.dirname(file), specifier);
-    const staysInside =
-      target.startsWith(`${owner.sourceFolder}/`) || target === `${owner.folder}/package.json`;
-    return staysInside ? null : "lies outside the package's source";
+    const target = targetOf(file, specifier);
+    if (target.startsWith(`${owner.sourceFolder}/`)) return roomProblem(file, target);
+    return target === `${owner.folder}/package.json` ? null : "lies outside the package's source";
   }
   if (isBuiltin(specifier)) return PURE.includes(shortName(owner.manifest.name)) ? 'needs Node' : null;
 
@@ -55,12 +59,23 @@ function importProblem(owner: Package, file: string, specifier: string): string 
 
 function sourceProblems(owner: Package): string[] {
   const files = projectFiles(owner.sourceFolder).filter((file) => /\.tsx?$/.test(file));
-  return files.flatMap((file) =>
-    ts.preProcessFile(readFileSync(file, 'utf8')).importedFiles.flatMap(({ fileName: specifier }) => {
+  const problems: string[] = [];
+  const graph = new Map<string, string[]>();
+  for (const file of files) {
+    const specifiers = ts
+      .preProcessFile(readFileSync(file, 'utf8'))
+      .importedFiles.map(({ fileName }) => fileName);
+    for (const specifier of specifiers) {
       const problem = importProblem(owner, file, specifier);
-      return problem === null ? [] : [`${file} imports ${specifier}, which ${problem}.`];
-    }),
-  );
+      if (problem !== null) problems.push(`${file} imports ${specifier}, which ${problem}.`);
+    }
+    const relative = specifiers.filter((specifier) => specifier.startsWith('.'));
+    graph.set(
+      file.replace(/\.tsx?$/, '.js'),
+      relative.map((specifier) => targetOf(file, specifier)),
+    );
+  }
+  return [...problems, ...circlesIn(graph).map((circle) => `These import each other: ${circle.join(' → ')}`)];
 }
 
 /** The root package bundles the others, so it needs just their third-party dependencies, at the same versions. */
