@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { findProgram } from '../../../riskrail/test/find-program.js';
+import { findProgram } from '../../riskrail/test/find-program.js';
 
 const { PROGRAMFILES, LOCALAPPDATA, 'PROGRAMFILES(X86)': PROGRAMFILES_X86 } = process.env;
 
