@@ -1,13 +1,7 @@
 import { type LiveConfig, verifyPassphrase } from '@riskrail/config';
 import type { Failure } from '@riskrail/core';
-import {
-  type ControlFailure,
-  type ControlResult,
-  type Controls,
-  type DaemonStatus,
-  idleStatus,
-} from '@riskrail/dashboard';
-import type { AccountRef, AccountStatus } from '@riskrail/engine';
+import type { ControlFailure, ControlResult, Controls, DaemonStatus } from '@riskrail/dashboard';
+import type { AccountRef, AccountStatus, Status } from '@riskrail/engine';
 import { err, ok, type Result } from 'neverthrow';
 import { findAccount, lockedMessage, MANUAL_LOCK_REASON, unlockedMessage } from './access/accounts.js';
 import { flattenAndConfirm } from './access/flatten-account.js';
@@ -114,5 +108,18 @@ export function createControls(setup: ShiftSetup, duty: Duty): Controls {
       return lines === null ? refuse('not_recording', 'No recording is under way.') : ok(lines);
     },
     metrics: () => outlets.metrics.text(status()),
+  };
+}
+
+/** The status while there is no manager to ask. */
+function idleStatus(now: number): Status {
+  return {
+    at: new Date(now).toISOString(),
+    running: false,
+    protection: 'offline',
+    connections: { rest: 'down', user: 'down', market: 'down' },
+    storage: 'ok',
+    budget: null,
+    accounts: [],
   };
 }

@@ -1,5 +1,9 @@
 export type * from './api/controls.js';
-export * from './api/daemon-status.js';
+export type * from './api/daemon-status.js';
 export { isRoutine } from './api/frame.js';
 export * from './api/routes.js';
-export { type LocalServer, startServer } from './server/server.js';
+export type { LocalServer } from './server/server.js';
+
+/** Loads the web server only when called, so that a command that needs just the routes starts fast. */
+export const startServer: typeof import('./server/server.js').startServer = async (options) =>
+  (await import('./server/server.js')).startServer(options);

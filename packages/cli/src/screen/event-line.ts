@@ -1,4 +1,5 @@
 import type { Severity } from '@riskrail/core';
+import type { Report } from '@riskrail/daemon';
 import { type Color, paint, safeLine } from '../terminal/terminal.js';
 
 const MARKS: Record<Severity, { readonly word: string; readonly color: Color }> = {
@@ -8,15 +9,8 @@ const MARKS: Record<Severity, { readonly word: string; readonly color: Color }> 
   critical: { word: 'ALERT', color: 'red' },
 };
 
-export interface LineFacts {
-  readonly at: number;
-  readonly severity: Severity;
-  readonly accountId?: number | undefined;
-  readonly message: string;
-}
-
 /** One line of a running daemon's output, in this computer's time. */
-export function eventLine({ at, severity, accountId, message }: LineFacts): string {
+export function eventLine({ at, severity, accountId, message }: Report): string {
   const { word, color } = MARKS[severity];
   const time = new Date(at).toTimeString().slice(0, 8);
   const account = accountId === undefined ? '' : `[${accountId}] `;

@@ -24,16 +24,3 @@ export interface DaemonStatus extends Status {
   /** A sentence for each alert channel that is failing. */
   readonly alertProblems: readonly string[];
 }
-
-/** The status while there is no manager to ask. */
-export function idleStatus(now: number): Status {
-  return {
-    at: new Date(now).toISOString(),
-    running: false,
-    protection: 'offline',
-    connections: { rest: 'down', user: 'down', market: 'down' },
-    storage: 'ok',
-    budget: null,
-    accounts: [],
-  };
-}

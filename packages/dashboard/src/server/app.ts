@@ -11,7 +11,7 @@ import { pageFiles } from './page-files.js';
 
 export function createApp(
   controls: Controls,
-  frames: FrameStream,
+  feed: FrameStream,
   tokens: Tokens,
   logger: Logger,
 ): Hono<NodeEnv> {
@@ -24,9 +24,8 @@ export function createApp(
   app.get(routes.stream, (context) => {
     const headers = { 'content-type': 'text/event-stream' };
     if (context.req.method === 'HEAD') return context.body(null, 200, headers);
-    if (frames.isFull)
-      throw new HttpError(503, 'too_many_viewers', 'Too many dashboards are open. Close one.');
-    frames.add(context.env.outgoing.writeHead(200, headers));
+    if (feed.isFull) throw new HttpError(503, 'too_many_viewers', 'Too many dashboards are open. Close one.');
+    feed.add(context.env.outgoing.writeHead(200, headers));
     return RESPONSE_ALREADY_SENT;
   });
   app.get(routes.health, (context) => {

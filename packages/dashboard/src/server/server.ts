@@ -46,9 +46,9 @@ export async function startServer(options: ServerOptions): Promise<Result<LocalS
   }
 
   const tokens = { command: newToken(), page: newToken() };
-  const frames = new FrameStream(controls, tokens.page, clock, logger);
+  const feed = new FrameStream(controls, tokens.page, clock, logger);
   // By default the adapter replaces the global Request and Response, which the gateway's client also uses.
-  const answer = getRequestListener(createApp(controls, frames, tokens, logger).fetch, {
+  const answer = getRequestListener(createApp(controls, feed, tokens, logger).fetch, {
     overrideGlobalObjects: false,
   });
   server.on('request', (request, response) => {
@@ -58,20 +58,15 @@ export async function startServer(options: ServerOptions): Promise<Result<LocalS
   server.on('error', (thrown) => logger.error({ error: messageOf(thrown) }, 'The local server failed'));
 
   const { port } = server.address() as AddressInfo;
-  return ok({
-    url: `http://${HOST}:${port}`,
-    port,
-    token: tokens.command,
-    close: () => close(server, frames),
-  });
+  return ok({ url: `http://${HOST}:${port}`, port, token: tokens.command, close: () => close(server, feed) });
 }
 
 function newToken(): string {
   return randomBytes(32).toString('base64url');
 }
 
-function close(server: Server, frames: FrameStream): Promise<void> {
-  frames.stop();
+function close(server: Server, feed: FrameStream): Promise<void> {
+  feed.stop();
   return new Promise((resolve) => {
     server.close(() => resolve());
     server.closeAllConnections();

@@ -1,4 +1,4 @@
-import { UnusableInput } from '../history/unusable-input.js';
+import { BadInput } from '../history/bad-input.js';
 
 const ZIP = [0x50, 0x4b, 0x03, 0x04];
 const OLD_EXCEL = [0xd0, 0xcf, 0x11, 0xe0];
@@ -33,7 +33,7 @@ function decode(bytes: Uint8Array): string {
 /** The text of a file in whatever encoding a spreadsheet saved it, with `\n` for every line ending. */
 export function textOf(content: Uint8Array | string): string {
   if (typeof content !== 'string' && (startsWith(content, ZIP) || startsWith(content, OLD_EXCEL))) {
-    throw new UnusableInput(
+    throw new BadInput(
       'unreadable',
       'this is a workbook or an archive, not a CSV file. Save the sheet as CSV, or use the file that TopstepX exported.',
     );

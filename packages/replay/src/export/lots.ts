@@ -1,6 +1,6 @@
 import { addMoney } from '@riskrail/core';
+import { BadInput, quoted } from '../history/bad-input.js';
 import type { Lot } from '../history/history.js';
-import { quoted, UnusableInput } from '../history/unusable-input.js';
 import { contractIdOf } from './contracts.js';
 import type { NumberColumn } from './numbers.js';
 import type { Row } from './table.js';
@@ -25,8 +25,8 @@ export function lotOf(
   { row, enteredAt, exitedAt }: TimedRow,
   readNumber: (row: Row, column: NumberColumn) => number,
 ): ExportedLot {
-  const refuse = (column: Exclude<keyof Row, 'line'>, fault: string): UnusableInput =>
-    new UnusableInput('unreadable', `line ${row.line}: ${column} ${quoted(row[column])} ${fault}.`);
+  const refuse = (column: Exclude<keyof Row, 'line'>, fault: string): BadInput =>
+    new BadInput('unreadable', `line ${row.line}: ${column} ${quoted(row[column])} ${fault}.`);
   // A cost is a cost, whichever sign a spreadsheet's owner gave it.
   const cost = (column: NumberColumn): number => (row[column] === '' ? 0 : Math.abs(readNumber(row, column)));
 

@@ -1,5 +1,5 @@
+import { BadInput, quoted } from '../history/bad-input.js';
 import type { History, Lot } from '../history/history.js';
-import { quoted, UnusableInput } from '../history/unusable-input.js';
 import { counted } from '../history/wording.js';
 import type { ExportedLot } from './lots.js';
 
@@ -27,7 +27,7 @@ function onceById(rows: readonly Kept[]): Kept[] {
     const twin = row.id === null ? undefined : kept.get(row.id);
     if (twin && !isSameTrade(twin.lot, row.lot)) {
       const places = `${twin.file.name} line ${twin.line} and ${row.file.name} line ${row.line}`;
-      throw new UnusableInput(
+      throw new BadInput(
         'unreadable',
         `${places} have the same Id ${quoted(row.id ?? '')} but are different trades. Correct or delete one.`,
       );

@@ -1,4 +1,4 @@
-import { quoted, UnusableInput } from '../history/unusable-input.js';
+import { BadInput, quoted } from '../history/bad-input.js';
 import type { Column, Row } from './table.js';
 
 export type DecimalMark = 'point' | 'comma';
@@ -61,7 +61,7 @@ export function numberReader(
   function markFor(row: Row, column: NumberColumn): DecimalMark {
     const mark = marks.get(column) ?? markShownBy(rows, [column]) ?? markShownBy(rows, NUMBER_COLUMNS);
     if (mark === null) {
-      throw new UnusableInput(
+      throw new BadInput(
         'ambiguous',
         `line ${row.line}: in ${column} ${quoted(row[column])}, the mark could set off decimals or thousands. ` +
           'Say which one marks decimals with --decimal point or --decimal comma.',
@@ -78,13 +78,10 @@ export function numberReader(
     if (value !== null && Math.abs(value) < MAX_VALUE) return value;
 
     const place = `line ${row.line}: ${column}`;
-    if (text === '') throw new UnusableInput('unreadable', `${place} is empty.`);
+    if (text === '') throw new BadInput('unreadable', `${place} is empty.`);
     if (value === null)
-      throw new UnusableInput(
-        'unreadable',
-        `${place} ${quoted(text)} is not a number of dollars or contracts.`,
-      );
-    throw new UnusableInput(
+      throw new BadInput('unreadable', `${place} ${quoted(text)} is not a number of dollars or contracts.`);
+    throw new BadInput(
       'unreadable',
       `${place} ${quoted(text)} is far too large. A spreadsheet may have taken its decimal point for a ` +
         'thousands mark: use the file that TopstepX exported.',

@@ -1,7 +1,7 @@
 import { isTimezone } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
+import { BadInput, failureOf, quoted } from '../history/bad-input.js';
 import type { History, Progress, ReplayError } from '../history/history.js';
-import { failureOf, quoted, UnusableInput } from '../history/unusable-input.js';
 import { textOf } from './decode.js';
 import { exportLimits } from './limits.js';
 import { lotOf } from './lots.js';
@@ -44,7 +44,7 @@ export function readExports(
     try {
       bytesLeft -= content.length;
       if (bytesLeft < 0) {
-        throw new UnusableInput(
+        throw new BadInput(
           'too_large',
           `a replay reads at most ${exportLimits.bytes / 1e6} MB. Export a shorter period.`,
         );

@@ -1,5 +1,5 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import { quoted, UnusableInput } from '../history/unusable-input.js';
+import { BadInput, quoted } from '../history/bad-input.js';
 import { counted } from '../history/wording.js';
 import { exportLimits } from './limits.js';
 
@@ -61,32 +61,26 @@ function findHeader(text: string): Header {
   const header = candidates.find((each) => missingFrom(each).length === 0);
   if (header) return header;
 
-  if (text.trim() === '') throw new UnusableInput('unreadable', `the file is empty. ${WHICH_EXPORT}`);
+  if (text.trim() === '') throw new BadInput('unreadable', `the file is empty. ${WHICH_EXPORT}`);
   if (candidates.some(({ keys }) => keys.includes('status') && keys.includes('createdat'))) {
-    throw new UnusableInput(
-      'unreadable',
-      `this is the Orders export, which has no P&L or fees. ${WHICH_EXPORT}`,
-    );
+    throw new BadInput('unreadable', `this is the Orders export, which has no P&L or fees. ${WHICH_EXPORT}`);
   }
   const [nearest] = candidates.toSorted((a, b) => knownColumns(b.keys) - knownColumns(a.keys));
   if (nearest && knownColumns(nearest.keys) >= 3) {
     const missing = missingFrom(nearest).join(', ');
-    throw new UnusableInput(
+    throw new BadInput(
       'unreadable',
       `the header on line ${nearest.lineIndex + 1} lacks ${missing}. ${WHICH_EXPORT}`,
     );
   }
-  throw new UnusableInput('unreadable', `no line names the columns ${REQUIRED.join(', ')}. ${WHICH_EXPORT}`);
+  throw new BadInput('unreadable', `no line names the columns ${REQUIRED.join(', ')}. ${WHICH_EXPORT}`);
 }
 
 function positionsOf(keys: readonly string[], line: number): readonly (readonly [Column, number])[] {
   return COLUMNS.map((column) => {
     const position = keys.indexOf(keyOf(column));
     if (position !== keys.lastIndexOf(keyOf(column))) {
-      throw new UnusableInput(
-        'unreadable',
-        `line ${line} has two columns named ${column}. Delete or rename one.`,
-      );
+      throw new BadInput('unreadable', `line ${line} has two columns named ${column}. Delete or rename one.`);
     }
     return [column, position];
   });
@@ -120,7 +114,7 @@ function eachRecord(text: string, header: Header, visit: (cells: string[], line:
     });
   } catch (thrown) {
     if (!(thrown instanceof CsvError)) throw thrown;
-    throw new UnusableInput(
+    throw new BadInput(
       'unreadable',
       `line ${lastLine + 1} has a quote that is never closed, or is over ${MAX_LINE_CHARACTERS} characters long.`,
     );
@@ -160,16 +154,16 @@ export function readTable(text: string, maxRows: number, onProgress: (share: num
       remarks.push(`line ${line} (${quoted(cells.filter(Boolean).join(' '))})`);
     } else if (cells.slice(width).some((cell) => cell !== '')) {
       const counts = `${cells.length} values, but the header on line ${headerLine} has ${width}`;
-      throw new UnusableInput(
+      throw new BadInput(
         'unreadable',
         `line ${line} has ${counts}. A number with a comma needs quotes around it.`,
       );
     } else if (positions.some(([column, position]) => position >= cells.length && column !== 'Commissions')) {
       // Only an empty last cell goes missing in a whole row.
       const counts = `${cells.length} values, but the header on line ${headerLine} has ${width}`;
-      throw new UnusableInput('unreadable', `line ${line} has ${counts}. The file may be cut short.`);
+      throw new BadInput('unreadable', `line ${line} has ${counts}. The file may be cut short.`);
     } else if (rows.push(row) > maxRows) {
-      throw new UnusableInput(
+      throw new BadInput(
         'too_large',
         `a replay reads at most ${counted(exportLimits.rows, 'row')}. Export a shorter period.`,
       );

@@ -1,6 +1,6 @@
 import { tradingDayAt } from '@riskrail/core';
 import { DateTime } from 'luxon';
-import { quoted, UnusableInput } from '../history/unusable-input.js';
+import { BadInput, quoted } from '../history/bad-input.js';
 import { counted } from '../history/wording.js';
 import { monthsToExpiry } from './contracts.js';
 import type { Row } from './table.js';
@@ -47,7 +47,7 @@ function writtenTime(row: Row, column: 'EnteredAt' | 'ExitedAt'): WrittenTime {
   const fault = time
     ? 'has no time of day. Use the file that TopstepX exported'
     : 'is not a date and time such as 11/02/2026 09:34:02 -05:00';
-  throw new UnusableInput('unreadable', `line ${row.line}: ${column} ${quoted(row[column])} ${fault}.`);
+  throw new BadInput('unreadable', `line ${row.line}: ${column} ${quoted(row[column])} ${fault}.`);
 }
 
 function exists({ entry, exit }: WrittenRow, reading: Reading): boolean {
@@ -85,7 +85,7 @@ function chooseReading(rows: readonly WrittenRow[]): Reading {
     const doubtful = credible && rows.find(({ entry, exit }) => differs(entry) || differs(exit));
     if (!doubtful) continue;
     const column = differs(doubtful.exit) ? 'ExitedAt' : 'EnteredAt';
-    throw new UnusableInput(
+    throw new BadInput(
       'ambiguous',
       `line ${doubtful.row.line}: the date in ${column} ${quoted(doubtful.row[column])} is ambiguous: it could be ` +
         'month first or day first. Say which with --date-order mdy or --date-order dmy.',
@@ -143,12 +143,12 @@ export function readTimes(
     if (date === null) {
       const order = reading[time.form] === 'mdy' ? 'month' : 'day';
       const hint = time.form === 'certain' ? '' : ` when read ${order} first (see --date-order)`;
-      throw new UnusableInput('unreadable', `${place()} is no date${hint}.`);
+      throw new BadInput('unreadable', `${place()} is no date${hint}.`);
     }
     const wallMs = date + (time.timeMs ?? 0);
     if (time.offsetMs !== null) return wallMs - time.offsetMs;
     if (inZone) return inZone(wallMs);
-    throw new UnusableInput(
+    throw new BadInput(
       'ambiguous',
       `${place()} has no time zone, so its trading day is ambiguous. Name the zone that the times are in, ` +
         'such as --timezone America/New_York.',

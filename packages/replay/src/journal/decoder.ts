@@ -1,6 +1,6 @@
 import type { AccountEvent, AccountState, Order, Peer, Trade } from '@riskrail/core';
 import { z } from 'zod';
-import { UnusableInput } from '../history/unusable-input.js';
+import { BadInput } from '../history/bad-input.js';
 import {
   type CheckpointCause,
   type ImposedEffects,
@@ -98,10 +98,7 @@ export function decodeFile(text: string, visit: (entry: Entry) => void): Ending 
   if (!opening.success) return { kind: 'damaged', line: 1 };
   if (opening.data[1] !== JOURNAL_VERSION) {
     const versions = `is in format ${opening.data[1]}, and this Riskrail reads format ${JOURNAL_VERSION}`;
-    throw new UnusableInput(
-      'unreadable',
-      `The journal ${versions}. Replay it with the release that wrote it.`,
-    );
+    throw new BadInput('unreadable', `The journal ${versions}. Replay it with the release that wrote it.`);
   }
 
   const entriesOf = entryReader();
@@ -109,7 +106,7 @@ export function decodeFile(text: string, visit: (entry: Entry) => void): Ending 
     try {
       for (const entry of entriesOf(JSON.parse(lines[index] ?? ''))) visit(entry);
     } catch (thrown) {
-      if (thrown instanceof UnusableInput) throw thrown;
+      if (thrown instanceof BadInput) throw thrown;
       return { kind: 'damaged', line: index + 1 };
     }
   }

@@ -1,7 +1,7 @@
 import type { RuleSettings } from '@riskrail/engine';
 import { err, ok, type Result } from 'neverthrow';
+import { BadInput, failureOf } from '../history/bad-input.js';
 import type { ReplayError } from '../history/history.js';
-import { failureOf, UnusableInput } from '../history/unusable-input.js';
 import { clockIn } from '../history/wording.js';
 import { sumOf } from '../what-if/fills.js';
 import { type AccountReplay, replayAccount } from './account-replay.js';
@@ -79,7 +79,7 @@ export async function replayJournal(
     }
     if (replays.size === 0) {
       const whose = account === undefined ? '' : ` of account ${account}`;
-      throw new UnusableInput(
+      throw new BadInput(
         'not_found',
         [`The journal of ${date} has no events${whose}.`, ...notes].join(' ').trim(),
       );

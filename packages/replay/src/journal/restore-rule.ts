@@ -1,6 +1,6 @@
 import type { Rule } from '@riskrail/core';
 import { findRule, formatDuration } from '@riskrail/rules';
-import { quoted, UnusableInput } from '../history/unusable-input.js';
+import { BadInput, quoted } from '../history/bad-input.js';
 import type { RecordedRule } from './format.js';
 
 function withDurationAt(value: unknown, [key, ...rest]: readonly PropertyKey[]): unknown {
@@ -17,7 +17,7 @@ export function restoreRule({ name, mode, options }: RecordedRule): Rule {
   const refused = kind?.schema.safeParse(options).error?.issues ?? [];
   const written = refused.reduce((next, issue) => withDurationAt(next, issue.path), options);
   if (!kind?.schema.safeParse(written).success) {
-    throw new UnusableInput(
+    throw new BadInput(
       'unknown_rule',
       `The journal has a rule ${quoted(name)} that this Riskrail cannot make. Name a config with --config.`,
     );

@@ -1,7 +1,7 @@
 import { findProduct, normalizeSymbol, products } from '@riskrail/core';
 import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
-import { expecting, plain, quoted, reading, Unreadable } from './written.js';
+import { expecting, Misread, plain, quoted, reading } from './written.js';
 
 const MAX_ITEMS = 500;
 const TOO_MANY = `has too many entries: the most is ${MAX_ITEMS}`;
@@ -14,7 +14,7 @@ export function listOf<Item extends z.ZodType>(item: Item, expected: string): z.
 /** Words, given as a list or as one text with commas between them. */
 function wordsOf<Word>(
   expected: string,
-  read: (written: string) => readonly Word[] | Unreadable,
+  read: (written: string) => readonly Word[] | Misread,
 ): z.ZodType<Word[], string | readonly string[]> {
   return z.union([z.string(), z.array(z.string())], expecting(expected)).transform((written, context) => {
     const words = typeof written === 'string' ? written.split(',', MAX_ITEMS + 1) : written;
@@ -28,9 +28,9 @@ function wordsOf<Word>(
 
 const SYMBOL = 'a symbol such as ES, nq or /MNQ';
 
-function readSymbol(written: string): string | Unreadable {
+function readSymbol(written: string): string | Misread {
   const name = normalizeSymbol(written);
-  return /^[A-Z0-9]{1,12}$/.test(name) ? name : new Unreadable(`is not allowed: write ${SYMBOL}`);
+  return /^[A-Z0-9]{1,12}$/.test(name) ? name : new Misread(`is not allowed: write ${SYMBOL}`);
 }
 
 export const symbol: z.ZodType<string, string> = z.string(expecting(SYMBOL)).transform(reading(readSymbol));
@@ -39,7 +39,7 @@ export const symbolPatterns = wordsOf('a list of symbols such as [ES, nq, "M*"]'
   const name = normalizeSymbol(written).replace(/\*+/g, '*');
   return /^[A-Z0-9*]{1,12}$/.test(name)
     ? [name]
-    : new Unreadable(`is not allowed: write ${SYMBOL}, or a pattern such as M*`);
+    : new Misread(`is not allowed: write ${SYMBOL}, or a pattern such as M*`);
 });
 
 /** A map from symbols, however they are spelled, to values. Its keys come out as tickers. */
@@ -56,8 +56,8 @@ export function bySymbol<Output, Input>(
     const byTicker: Record<string, Output> = {};
     for (const [key, each] of entries) {
       const ticker = readSymbol(key);
-      if (ticker instanceof Unreadable || ticker in byTicker) {
-        const cause = ticker instanceof Unreadable ? ticker.cause : `is ${ticker}, which is listed already`;
+      if (ticker instanceof Misread || ticker in byTicker) {
+        const cause = ticker instanceof Misread ? ticker.cause : `is ${ticker}, which is listed already`;
         context.addIssue({ code: 'custom', path: [key], message: `${quoted(key)} ${cause}` });
       } else {
         byTicker[ticker] = each;
@@ -84,13 +84,13 @@ export type Weekday = (typeof WEEKDAYS)[number];
 const DAY_NAMES = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];
 const DAYS = 'days such as Mon-Fri or [Mon, Wed, Fri]';
 
-function readDays(written: string): Weekday[] | Unreadable {
+function readDays(written: string): Weekday[] | Misread {
   const ends = plain(written)
     .replace(/^weekdays$/, 'mon-fri')
     .split(/ ?- ?| to /)
     .map((name) => (name.length < 2 ? -1 : DAY_NAMES.findIndex((day) => day.startsWith(name))));
   const [first = -1, last = first] = ends;
-  if (ends.length > 2 || ends.includes(-1)) return new Unreadable(`is not allowed: write ${DAYS}`);
+  if (ends.length > 2 || ends.includes(-1)) return new Misread(`is not allowed: write ${DAYS}`);
   const length = ((last - first + 7) % 7) + 1;
   return [...WEEKDAYS, ...WEEKDAYS].slice(first, first + length);
 }

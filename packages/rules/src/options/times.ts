@@ -1,7 +1,7 @@
 import { isTimezone } from '@riskrail/core';
 import { DateTime } from 'luxon';
 import { z } from 'zod';
-import { expecting, plain, reading, Unreadable } from './written.js';
+import { expecting, Misread, plain, reading } from './written.js';
 
 const UNITS = [
   { short: 'd', ms: 86_400_000, names: /^(d|days?)$/ },
@@ -14,25 +14,23 @@ const UNITS = [
 const MAX_DURATION_MS = 366 * 86_400_000;
 const DURATION = 'a duration such as 90s, 15 min or 1h30m';
 
-function readDuration(written: string): number | Unreadable {
+function readDuration(written: string): number | Misread {
   const text = plain(written);
   if (text === '0') return 0;
-  if (/^[\d.]+$/.test(text)) return new Unreadable(`has no unit: write ${text}s or ${text}m`);
-  if (/^\d+(:\d+)+$/.test(text)) return new Unreadable(`has no unit: write ${DURATION}`);
+  if (/^[\d.]+$/.test(text)) return new Misread(`has no unit: write ${text}s or ${text}m`);
+  if (/^\d+(:\d+)+$/.test(text)) return new Misread(`has no unit: write ${DURATION}`);
   if (/\d,\d|[1-9]\d*\.\d{3}(?!\d)/.test(text)) {
-    return new Unreadable(`is ambiguous, as its mark can mean decimals or thousands: write ${DURATION}`);
+    return new Misread(`is ambiguous, as its mark can mean decimals or thousands: write ${DURATION}`);
   }
-  if (!/^(\d+(\.\d+)? ?[a-z]+ ?)+$/.test(text)) return new Unreadable(`is not allowed: write ${DURATION}`);
+  if (!/^(\d+(\.\d+)? ?[a-z]+ ?)+$/.test(text)) return new Misread(`is not allowed: write ${DURATION}`);
 
   let totalMs = 0;
   for (const [, amount, name = ''] of text.matchAll(/([\d.]+) ?([a-z]+)/g)) {
     const unit = UNITS.find((each) => each.names.test(name));
-    if (!unit) return new Unreadable('has an unknown unit: use ms, s, m, h or d');
+    if (!unit) return new Misread('has an unknown unit: use ms, s, m, h or d');
     totalMs += Number(amount) * unit.ms;
   }
-  return totalMs > MAX_DURATION_MS
-    ? new Unreadable('is too long: the most is 366 days')
-    : Math.round(totalMs);
+  return totalMs > MAX_DURATION_MS ? new Misread('is too long: the most is 366 days') : Math.round(totalMs);
 }
 
 export const duration: z.ZodType<number, string> = z
@@ -59,7 +57,7 @@ export function formatDuration(ms: number): string {
 
 const TIME = 'a time such as 8:30, 15:10 or 3:10 PM';
 
-function readTime(written: string): string | Unreadable {
+function readTime(written: string): string | Misread {
   const text = plain(written)
     .replace(/^noon$/, '12:00')
     .replace(/^midnight$/, '0:00');
@@ -67,7 +65,7 @@ function readTime(written: string): string | Unreadable {
     /^(\d{1,2})(?::([0-5]\d)(?::00)?)? ?(?:([ap])\.? ?m\.?)?$/.exec(text) ?? [];
   const hour = Number(hours);
   const isValid = half ? hour >= 1 && hour <= 12 : minutes !== undefined && hour <= 23;
-  if (!isValid) return new Unreadable(`is not allowed: write ${TIME}`);
+  if (!isValid) return new Misread(`is not allowed: write ${TIME}`);
   const hourOfDay = half ? (hour % 12) + (half === 'p' ? 12 : 0) : hour;
   return `${String(hourOfDay).padStart(2, '0')}:${minutes ?? '00'}`;
 }
@@ -84,35 +82,35 @@ export const endTime: z.ZodType<string, string> = z.string(expecting(TIME)).tran
 
 const DATE = 'a date such as 2026-12-24';
 
-function readDate(written: string): string | Unreadable {
+function readDate(written: string): string | Misread {
   const text = plain(written);
   if (/^\d{1,2}[/.-]\d{1,2}[/.-]\d{2,4}$/.test(text)) {
-    return new Unreadable(`is ambiguous, as day and month can come in either order: write ${DATE}`);
+    return new Misread(`is ambiguous, as day and month can come in either order: write ${DATE}`);
   }
   const [, year, month, day] = /^(\d{4})[-/](\d{1,2})[-/](\d{1,2})$/.exec(text) ?? [];
   const iso = year && DateTime.utc(Number(year), Number(month), Number(day)).toISODate();
-  return iso || new Unreadable(`is not allowed: write ${DATE}`);
+  return iso || new Misread(`is not allowed: write ${DATE}`);
 }
 
 export const date: z.ZodType<string, string> = z.string(expecting(DATE)).transform(reading(readDate));
 
 const MOMENT = 'a date and time such as 2026-12-10 7:25, or a time alone for every day';
 
-function readMoment(written: string): string | Unreadable {
+function readMoment(written: string): string | Misread {
   const text = plain(written);
   const [, day, time = ''] = /^(\d+[-/.]\d+[-/.]\d+)[t ](.+)$/.exec(text) ?? [];
   if (day === undefined) {
     const daily = readTime(text);
-    return daily instanceof Unreadable ? new Unreadable(`is not allowed: write ${MOMENT}`) : daily;
+    return daily instanceof Misread ? new Misread(`is not allowed: write ${MOMENT}`) : daily;
   }
   if (/(z|[-+]\d\d:?\d\d)$/.test(time)) {
     const exact = DateTime.fromISO(`${day}T${time.toUpperCase().replace(' ', '')}`, { zone: 'utc' });
-    return exact.toISO() ?? new Unreadable(`is not allowed: write ${MOMENT}`);
+    return exact.toISO() ?? new Misread(`is not allowed: write ${MOMENT}`);
   }
   const isoDay = readDate(day);
-  if (isoDay instanceof Unreadable) return isoDay;
+  if (isoDay instanceof Misread) return isoDay;
   const isoTime = readTime(time);
-  return isoTime instanceof Unreadable ? isoTime : `${isoDay}T${isoTime}`;
+  return isoTime instanceof Misread ? isoTime : `${isoDay}T${isoTime}`;
 }
 
 /** Gives `HH:mm`, `YYYY-MM-DDTHH:mm` in no zone, or an ISO time in UTC when an offset was written. */
@@ -126,8 +124,8 @@ export const timezone: z.ZodType<string, string> = z.string(expecting(TIMEZONE))
     if (/^(utc|gmt)$/i.test(name)) return 'UTC';
     // Node knows EST as a fixed offset, which is an hour out all summer.
     if (/^[a-z]{2,4}$/i.test(name)) {
-      return new Unreadable(`is ambiguous, as it may or may not follow daylight saving: write ${TIMEZONE}`);
+      return new Misread(`is ambiguous, as it may or may not follow daylight saving: write ${TIMEZONE}`);
     }
-    return isTimezone(name) ? name : new Unreadable(`is not allowed: write ${TIMEZONE}`);
+    return isTimezone(name) ? name : new Misread(`is not allowed: write ${TIMEZONE}`);
   }),
 );

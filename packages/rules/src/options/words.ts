@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { expecting, plain, reading, Unreadable } from './written.js';
+import { expecting, Misread, plain, reading } from './written.js';
 
 const BOOLEAN = 'true or false (yes, no, on and off work too)';
 const MAX_TEXT_LENGTH = 500;
@@ -12,7 +12,7 @@ export const boolean: z.ZodType<boolean, boolean | string> = z
       if (['true', 'yes', 'y', 'on'].includes(word)) return true;
       return ['false', 'no', 'n', 'off'].includes(word)
         ? false
-        : new Unreadable(`is not allowed: write ${BOOLEAN}`);
+        : new Misread(`is not allowed: write ${BOOLEAN}`);
     }),
   );
 

@@ -4,7 +4,7 @@ const MAX_VALUE_LENGTH = 200;
 const MAX_QUOTED_LENGTH = 40;
 
 /** What a reader returns in place of a value: the end of a sentence that starts with what was written. */
-export class Unreadable {
+export class Misread {
   constructor(readonly cause: string) {}
 }
 
@@ -33,12 +33,12 @@ export function expecting(expected: string): {
 
 /** Turns a reader of one scalar into a zod transform that reports what it cannot read. */
 export function reading<Input, Output>(
-  read: (written: Input) => Output | Unreadable,
+  read: (written: Input) => Output | Misread,
 ): (written: Input, context: z.RefinementCtx) => Output {
   return (written, context) => {
     const tooLong = typeof written === 'string' && written.length > MAX_VALUE_LENGTH;
-    const result = tooLong ? new Unreadable(`is longer than ${MAX_VALUE_LENGTH} characters`) : read(written);
-    if (!(result instanceof Unreadable)) return result;
+    const result = tooLong ? new Misread(`is longer than ${MAX_VALUE_LENGTH} characters`) : read(written);
+    if (!(result instanceof Misread)) return result;
     context.addIssue({ code: 'custom', message: `${quoted(written)} ${result.cause}` });
     return z.NEVER;
   };

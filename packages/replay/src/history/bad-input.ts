@@ -1,7 +1,7 @@
 import type { ReplayError } from './history.js';
 
 /** Thrown from deep in a reader, and turned into a `Result` at the package's edge. */
-export class UnusableInput extends Error {
+export class BadInput extends Error {
   readonly code: ReplayError['code'];
 
   constructor(code: ReplayError['code'], message: string) {
@@ -12,7 +12,7 @@ export class UnusableInput extends Error {
 
 /** Anything else is a fault of ours, and is thrown on. */
 export function failureOf(thrown: unknown, place?: string): ReplayError {
-  if (!(thrown instanceof UnusableInput)) throw thrown;
+  if (!(thrown instanceof BadInput)) throw thrown;
   const message = place === undefined ? thrown.message : `${place}: ${thrown.message}`;
   return { code: thrown.code, message, retrySafe: true };
 }
