@@ -1,20 +1,11 @@
-/** The nearest-rank percentile, for a share between 0 and 1. */
-export function percentile(samples: readonly number[], share: number): number {
-  const sorted = samples.toSorted((first, second) => first - second);
-  return sorted[Math.ceil(share * sorted.length) - 1] ?? Number.NaN;
-}
-
 export function median(samples: readonly number[]): number {
-  return percentile(samples, 0.5);
+  const sorted = samples.toSorted((first, second) => first - second);
+  return sorted[Math.ceil(sorted.length / 2) - 1] ?? Number.NaN;
 }
 
 /** To three significant digits. */
 export function figure(value: number): string {
   return value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
-}
-
-export function megabytes(bytes: number): string {
-  return `${figure(bytes / 1e6)} MB`;
 }
 
 export function note(label: string, text: string): void {
@@ -23,10 +14,11 @@ export function note(label: string, text: string): void {
 
 export type Target = { readonly atMost: number } | { readonly atLeast: number };
 
-export function verdict(label: string, ratio: number, target: Target): void {
-  const isMet = 'atMost' in target ? ratio <= target.atMost : ratio >= target.atLeast;
-  const wanted = 'atMost' in target ? `at most ${target.atMost}x` : `at least ${target.atLeast}x`;
-  note(label, `${figure(ratio)}x, target ${wanted}: ${isMet ? 'met' : 'MISSED'}`);
+export function verdict(label: string, value: number, unit: string, target: Target): void {
+  const isMet = 'atMost' in target ? value <= target.atMost : value >= target.atLeast;
+  const wanted =
+    'atMost' in target ? `at most ${figure(target.atMost)}` : `at least ${figure(target.atLeast)}`;
+  note(label, `${figure(value)}${unit}, target ${wanted}${unit}: ${isMet ? 'met' : 'MISSED'}`);
 }
 
 /**

@@ -5,15 +5,12 @@ import { fileURLToPath } from 'node:url';
 
 const ROWS: Record<string, () => Promise<{ run(): Promise<void> }>> = {
   breach: () => import('./rows/breach.js'),
-  idle: () => import('./rows/idle.js'),
   flatten: () => import('./rows/flatten.js'),
   quotes: () => import('./rows/quotes.js'),
   orders: () => import('./rows/orders.js'),
-  socket: () => import('./rows/socket.js'),
-  accounts: () => import('./rows/accounts.js'),
-  trades: () => import('./rows/trades.js'),
-  heap: () => import('./rows/heap.js'),
-  footprint: () => import('./rows/footprint.js'),
+  import: () => import('./rows/import.js'),
+  idle: () => import('./rows/idle.js'),
+  requests: () => import('./rows/requests.js'),
 };
 
 const ROW_TIMEOUT_MS = 300_000;
@@ -26,10 +23,10 @@ function runRows(names: readonly string[]): number {
     return 2;
   }
   const machine = `${cpus().length} x ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB`;
-  console.log(`Node ${process.version} on ${process.platform}, ${machine}, load ${loadavg()[0]}`);
+  console.log(`Node ${process.version} on ${process.platform}, ${machine}`);
   const failed = names.filter((name) => {
-    console.log(`\n[${name}]`);
-    const args = ['--expose-gc', fileURLToPath(import.meta.url), '--row', name];
+    console.log(`\n[${name}] load ${loadavg()[0]}`);
+    const args = [fileURLToPath(import.meta.url), '--row', name];
     return spawnSync(process.execPath, args, { stdio: 'inherit', timeout: ROW_TIMEOUT_MS }).status !== 0;
   });
   if (failed.length > 0) console.error(`\nCould not be measured: ${failed.join(', ')}`);

@@ -4,12 +4,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Clock, systemClock } from '@riskrail/core';
+import type { DaemonStatus } from '@riskrail/daemon';
+import type { Simulator } from '@riskrail/simulator';
 
 export const MNQ = 'CON.F.US.MNQ.H27';
 export const ACCOUNT_ID = 101;
-export const BALANCE = 50_000;
+const BALANCE = 50_000;
 export const ENTRY_PRICE = 21_000;
-export const STOP_PRICE = 20_500;
+const STOP_PRICE = 20_500;
 /** One MNQ bought at the entry price has lost $320 here, which is past the limit on open loss. */
 export const BREACH_PRICE = 20_840;
 /** A Tuesday, 09:00 in Chicago. */
@@ -37,8 +39,11 @@ export function calmPrice(index: number): number {
   return ENTRY_PRICE + (((index * 8) % 21) - 10) * 0.25;
 }
 
-/** All sixteen rules, each in the form that looks at every quote if it has one. */
-function rules(locksOut: boolean): object {
+/**
+ * All sixteen rules, each in the form that looks at every quote if it has one. With `locksOut`, a breach flattens the
+ * whole account, in place of closing the one position.
+ */
+export function everyRule({ locksOut = false } = {}): object {
   return {
     auth_loss_guard: {},
     cooldown_after_loss: { tiers: [{ loss: 1_000, cooldown: '5m' }] },
@@ -77,33 +82,33 @@ export interface GatewayUrls {
   readonly marketHubUrl: string;
 }
 
-export interface ConfigChoices {
-  /** Left out where a stub takes the gateway's place. */
-  readonly gateway?: GatewayUrls;
-  /** A breach flattens the whole account, in place of closing the one position. */
-  readonly locksOut?: boolean;
-  readonly postgresUrl?: string;
-}
-
 const scratch = mkdtempSync(join(tmpdir(), 'riskrail-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));
 
 /** Writes a config into a folder of its own, and returns its path. Storage, logs and the journal keep their defaults. */
-export function writeConfig({ gateway, locksOut = false, postgresUrl }: ConfigChoices = {}): string {
+export function writeConfig(settings: object, { apiUrl, userHubUrl, marketHubUrl }: GatewayUrls): string {
   const path = join(mkdtempSync(join(scratch, 'daemon-')), 'riskrail.yaml');
-  const config = {
-    rules: rules(locksOut),
-    dashboard: { port: 0 },
-    gateway: gateway && {
-      api_url: gateway.apiUrl,
-      user_hub_url: gateway.userHubUrl,
-      market_hub_url: gateway.marketHubUrl,
-    },
-    storage: postgresUrl && { url: postgresUrl },
-  };
+  const gateway = { api_url: apiUrl, user_hub_url: userHubUrl, market_hub_url: marketHubUrl };
   // JSON is YAML too.
-  writeFileSync(path, JSON.stringify(config));
+  writeFileSync(path, JSON.stringify({ ...settings, gateway, dashboard: { port: 0 } }));
   return path;
+}
+
+/** Buys MNQ and protects it with a stop. */
+export function enter({ trader }: Simulator, accountId: number, size = 1): void {
+  trader.buy(accountId, MNQ, size);
+  trader.sell(accountId, MNQ, size, { type: 'stop', stopPrice: STOP_PRICE });
+}
+
+/** Whether this many positions are fully guarded, each with a price, and nothing is left to enforce. */
+export function isSettled({ accounts }: Pick<DaemonStatus, 'accounts'>, positionCount: number): boolean {
+  const positions = accounts.flatMap((account) => account.positions);
+  return (
+    accounts.length > 0 &&
+    accounts.every(({ protection, enforcing }) => protection === 'full' && enforcing.length === 0) &&
+    positions.length === positionCount &&
+    positions.every(({ unrealizedPnl }) => unrealizedPnl !== null)
+  );
 }
 
 /** What to add to the system's time for it to be that Tuesday morning, so that a row works at any hour. */
@@ -113,6 +118,8 @@ export const MORNING_OFFSET_MS = MORNING - Date.now();
 export function shiftedClock(offsetMs: number): Clock {
   return { now: () => Date.now() + offsetMs, after: systemClock.after };
 }
+
+export const clock = shiftedClock(MORNING_OFFSET_MS);
 
 const PATIENCE_MS = 30_000;
 

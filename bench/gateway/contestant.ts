@@ -1,78 +1,120 @@
-/** A gateway with a flowing market, and the daemon or the raw client at its other end. */
+/** A gateway with a flowing market, and the daemon or the raw client at the other end of a slow link. */
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Simulator } from '@riskrail/simulator';
-import { type Child, startChild } from '../child-process.js';
-import type { RawClientProcess } from '../processes/raw-client.js';
-import { ACCOUNT_ID, BREACH_PRICE, calmPrice, MNQ, STOP_PRICE, until } from '../scenario.js';
-import { type Exit, nextExits } from './arrivals.js';
-import { clock, type GuardedLogin, startGateway, startGuard } from './guarded-login.js';
+import { type Simulator, startSimulator } from '@riskrail/simulator';
+import { startChild } from '../child-process.js';
+import { figure, median, note, verdict } from '../figures.js';
+import type { DaemonProcess } from '../processes/daemon.js';
+import type { Call, RawClientProcess } from '../processes/raw-client.js';
+import {
+  ACCOUNT_ID,
+  BREACH_PRICE,
+  calmPrice,
+  clock,
+  enter,
+  everyRule,
+  MNQ,
+  MORNING_OFFSET_MS,
+  until,
+  writeConfig,
+} from '../scenario.js';
+import { exitsServed } from './arrivals.js';
 import { quoteMessage } from './quote-message.js';
+import { slowLinkTo } from './slow-link.js';
 
 const QUOTE_GAP_MS = 25;
 
 export interface Contestant {
   readonly gateway: Simulator;
-  /** Resolves once the client has caught up with this many positions. */
-  holding(positions: number): Promise<void>;
+  /** Milliseconds from each breaching quote to the last of its exits served. */
+  readonly samples: number[];
+  /** Resolves once the client has caught up with this many positions. Only the raw client is told what to send. */
+  ready(positions: number, exits: readonly Call[]): Promise<void>;
   stop(): Promise<void>;
 }
 
-export function daemonContestant(gateway: Simulator, { daemon, stop }: GuardedLogin): Contestant {
-  const holding = (positions: number): Promise<void> =>
-    until(`the daemon to hold ${positions} positions`, () => daemon.call('holds', positions));
-  return { gateway, holding, stop };
+export interface Pair {
+  readonly raw: Contestant;
+  readonly daemon: Contestant;
 }
 
-export async function startDaemonContestant(): Promise<Contestant> {
-  const gateway = await startGateway();
-  return daemonContestant(gateway, await startGuard(gateway));
+async function startDaemon(accounts: number[], locksOut: boolean): Promise<Contestant> {
+  const gateway = await startSimulator({ clock, accounts });
+  const configPath = writeConfig({ rules: everyRule({ locksOut }) }, await slowLinkTo(gateway));
+  const daemon = await startChild<DaemonProcess>('daemon');
+  const credentials = { userName: gateway.userName, apiKey: gateway.apiKey };
+  await daemon.call('start', { configPath, credentials, offsetMs: MORNING_OFFSET_MS });
+  return {
+    gateway,
+    samples: [],
+    ready: (positions) =>
+      until(`the daemon to hold ${positions} positions`, () => daemon.call('holds', positions)),
+    stop: () => daemon.call('stop').then(daemon.stop).then(gateway.stop),
+  };
 }
 
-export async function startRawContestant(): Promise<Contestant & { client: Child<RawClientProcess> }> {
-  const gateway = await startGateway({ rateLimit: false });
+async function startRawClient(accounts: number[]): Promise<Contestant> {
+  const gateway = await startSimulator({ clock, accounts, rateLimit: false });
   const client = await startChild<RawClientProcess>('raw-client');
-  const { apiUrl, marketHubUrl, userName, apiKey } = gateway;
-  await client.call('start', { apiUrl, marketHubUrl, userName, apiKey });
+  await client.call('start', {
+    ...(await slowLinkTo(gateway)),
+    userName: gateway.userName,
+    apiKey: gateway.apiKey,
+  });
   await gateway.waitForSubscription('SubscribeContractQuotes', MNQ);
-  return { gateway, client, holding: async () => {}, stop: () => client.stop().then(gateway.stop) };
+  return {
+    gateway,
+    samples: [],
+    ready: (_, exits) => client.call('arm', exits),
+    stop: () => client.stop().then(gateway.stop),
+  };
 }
 
-/** Buys one MNQ and protects it with a stop. */
-export async function enter({ gateway, holding }: Contestant): Promise<void> {
-  await holding(0);
+export async function startPair({ accounts = [ACCOUNT_ID], locksOut = false } = {}): Promise<Pair> {
+  const [raw, daemon] = await Promise.all([startRawClient(accounts), startDaemon(accounts, locksOut)]);
+  return { raw, daemon };
+}
+
+/** Leaves the account with one MNQ and its stop. */
+export async function holdOne({ gateway, ready }: Contestant): Promise<void> {
+  await ready(0, []);
   for (const { id } of gateway.venue.workingOrders(ACCOUNT_ID)) gateway.trader.cancel(id);
-  gateway.trader.buy(ACCOUNT_ID, MNQ, 1);
-  gateway.trader.sell(ACCOUNT_ID, MNQ, 1, { type: 'stop', stopPrice: STOP_PRICE });
-  await holding(1);
+  enter(gateway, ACCOUNT_ID);
+  await ready(1, [['Position/closeContract', { accountId: ACCOUNT_ID, contractId: MNQ }]]);
 }
 
-/** Sends each gateway's client 40 harmless quotes a second. */
-export async function flow(gateways: readonly Simulator[], durationMs: number): Promise<void> {
-  for (let index = 0; index < durationMs / QUOTE_GAP_MS; index++) {
+/** Sends each client 40 harmless quotes a second. */
+export async function flow(contestants: readonly Contestant[], durationMs: number): Promise<void> {
+  const endMs = performance.now() + durationMs;
+  for (let index = 0; performance.now() < endMs; index++) {
     const message = quoteMessage(calmPrice(index), clock.now());
-    for (const gateway of gateways) gateway.faults.sendRaw('market', message);
+    for (const { gateway } of contestants) gateway.faults.sendRaw('market', message);
     await sleep(QUOTE_GAP_MS);
   }
 }
 
-/** Sends the breaching quote, and resolves to the exits that it drew, timed from that moment. */
-export async function breach(gateway: Simulator, exitCount: number): Promise<Exit[]> {
+/** Sends the breaching quote, and takes a sample once its exits are served. */
+export async function breach(
+  { gateway, samples }: Contestant,
+  exitCount = 1,
+  accountId = ACCOUNT_ID,
+): Promise<void> {
   const message = quoteMessage(BREACH_PRICE, clock.now());
-  const served = nextExits(gateway, exitCount);
+  const served = exitsServed(gateway, exitCount);
   const sentMs = performance.now();
   gateway.faults.sendRaw('market', message);
-  return (await served).map((exit) => ({
-    ...exit,
-    receivedMs: exit.receivedMs - sentMs,
-    servedMs: exit.servedMs - sentMs,
-  }));
+  samples.push((await served) - sentMs);
+  assert.equal(gateway.venue.positions(accountId).length, 0, 'A position is still open');
 }
 
-/** Breaches the limit on the one position, and resolves to the close that it drew. */
-export async function breachOne(gateway: Simulator): Promise<Exit> {
-  const [close] = await breach(gateway, 1);
-  assert.equal(close?.call, 'Position/closeContract');
-  assert.equal(gateway.venue.positionSize(ACCOUNT_ID, MNQ), 0);
-  return close;
+/** Stops the contestants, and prints their times and the ratio of their medians. */
+export async function finish(pairs: readonly Pair[], label: string, atMost: number): Promise<void> {
+  await Promise.all(pairs.flatMap(({ raw, daemon }) => [raw.stop(), daemon.stop()]));
+  const rawMs = pairs.flatMap(({ raw }) => raw.samples);
+  const daemonMs = pairs.flatMap(({ daemon }) => daemon.samples);
+  const summary = (ms: number[]): string =>
+    `median ${figure(median(ms))} ms, worst ${figure(Math.max(...ms))} ms, of ${ms.length}`;
+  note('ws and node:http', summary(rawMs));
+  note('Riskrail', summary(daemonMs));
+  verdict(label, median(daemonMs) / median(rawMs), 'x', { atMost });
 }

@@ -1,62 +1,87 @@
-/** The engine with SQLite, logs, metrics and the journal, wired as the daemon wires them, on a stub for a gateway. */
+/** The engine with SQLite, logs, metrics and the journal, wired as the daemon wires them, and holding one position. */
 import assert from 'node:assert/strict';
-import { mkdir } from 'node:fs/promises';
+import { mkdir, readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Clock } from '@riskrail/core';
+import type { BrokerEvent } from '@riskrail/core';
 import { loadConfig } from '@riskrail/daemon';
 import { createRiskManager, type RiskManager } from '@riskrail/engine';
+import { startSimulator } from '@riskrail/simulator';
+import { projectX } from '@riskrail/transport';
 import { storageOf } from '../../packages/daemon/src/access/data-folder.js';
 import { openJournal } from '../../packages/daemon/src/journal/journal.js';
 import { Outlets } from '../../packages/daemon/src/outlets/outlets.js';
-import { journaledQuotes } from '../journaled-quotes.js';
-import { BREACH_PRICE, calmPrice, MORNING_OFFSET_MS, shiftedClock, until, writeConfig } from '../scenario.js';
-import { StubBroker } from './stub-broker.js';
+import {
+  ACCOUNT_ID,
+  BREACH_PRICE,
+  calmPrice,
+  clock,
+  enter,
+  everyRule,
+  isSettled,
+  MNQ,
+  until,
+  writeConfig,
+} from '../scenario.js';
 
-/** About as many judgements as one read of a busy socket brings, before the event loop turns. */
-const JUDGED_PER_TURN = 200;
-
-export interface DeskOptions {
-  readonly accountIds: readonly number[];
-  /** Opens the positions, before the engine starts. */
-  prepare?(broker: StubBroker): void;
-  readonly clock?: Clock;
-  readonly withJournal?: boolean;
-}
+/** About as many as one read of a busy socket brings, before the event loop turns. */
+const QUOTES_PER_TURN = 200;
+const EARLIER_ROUND_TRIPS = 10;
 
 export interface Desk {
   readonly manager: RiskManager;
-  readonly broker: StubBroker;
-  /** Sends harmless quotes, and checks that each holder of the contract judged each one. */
-  sendQuotes(count: number, holders: number): Promise<void>;
-  /** Checks that the rules were live all along: a breaching quote must close every holder's position. */
-  breach(holders: number): Promise<void>;
-  /** Resolves once SQLite has finished the writes that it has been given. */
-  stored(): Promise<void>;
-  /** Also checks that the journal holds every quote that was judged. */
+  /** Hands the engine harmless quotes as the transport would, and waits until all are judged and journaled. */
+  sendQuotes(count: number): Promise<void>;
+  /** First checks that the rules were live all along: a breaching quote must close the position. */
   stop(): Promise<void>;
 }
 
-export async function openDesk(options: DeskOptions): Promise<Desk> {
-  const { accountIds, clock = shiftedClock(MORNING_OFFSET_MS), withJournal = true } = options;
-  const config = (await loadConfig(writeConfig()))._unsafeUnwrap();
-  const { dataDir } = config;
-  await mkdir(dataDir);
-  const outlets = new Outlets({ config, clock, accountName: String, onReport() {} });
-  const journal = withJournal ? openJournal({ dataDir, logger: outlets.log, keepDays: 90, clock }) : null;
-  const broker = new StubBroker(clock, accountIds);
-  options.prepare?.(broker);
-  const storage = await storageOf(config, { login: undefined });
-  let quotesJudged = 0;
+/** A journal that dropped some did less work. */
+async function journaledQuotes(dataDir: string): Promise<number> {
+  const folder = join(dataDir, 'journal');
+  const files = await Promise.all(
+    (await readdir(folder)).map((name) => readFile(join(folder, name), 'utf8')),
+  );
+  return files.join('').match(/^\["quote"/gm)?.length ?? 0;
+}
 
+export async function openDesk(): Promise<Desk> {
+  const gateway = await startSimulator({ clock, accounts: [ACCOUNT_ID] });
+  for (let trips = 0; trips < EARLIER_ROUND_TRIPS; trips++) {
+    gateway.trader.buy(ACCOUNT_ID, MNQ, 1);
+    gateway.trader.sell(ACCOUNT_ID, MNQ, 1);
+  }
+  enter(gateway, ACCOUNT_ID);
+
+  const { userName, apiKey, apiUrl, userHubUrl, marketHubUrl } = gateway;
+  const broker = projectX({ userName, apiKey, apiUrl, userHubUrl, marketHubUrl, clock });
+  const connect = broker.connect.bind(broker);
+  let emit: (event: BrokerEvent) => void;
+  broker.connect = (listener, ...rest) => {
+    emit = listener;
+    return connect(listener, ...rest);
+  };
+  function quote(price: number): void {
+    emit({
+      type: 'quote',
+      quote: { contractId: MNQ, last: price, bid: price, ask: price + 0.25, at: clock.now() },
+    });
+  }
+
+  const config = (await loadConfig(writeConfig({ rules: everyRule() }, gateway)))._unsafeUnwrap();
+  await mkdir(config.dataDir);
+  const outlets = new Outlets({ config, clock, accountName: String, onReport() {} });
+  const journal = openJournal({ dataDir: config.dataDir, logger: outlets.log, keepDays: 90, clock });
+  let quotesJudged = 0;
   const manager = createRiskManager({
     ...config.settings,
     broker,
-    storage,
+    storage: await storageOf(config, { login: undefined }),
     clock,
     logger: outlets.log,
     monitor: {
       judged(judged) {
-        journal?.judged(judged);
+        journal.judged(judged);
         outlets.judged(judged);
         if (judged.event.type === 'quote.updated') quotesJudged++;
       },
@@ -65,38 +90,28 @@ export async function openDesk(options: DeskOptions): Promise<Desk> {
   });
   manager.on('*', (event) => outlets.feed.publish(event));
   (await manager.start())._unsafeUnwrap();
+  await until('the position to be guarded', () => isSettled(manager.status(), 1));
   assert.equal(manager.status().accounts[0]?.rules.length, 16);
 
   return {
     manager,
-    broker,
-    async sendQuotes(count, holders) {
+    async sendQuotes(count) {
       const judgedBefore = quotesJudged;
-      const quotesPerTurn = Math.ceil(JUDGED_PER_TURN / holders);
       for (let index = 1; index <= count; index++) {
-        broker.quote(calmPrice(index));
-        if (index % quotesPerTurn === 0 || index === count) await nextTurn();
+        quote(calmPrice(index));
+        if (index % QUOTES_PER_TURN === 0) await nextTurn();
       }
-      await journal?.flush();
-      assert.equal(quotesJudged - judgedBefore, count * holders);
-    },
-    async breach(holders) {
-      const closesBefore = broker.closes;
-      broker.quote(BREACH_PRICE);
-      assert.equal(broker.closes - closesBefore, holders);
-      await until('the closes to be confirmed', () =>
-        manager.status().accounts.every(({ enforcing }) => enforcing.length === 0),
-      );
-    },
-    async stored() {
-      await storage.loadDays(0);
-      assert.equal(manager.status().storage, 'ok');
+      await journal.flush();
+      assert.equal(quotesJudged - judgedBefore, count);
     },
     async stop() {
+      quote(BREACH_PRICE);
+      await until('the close', () => gateway.venue.positionSize(ACCOUNT_ID, MNQ) === 0);
       await manager.stop();
-      await journal?.close();
+      await journal.close();
       await outlets.close();
-      if (journal) assert.equal(await journaledQuotes(dataDir), quotesJudged, 'The journal dropped quotes');
+      await gateway.stop();
+      assert.equal(await journaledQuotes(config.dataDir), quotesJudged, 'The journal dropped quotes');
     },
   };
 }

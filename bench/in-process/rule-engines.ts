@@ -5,7 +5,7 @@
 import assert from 'node:assert/strict';
 import { evaluateExpressionSync, ZenEngine } from '@gorules/zen-engine';
 import { Engine } from 'json-rules-engine';
-import { figure, note, perSecond } from '../figures.js';
+import { perSecond } from '../figures.js';
 
 /** Each fact breaks its rule once it reaches its threshold. */
 export type Facts = Readonly<Record<string, number>>;
@@ -84,10 +84,4 @@ export async function ruleEngines(
     contestants[name] = () => perSecond(EVALUATIONS_PER_ROUND, () => evaluateRound(mode, factsAt));
   }
   return contestants;
-}
-
-/** Prints every contestant's rate, and returns that of the fastest rule engine. */
-export function reportRates(rates: Record<string, number>, engines: object): number {
-  for (const [name, rate] of Object.entries(rates)) note(name, `${figure(rate)} a second`);
-  return Math.max(...Object.keys(engines).map((name) => rates[name] ?? 0));
 }

@@ -5,7 +5,7 @@ import { text } from 'node:stream/consumers';
 import { WebSocket } from 'ws';
 import { serve } from '../child-process.js';
 import { RECORD_SEPARATOR } from '../gateway/quote-message.js';
-import { ACCOUNT_ID, BREACH_PRICE, MNQ } from '../scenario.js';
+import { BREACH_PRICE, MNQ } from '../scenario.js';
 
 const WARM_UP_REQUESTS = 100;
 
@@ -16,11 +16,11 @@ interface Start {
   readonly apiKey: string;
 }
 
-type Call = readonly [name: string, body: object];
+export type Call = readonly [name: string, body: object];
 
 const headers = { 'content-type': 'application/json', authorization: '' };
 const gateway: RequestOptions = { method: 'POST', agent: new Agent({ keepAlive: true }), headers };
-let exits: readonly Call[] = [['Position/closeContract', { accountId: ACCOUNT_ID, contractId: MNQ }]];
+let exits: readonly Call[] = [];
 
 function post([name, body]: Call): Promise<string> {
   return new Promise((resolve) => {
@@ -37,7 +37,7 @@ const functions = {
     Object.assign(gateway, { hostname, port });
     const { token } = JSON.parse(await post(['Auth/loginKey', { userName, apiKey }]));
     headers.authorization = `Bearer ${token}`;
-    for (let sent = 0; sent < WARM_UP_REQUESTS; sent++) await ping();
+    await Promise.all(Array.from({ length: WARM_UP_REQUESTS }, ping));
 
     const socket = new WebSocket(`${marketHubUrl}?access_token=${token}`);
     socket.on('message', (data) => {
@@ -51,7 +51,7 @@ const functions = {
     }
   },
 
-  /** Sets what a breach sends in place of the one close, and opens a connection for each. */
+  /** Sets what a breach sends, and opens a connection for each. */
   async arm(calls: readonly Call[]): Promise<void> {
     exits = calls;
     await Promise.all(calls.map(ping));

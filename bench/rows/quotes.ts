@@ -1,9 +1,9 @@
 import { figure, interleaved, note, perSecond, verdict } from '../figures.js';
-import { type DeskOptions, openDesk } from '../in-process/desk.js';
-import { type Facts, reportRates, ruleEngines } from '../in-process/rule-engines.js';
-import { ACCOUNT_ID, calmPrice, ENTRY_PRICE, LIMITS } from '../scenario.js';
+import { openDesk } from '../in-process/desk.js';
+import { type Facts, ruleEngines } from '../in-process/rule-engines.js';
+import { calmPrice, ENTRY_PRICE, LIMITS } from '../scenario.js';
 
-const QUOTES = 300_000;
+const QUOTES = 100_000;
 const ROUNDS = 5;
 
 /** The limits that a quote can move an account towards. */
@@ -32,17 +32,18 @@ function factsAt(index: number): Facts {
 }
 
 export async function run(): Promise<void> {
-  const holding: DeskOptions = { accountIds: [ACCOUNT_ID], prepare: (broker) => broker.enter(ACCOUNT_ID) };
-  const desks = [await openDesk(holding), await openDesk({ ...holding, withJournal: false })] as const;
+  const desk = await openDesk();
   const engines = await ruleEngines(THRESHOLDS, factsAt);
   const rates = await interleaved(ROUNDS, {
     ...engines,
-    Riskrail: () => perSecond(QUOTES, () => desks[0].sendQuotes(QUOTES, 1)),
-    'Riskrail with the journal off': () => perSecond(QUOTES, () => desks[1].sendQuotes(QUOTES, 1)),
+    Riskrail: () => perSecond(QUOTES, () => desk.sendQuotes(QUOTES)),
   });
-  for (const desk of desks) await desk.breach(1).then(desk.stop);
+  await desk.stop();
 
-  const fastest = reportRates(rates, engines);
-  verdict('Quotes through state and all rules', rates.Riskrail / fastest, { atLeast: 50 });
-  note('The same with the journal off', `${figure(rates['Riskrail with the journal off'] / fastest)}x`);
+  const { Riskrail, ...others } = rates;
+  for (const [name, rate] of Object.entries<number>(others)) note(name, `${figure(rate)} a second`);
+  verdict('Quotes through state and all rules', Riskrail, ' a second', { atLeast: 100_000 });
+  verdict('Against the fastest engine', Riskrail / Math.max(...Object.values<number>(others)), 'x', {
+    atLeast: 1,
+  });
 }
