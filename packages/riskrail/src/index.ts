@@ -25,6 +25,9 @@ export type {
   OrderRequest,
   OrderStatus,
   OrderType,
+  Outlook,
+  PassProgress,
+  PayoutProgress,
   Position,
   PositionRow,
   Quote,
@@ -70,7 +73,9 @@ export type {
 } from '@riskrail/engine';
 export { createRiskManager } from '@riskrail/engine';
 export type {
+  FirmPreset,
   Preset,
+  PresetAccount,
   PresetName,
   PresetOverrides,
   RuleDefinition,
@@ -86,6 +91,7 @@ export {
   dailyRealizedLoss,
   dailyRealizedProfit,
   dailyUnrealizedLoss,
+  definePreset,
   defineRule,
   formatDuration,
   goal,

@@ -1,4 +1,4 @@
-import { presetRules, presets } from '@riskrail/rules';
+import { definePreset, presetRules, presets } from '@riskrail/rules';
 import { timeline } from '@riskrail/rules/testing';
 import { expect, it } from 'vitest';
 
@@ -78,4 +78,21 @@ it('refuses unknown presets and rules with a suggestion', () => {
   expect(() => presetRules('topstep-50k', { maxContracts: { limit: 2 } })).toThrow(
     /did you mean max_contracts\?/,
   );
+});
+
+const ACME = { description: 'Acme 25K', asOf: '2026-11', rules: { max_contracts: { limit: 4 } } };
+
+it("makes the rules of another firm's preset, with overrides", () => {
+  const rules = presetRules(definePreset(ACME), { max_contracts: { countType: 'net' } });
+  expect(optionsOf(rules)).toMatchObject({ max_contracts: { limit: 4, countType: 'net' } });
+});
+
+it.each([
+  [{ asOf: 'November' }, /asOf.*month of its figures/],
+  [{ description: undefined }, /description/],
+  [{ rules: { max_contract: { limit: 4 } } }, /did you mean max_contracts\?/],
+  [{ rules: { max_contracts: { limit: 0 } } }, /max_contracts.*limit/],
+  [{ source: [] }, /did you mean sources\?/],
+])('refuses a preset with %j', (change, message) => {
+  expect(() => definePreset({ ...ACME, ...change })).toThrow(message);
 });

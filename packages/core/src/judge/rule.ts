@@ -15,6 +15,44 @@ export interface Usage {
   readonly atPnl?: number;
 }
 
+/** The way to passing an evaluation, in dollars. */
+export interface PassProgress {
+  /** Closed profit after costs, plus any open loss, less the costs of closing. */
+  readonly profit: number;
+  /** The target, or more after a day that was too large a share of it. */
+  readonly needed: number;
+  readonly bestDay: number;
+}
+
+/** The way to a payout, counted since the last one. */
+export interface PayoutProgress {
+  /** Days that made at least `winningDay` dollars, today included. */
+  readonly winningDays: number;
+  readonly winningDaysNeeded: number;
+  readonly winningDay: number;
+  readonly tradedDays: number;
+  readonly profit: number;
+  /** The best day's share of the profit. Null while there is no profit. */
+  readonly bestDayShare: number | null;
+}
+
+/** What a rule adds to its account's status. What it does not know, it leaves out. */
+export interface Outlook {
+  /** The equity at which the firm ends the account, and how far equity is above it, in dollars. */
+  readonly floor?: number;
+  readonly roomAboveFloor?: number;
+  /** The most contracts that may be held today. */
+  readonly contractsAllowed?: number;
+  readonly passing?: PassProgress;
+  readonly payout?: PayoutProgress;
+  /** Why its figures may be wrong, and what to do. Each makes protection `degraded`, while the rule keeps acting. */
+  readonly doubts?: readonly string[];
+  /** The preset that would fit, when a doubt is that the options are for another account. */
+  readonly likelyPreset?: string;
+  /** What the trader should know, though protection is no less for it. */
+  readonly warnings?: readonly string[];
+}
+
 /** Its functions are pure: they do no I/O, and take the time from `state.now`. */
 export interface Rule {
   /** In snake_case, and unique among an account's rules. */
@@ -38,4 +76,5 @@ export interface Rule {
    */
   readonly remember: ((event: AccountEvent, state: AccountState) => Json | undefined) | null;
   usage(state: AccountState): readonly Usage[];
+  outlook?(state: AccountState): Outlook;
 }

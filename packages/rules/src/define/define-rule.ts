@@ -4,6 +4,7 @@ import {
   type Action,
   type Json,
   type Mode,
+  type Outlook,
   type Rule,
   synchronous,
   type Usage,
@@ -71,6 +72,8 @@ export interface RuleDefinition<Schema extends OptionsSchema, Settings, Memory> 
   ): Verdict | null;
   /** How much of each limit is used, for `status()`. */
   usage?(state: AccountState, settings: NoInfer<Settings>, memory: NoInfer<Memory>): readonly Usage[];
+  /** What the rule adds to its account's status, such as a doubt that makes protection `degraded`. */
+  outlook?(state: AccountState, settings: NoInfer<Settings>, memory: NoInfer<Memory>): Outlook;
   /** For each option that has a stricter direction: whether its next value is at least as strict as its previous. */
   readonly stricter?: Strictness<OptionsOf<Schema>>;
   /** Null when past trades are enough to judge the rule with these options. */
@@ -111,7 +114,7 @@ function buildRule<Schema extends OptionsSchema, Settings, Memory>(
   definition: RuleDefinition<Schema, Settings, Memory>,
   options: WithMode<OptionsOf<Schema>>,
 ): Rule {
-  const { name, evaluate, remember, usage, onQuotes = true, needs = [] } = definition;
+  const { name, evaluate, remember, usage, outlook, onQuotes = true, needs = [] } = definition;
   const settings = definition.prepare ? definition.prepare(options) : (options as Settings);
   const initial = definition.memory as Memory;
   const memoryOf = (stored: Json | undefined): Memory =>
@@ -139,6 +142,7 @@ function buildRule<Schema extends OptionsSchema, Settings, Memory>(
         }
       : null,
     usage: (state) => usage?.(state, settings, memoryIn(state)) ?? NO_USAGE,
+    outlook: (state) => outlook?.(state, settings, memoryIn(state)) ?? {},
   };
 }
 
