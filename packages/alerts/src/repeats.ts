@@ -1,4 +1,4 @@
-import type { Clock, RiskEvent } from '@riskrail/core';
+import { type Clock, type RiskEvent, refusalKey } from '@riskrail/core';
 
 const FIRST_WINDOW_MS = 60_000;
 const LONGEST_WINDOW_MS = 15 * 60_000;
@@ -28,6 +28,7 @@ function topicOf(event: RiskEvent): unknown {
   if ('measure' in event) return event.measure;
   if ('advisor' in event) return [event.advisor, event.message];
   if ('position' in event) return event.position.contractId;
+  if (event.type === 'order.refused') return refusalKey(event);
   if ('order' in event) return event.order.id;
   if ('trade' in event) return event.trade.id;
   if ('reason' in event) return event.rule;

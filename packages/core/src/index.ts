@@ -1,6 +1,6 @@
 export type * from './account/account-event.js';
 export type * from './account/action.js';
-export { describeDuration, describeEvent } from './account/describe-event.js';
+export { describeDuration, describeEvent, refusalKey } from './account/describe-event.js';
 export * from './account/holdings.js';
 export { newAccountState } from './account/new-account.js';
 export * from './account/records.js';

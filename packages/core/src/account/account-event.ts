@@ -3,7 +3,7 @@ import type { Schedule } from '../market/trading-day.js';
 import type { Action, PositionRef } from './action.js';
 import type { Account, Json, Order, OrderRequest, PositionRow, Quote, Rows, Trade } from './records.js';
 import type { Severity } from './risk-event.js';
-import type { DayResult, Peer } from './state.js';
+import type { AccountState, DayResult, Peer } from './state.js';
 
 /** When a read began. What the stream has said since then is newer, and wins. */
 export interface ReadStart {
@@ -19,6 +19,26 @@ export interface Advice {
   /** Who says so. */
   readonly advisor: string;
   readonly data: Json;
+}
+
+/** An entry that has left through the gate, filled or not. */
+export interface SentEntry {
+  readonly at: number;
+  readonly order: OrderRequest;
+}
+
+/** What the gate knows of a proposed order, beside the state that it would lead to. */
+export interface GateFacts {
+  /** A `change` results in an entry. A `wider_stop` is put only to the rules that ask for those. */
+  readonly kind: 'entry' | 'change' | 'wider_stop';
+  /** The account as it is now. */
+  readonly current: AccountState;
+  /** How many entries would have filled, this order included. */
+  readonly entries: number;
+  /** The contract's last traded price, if a recent one is known. */
+  readonly lastPrice: number | null;
+  /** The account's latest entries, oldest first. */
+  readonly sent: readonly SentEntry[];
 }
 
 type Body =
@@ -66,7 +86,7 @@ type Body =
   | { readonly type: 'unlock.requested'; readonly rule: string | null; readonly by: string }
   | { readonly type: 'advisor.alert'; readonly advice: Advice }
   /** The pre-trade check: the state is what it would be once this order had filled, and is then thrown away. */
-  | { readonly type: 'order.proposed'; readonly order: OrderRequest };
+  | { readonly type: 'order.proposed'; readonly order: OrderRequest; readonly gate?: GateFacts };
 
 /** Everything that can happen to one account, as JSON. `at` is our clock when it arrived, in epoch milliseconds. */
 export type AccountEvent = Body & { readonly at: number };

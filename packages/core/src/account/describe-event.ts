@@ -1,7 +1,7 @@
 import { formatMoney } from '../market/money.js';
 import { symbolOf } from '../market/symbols.js';
 import type { Order, Trade } from './records.js';
-import type { LockSummary, PositionSummary, RiskEvent } from './risk-event.js';
+import type { AskedOrder, LockSummary, PositionSummary, RiskEvent } from './risk-event.js';
 
 const CONNECTION_NAMES = { rest: 'the gateway', user: 'the account stream', market: 'the quote stream' };
 
@@ -35,6 +35,10 @@ export function describeEvent(event: RiskEvent): string {
     case 'order.rejected':
     case 'order.expired':
       return `Order ${ORDER_VERBS[event.type]}: ${describeOrder(event.order)}.`;
+    case 'order.refused':
+      return describeRefusal(event);
+    case 'order.sent':
+      return `${event.by} asked to ${event.request} ${describeAsked(event.order)}: ${event.outcome.replaceAll('_', ' ')}.`;
     case 'trade.executed':
       return `Fill: ${describeTrade(event.trade)}.`;
     case 'trade.voided':
@@ -118,6 +122,30 @@ function describeOrder(order: Order): string {
   const text = `${order.side} ${order.size} ${symbolOf(order.contractId)} ${order.type.replace('_', ' ')}`;
   const price = order.stopPrice ?? order.limitPrice;
   return price === null ? text : `${text} at ${price}`;
+}
+
+function describeAsked({ id, side, size, contractId, type, stopPrice, limitPrice }: AskedOrder): string {
+  const price = stopPrice ?? limitPrice;
+  const words = [
+    id !== undefined && `order ${id}`,
+    side,
+    size,
+    contractId && symbolOf(contractId),
+    type?.replace('_', ' '),
+    price !== undefined && `at ${price}`,
+  ];
+  return words.filter(Boolean).join(' ') || 'an order';
+}
+
+function describeRefusal({ order, by, count, rule, reason }: RiskEvent<'order.refused'>): string {
+  const whose = by === null ? '' : ` from ${by}`;
+  const times = count > 1 ? `, ${count} times` : '';
+  return `Refused ${describeAsked(order)}${whose}${times}${rule ? ` (${rule})` : ''}: ${sentence(reason)}`;
+}
+
+/** Refusals with the same key are repeats, which are shown as one. */
+export function refusalKey({ accountId, by, code, rule, order }: RiskEvent<'order.refused'>): string {
+  return JSON.stringify([accountId, by, code, rule, order.contractId]);
 }
 
 function describeTrade(trade: Trade): string {

@@ -104,8 +104,12 @@ export interface OrderRequest {
   readonly stopPrice?: number;
   /** For a trailing stop: how many ticks it stays behind the market. */
   readonly trailTicks?: number;
+  /** In place of `trailTicks`: the price at which the trailing stop starts. */
+  readonly trailPrice?: number;
   /** A bracket leg, as a plain distance from the fill. */
   readonly stopLossTicks?: number;
+  /** Default: `stop`. */
+  readonly stopLossType?: 'stop' | 'trailing_stop';
   readonly takeProfitTicks?: number;
   /** Unique within the account. */
   readonly tag?: string;

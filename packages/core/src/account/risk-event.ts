@@ -1,5 +1,5 @@
 import type { Goal, LockKind, Mode } from './action.js';
-import type { Json, Order, Quote, Trade } from './records.js';
+import type { Json, Order, OrderRequest, Quote, Trade } from './records.js';
 
 export type Severity = 'debug' | 'info' | 'warning' | 'critical';
 
@@ -51,6 +51,9 @@ interface Report {
   readonly message: string;
 }
 
+/** What a bot asked for. It has an `id` once the gateway knows it. An invalid one has only its readable fields. */
+export type AskedOrder = Partial<OrderRequest> & { readonly id?: number };
+
 /** What each type of event carries beside `type`, `at`, `severity` and `source`. */
 export interface RiskEventFields {
   'position.opened': OfPosition;
@@ -63,6 +66,23 @@ export interface RiskEventFields {
   'order.cancelled': OfOrder;
   'order.rejected': OfOrder;
   'order.expired': OfOrder;
+  /** The gate turned an order or a change down. `count` says how many in a row it has refused alike. */
+  'order.refused': {
+    readonly accountId?: number;
+    readonly order: AskedOrder;
+    readonly code: string;
+    readonly rule: string | null;
+    readonly reason: string;
+    readonly by: string | null;
+    readonly count: number;
+  };
+  /** A named caller's request has passed the gate. `outcome` is `accepted`, `unclear` or an error's code. */
+  'order.sent': OfAccount & {
+    readonly by: string;
+    readonly request: 'place' | 'modify' | 'cancel' | 'close';
+    readonly order: AskedOrder;
+    readonly outcome: string;
+  };
   'trade.executed': OfAccount & { readonly trade: Trade };
   'trade.voided': OfAccount & { readonly trade: Trade };
   'quote.updated': { readonly quote: Quote };

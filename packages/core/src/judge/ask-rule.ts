@@ -61,11 +61,13 @@ export function failureOf(rule: Rule, thrown: unknown): Action {
   };
 }
 
-export function askRule(rule: Rule, event: AccountEvent, state: AccountState): Action | null {
-  try {
-    const action = rule.evaluate(event, state);
-    return action ? checked(rule, synchronous(action)) : null;
-  } catch (thrown) {
-    return failureOf(rule, thrown);
-  }
+/** @throws what the rule throws, and a TypeError for what it gets wrong. `failureOf` makes an action of either. */
+export function askRule(
+  rule: Rule,
+  event: AccountEvent,
+  state: AccountState,
+  rules: readonly Rule[],
+): Action | null {
+  const action = rule.evaluate(event, state, rules);
+  return action ? checked(rule, synchronous(action)) : null;
 }

@@ -1,19 +1,22 @@
 /** The pre-trade check: the same rules, asked about the state as it would be once an order had filled. */
+import type { GateFacts } from '../account/account-event.js';
 import type { Action, Goal } from '../account/action.js';
 import { lockCovers, positionIn } from '../account/holdings.js';
-import type { OrderRequest, Side } from '../account/records.js';
+import type { Order, OrderRequest, Side } from '../account/records.js';
 import type { AccountState, Execution, Position } from '../account/state.js';
 import { symbolOfGoal } from '../goals/impose.js';
 import { waiverAfter } from '../goals/waivers.js';
 import { builtInInstrument, symbolOf } from '../market/symbols.js';
 import { NO_PRICES } from '../reduce/marks.js';
-import { askRule } from './ask-rule.js';
+import { askRule, failureOf } from './ask-rule.js';
 import type { Rule } from './rule.js';
 
 /** The signed size that a contract could reach. */
 export interface Exposure {
   readonly contractId: string;
   readonly size: number;
+  /** Default: the held position's, or else the order's own price if the contract is the order's. */
+  readonly averagePrice?: number;
 }
 
 interface Entry {
@@ -29,17 +32,22 @@ export interface Proposal {
   readonly exposures: readonly Exposure[];
   /** The entry orders that would have filled, the order itself last. */
   readonly entries: readonly Entry[];
+  /** The orders that would still be working. Default: all that are now. */
+  readonly orders?: readonly Order[];
+  readonly gate?: GateFacts;
 }
 
-function positionAt(state: AccountState, { contractId, size }: Exposure, { order, at }: Proposal): Position {
+function positionAt(state: AccountState, exposure: Exposure, { order, at }: Proposal): Position {
+  const { contractId, size, averagePrice } = exposure;
   const held = positionIn(state, contractId);
-  if (held && held.size * size > 0) return { ...held, size };
+  if (held && held.size * size > 0) return { ...held, size, averagePrice: averagePrice ?? held.averagePrice };
+  const ownPrice = contractId === order.contractId ? (order.limitPrice ?? order.stopPrice) : undefined;
   return {
     id: 0,
     contractId,
     symbol: symbolOf(contractId),
     size,
-    averagePrice: order.limitPrice ?? order.stopPrice ?? held?.mark ?? 0,
+    averagePrice: averagePrice ?? ownPrice ?? held?.mark ?? 0,
     openedAt: at,
     heldSince: at,
     lastFillAt: at,
@@ -51,7 +59,7 @@ function positionAt(state: AccountState, { contractId, size }: Exposure, { order
   };
 }
 
-function stateAfter(state: AccountState, proposal: Proposal): AccountState {
+function executionsAfter(state: AccountState, proposal: Proposal): Execution[] {
   const at = Math.max(proposal.at, state.executions.at(-1)?.lastAt ?? 0);
   const fills = proposal.entries.map(({ contractId, side, size }, index): Execution => {
     const first = { at, tradeId: state.ledger.lastTradeId + 1 + index };
@@ -67,11 +75,21 @@ function stateAfter(state: AccountState, proposal: Proposal): AccountState {
       ours: false,
     };
   });
+  return [...state.executions, ...fills];
+}
+
+function stateAfter(state: AccountState, proposal: Proposal): AccountState {
+  let executions: Execution[] | undefined;
   return {
     ...state,
     now: proposal.at,
     positions: proposal.exposures.map((exposure) => positionAt(state, exposure, proposal)),
-    executions: [...state.executions, ...fills],
+    orders: proposal.orders ?? state.orders,
+    // Few rules look, and a copy costs more with each of the day's trades.
+    get executions() {
+      executions ??= executionsAfter(state, proposal);
+      return executions;
+    },
     // Closes under way make no room until they have filled.
     tasks: [],
   };
@@ -84,16 +102,30 @@ function wouldHit(goal: Goal, { order, at }: Proposal): boolean {
   return lockCovers({ symbol: symbolOfGoal(goal) }, symbolOf(order.contractId));
 }
 
-/** The first breach that would be enforced against the order, if there is one. */
+/** The first breach that would be enforced against the order, or the `problem` of an enforcing rule that throws. */
 export function judgeProposal(
   state: AccountState,
   proposal: Proposal,
   rules: readonly Rule[],
 ): Action | null {
   const projected = stateAfter(state, proposal);
-  const event = { type: 'order.proposed', at: proposal.at, order: proposal.order } as const;
+  const event = {
+    type: 'order.proposed',
+    at: proposal.at,
+    order: proposal.order,
+    gate: proposal.gate,
+  } as const;
+  const isWiderStop = proposal.gate?.kind === 'wider_stop';
   for (const rule of rules) {
-    const action = rule.mode === 'enforce' ? askRule(rule, event, projected) : null;
+    if (rule.mode !== 'enforce' || (isWiderStop && !rule.onWiderStops)) continue;
+    let action: Action | null;
+    try {
+      action = askRule(rule, event, projected, rules);
+    } catch (thrown) {
+      // An exit is never refused because something else is broken.
+      if (isWiderStop) continue;
+      return failureOf(rule, thrown);
+    }
     if (action?.kind !== 'breach') continue;
     const waiver = state.ledger.waivers[rule.name];
     if (waiver && waiverAfter(projected, waiver, action)) continue;

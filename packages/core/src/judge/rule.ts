@@ -64,17 +64,21 @@ export interface Rule {
   readonly description: string;
   /** False lets the engine skip the rule on quotes. It still runs on the clock's tick each second. */
   readonly onQuotes: boolean;
-  /** What the engine must fetch for it: `state.peers`, `state.pastDays`. */
-  readonly needs: readonly ('peers' | 'history')[];
+  /** True has the gate also ask it about a change that moves a protective stop farther away. */
+  readonly onWiderStops?: boolean;
+  /** What the engine must fetch for it: `state.peers`, `state.pastDays`, a limit order's `gate.lastPrice`. */
+  readonly needs: readonly ('peers' | 'history' | 'last_price')[];
   /** Doubts about the options that are no errors, such as a symbol that nobody knows. */
   readonly warnings: readonly string[];
-  /** Judges the state, which already includes the event. */
-  evaluate(event: AccountEvent, state: AccountState): Action | null;
+  /** Judges the state, which already includes the event. `rules` is all of the account's, this one included. */
+  evaluate(event: AccountEvent, state: AccountState, rules?: readonly Rule[]): Action | null;
   /**
    * Runs before `evaluate`. Its result becomes `state.memory[name]`, which survives a restart. It returns the value
    * that is there already when nothing has changed.
    */
-  readonly remember: ((event: AccountEvent, state: AccountState) => Json | undefined) | null;
+  readonly remember:
+    | ((event: AccountEvent, state: AccountState, rules?: readonly Rule[]) => Json | undefined)
+    | null;
   usage(state: AccountState): readonly Usage[];
   outlook?(state: AccountState): Outlook;
 }

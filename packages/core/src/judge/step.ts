@@ -47,13 +47,13 @@ function judge(reduced: AccountState, event: AccountEvent, rules: readonly Rule[
     if (isQuote && !rule.onQuotes) continue;
     let action: Action | null;
     try {
-      const remembered = rule.remember?.(event, asked);
+      const remembered = rule.remember?.(event, asked, rules);
       if (rule.remember && remembered !== asked.memory[rule.name]) {
         const memory = { ...asked.memory, [rule.name]: remembered };
         asked = { ...asked, memory };
         state = { ...state, memory };
       }
-      action = askRule(rule, event, asked);
+      action = askRule(rule, event, asked, rules);
     } catch (thrown) {
       action = failureOf(rule, thrown);
     }

@@ -19,8 +19,18 @@ export type BrokerErrorCode =
   | 'rate_limited'
   | (string & {});
 
-/** On a write, `retrySafe: false` means that it may have happened. */
-export type BrokerError = Failure<BrokerErrorCode>;
+/** What the gateway itself said to a write that failed. */
+export interface GatewayAnswer {
+  readonly httpStatus: number;
+  /** The gateway's own number, which differs per call. Null, like the rest, when its reply had none. */
+  readonly errorCode: number | null;
+  readonly errorMessage: string | null;
+  /** A rejected order may still get an id. */
+  readonly orderId: number | null;
+}
+
+/** On a write, `retrySafe: false` means that it may have happened. `answer` is missing when no reply came. */
+export type BrokerError = Failure<BrokerErrorCode> & { readonly answer?: GatewayAnswer };
 
 export type BrokerResult<Value> = Promise<Result<Value, BrokerError>>;
 
@@ -34,6 +44,9 @@ export interface OrderChange {
   readonly size?: number;
   readonly limitPrice?: number;
   readonly stopPrice?: number;
+  /** For a trailing stop: its new distance behind the market, or else the price to trail from. */
+  readonly trailTicks?: number;
+  readonly trailPrice?: number;
 }
 
 export type Stream = 'user' | 'market';

@@ -11,7 +11,9 @@ function differenceOf(event: RiskEvent): string[] {
     return [`${event.type === 'trade.voided' ? 'the voiding of trade' : 'trade'} ${event.trade.id}`];
   if ('position' in event)
     return [`${event.position.symbol} going from ${event.previousSize} to ${event.position.size}`];
-  return 'order' in event ? [`order ${event.order.id} (${event.order.status})`] : [];
+  return 'order' in event && 'status' in event.order
+    ? [`order ${event.order.id} (${event.order.status})`]
+    : [];
 }
 
 /** Tells listeners what one account's steps mean: their own events, and the P&L, patterns and anomalies that follow. */

@@ -1,4 +1,4 @@
-import type { Failure } from '@riskrail/core';
+import type { Failure, GatewayAnswer } from '@riskrail/core';
 import type { Result } from 'neverthrow';
 
 const ADVICE = {
@@ -37,7 +37,7 @@ const ADVICE = {
 export type GatewayErrorCode = keyof typeof ADVICE;
 
 /** A failed call. After a write, `retrySafe: false` means that it may have happened. */
-export type GatewayError = Failure<GatewayErrorCode>;
+export type GatewayError = Failure<GatewayErrorCode> & { readonly answer?: GatewayAnswer };
 
 /** Every call settles within a deadline, and none rejects. */
 export type GatewayResult<Value> = Promise<Result<Value, GatewayError>>;

@@ -29,10 +29,7 @@ export interface OrderQuery extends Partial<Period> {
   readonly contractId?: string;
 }
 
-export interface OrderAmendment extends OrderChange {
-  /** For a trailing stop: its new distance behind the market. */
-  readonly trailTicks?: number;
-}
+export type OrderAmendment = OrderChange;
 
 /** Every REST call of the gateway. The first call logs in. Reads are retried; writes never are. */
 export interface RestApi {

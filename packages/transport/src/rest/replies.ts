@@ -1,12 +1,34 @@
 import { err, ok, type Result } from 'neverthrow';
+import { z } from 'zod';
 import type { Diagnostics } from '../api/diagnostics.js';
 import { type GatewayError, gatewayError, mayHaveHappened } from '../api/errors.js';
 import { describeIssues } from '../api/options.js';
 import { type Call, envelope } from '../wire/calls.js';
 import type { HttpOutcome } from './http.js';
 
+const withOrderId = z.object({ orderId: z.int() });
+
 /** Turns whatever came back into the call's payload, or into an error that says whether a write may have happened. */
 export function readReply<Reply>(
+  call: Call<unknown, Reply>,
+  outcome: HttpOutcome,
+  diagnostics: Diagnostics,
+): Result<Reply, GatewayError> {
+  const result = payloadOf(call, outcome, diagnostics);
+  if (result.isOk() || !call.write || outcome.isErr()) return result;
+  const { status: httpStatus, json } = outcome.value;
+  const { errorCode = null, errorMessage = null } = envelope.safeParse(json).data ?? {};
+  const orderId = withOrderId.safeParse(json).data?.orderId ?? null;
+  const answer = {
+    httpStatus,
+    errorCode,
+    errorMessage: errorMessage && diagnostics.quote(errorMessage),
+    orderId,
+  };
+  return err({ ...result.error, answer });
+}
+
+function payloadOf<Reply>(
   call: Call<unknown, Reply>,
   outcome: HttpOutcome,
   diagnostics: Diagnostics,

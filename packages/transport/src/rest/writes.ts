@@ -25,6 +25,7 @@ const changeSchema = z.strictObject({
   limitPrice: amount.optional(),
   stopPrice: amount.optional(),
   trailTicks: ticks.optional(),
+  trailPrice: amount.optional(),
 });
 
 /** Strict, because a misspelt `stopLossTicks` would otherwise place an order with no stop. */
@@ -36,13 +37,15 @@ const orderSchema = changeSchema
     type: z.enum(ORDER_TYPES).exclude(['unknown', 'stop_limit']),
     size: size.positive(),
     stopLossTicks: bracketTicks,
+    stopLossType: z.enum(['stop', 'trailing_stop']).optional(),
     takeProfitTicks: bracketTicks,
     tag: text.optional(),
   })
   .superRefine((order, issues) => {
     for (const [type, field] of Object.entries(PRICE_FIELDS)) {
       const needed = order.type === type;
-      if (needed === (order[field] !== undefined)) continue;
+      const price = field === 'trailTicks' ? (order.trailTicks ?? order.trailPrice) : order[field];
+      if (needed === (price !== undefined)) continue;
       const message = needed ? `a ${type} order needs it` : `only a ${type} order takes it`;
       issues.addIssue({ code: 'custom', path: [field], message });
     }
@@ -51,7 +54,7 @@ const orderSchema = changeSchema
 function bracket(
   distance: number | undefined,
   sign: number,
-  type: 'stop' | 'limit',
+  type: 'stop' | 'trailing_stop' | 'limit',
 ): { ticks: number; type: number } | undefined {
   return distance === undefined ? undefined : { ticks: distance * sign, type: ORDER_TYPES.indexOf(type) };
 }
@@ -91,7 +94,9 @@ export class Writes {
     const parsed = orderSchema.safeParse(input, { jitless: true });
     if (!parsed.success) return err(gatewayError('invalid_request', describeIssues(parsed.error)));
     const order = parsed.data;
-    const trail = order.trailTicks ? await this.#trailPrice(order, order.trailTicks, context) : ok(undefined);
+    const trail = order.trailTicks
+      ? await this.#trailPrice(order, order.trailTicks, context)
+      : ok(order.trailPrice);
     if (trail.isErr()) return err(trail.error);
 
     const request = {
@@ -104,7 +109,7 @@ export class Writes {
       stopPrice: order.stopPrice,
       trailPrice: trail.value,
       customTag: order.tag,
-      stopLossBracket: bracket(order.stopLossTicks, -signOf(order.side), 'stop'),
+      stopLossBracket: bracket(order.stopLossTicks, -signOf(order.side), order.stopLossType ?? 'stop'),
       takeProfitBracket: bracket(order.takeProfitTicks, signOf(order.side), 'limit'),
     };
     return (await this.#caller.call(calls.placeOrder, request, context)).map(({ orderId }) => orderId);
@@ -121,7 +126,7 @@ export class Writes {
     const { trailTicks, ...change } = parsed.data;
     const trail = trailTicks
       ? await this.#newTrailPrice(accountId, orderId, trailTicks, context)
-      : ok(undefined);
+      : ok(change.trailPrice);
     if (trail.isErr()) return err(trail.error);
     const request = { accountId, orderId, ...change, trailPrice: trail.value };
     return (await this.#caller.call(calls.modifyOrder, request, context)).map(done);
