@@ -47,7 +47,7 @@ export class Reporter {
     this.#clock = clock;
     this.#listeners = listeners;
     this.#monitor = monitor;
-    this.outbox = new Outbox((thrown) => this.fault('reporting', thrown));
+    this.outbox = new Outbox(clock, (thrown) => this.fault('reporting', thrown));
     this.storageWriter = new StorageWriter(storage, clock, (severity, code, message) =>
       this.error(severity, code, message),
     );
