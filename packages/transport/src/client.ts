@@ -31,7 +31,7 @@ export interface ProjectXClient extends Broker {
 export function projectX(options: ProjectXOptions): ProjectXClient {
   const parts = assembleParts(options);
   const link = new BrokerLink(parts);
-  const calls = new BotCalls(parts, () => link.inUse);
+  const calls = new BotCalls(parts);
   const feeds = new BotFeeds(parts);
   const hubsInUse = (): boolean => parts.userHub.hub.inUse || parts.marketHub.hub.inUse;
 

@@ -36,6 +36,49 @@ test('a bot gets neither the reserve nor all of the reads', async () => {
   expect((await client.placeOrder({ ...order, side: 'sell' }, 'exit')).isOk()).toBe(true);
 });
 
+const ENTRY = { accountId: 101, contractId: MNQ, side: 'buy', type: 'market', size: 1 } as const;
+
+test("a bot's exits have a share that its entries cannot spend, and leave enforcement the rest", async () => {
+  const { client, simulator, connect } = await rig(NO_HUBS);
+  await connect();
+  const exits = [
+    () => client.rest.positions.reduce(101, MNQ, 1),
+    () => client.closePosition(101, MNQ, 1, 'bot'),
+    () => client.placeOrder({ ...ENTRY, side: 'sell' }, 'exit', 'bot'),
+  ];
+  expect(await successes(100, () => client.placeOrder(ENTRY, 'normal', 'bot'))).toBe(80);
+  expect(await successes(5, () => client.rest.orders.place(ENTRY))).toBe(0);
+  expect(await successes(50, () => client.accounts('normal'))).toBe(39);
+  expect(await successes(60, (_, index) => exits[index % 3]())).toBe(20);
+  expect((await client.rest.orders.cancel(101, 1))._unsafeUnwrapErr().code).toBe('rate_limited');
+  expect(await successes(60, () => client.closePosition(101, MNQ, 1))).toBe(60);
+  expect(simulator.requests(({ status }) => status === 429)).toEqual([]);
+});
+
+test.each([
+  ['its share', 0, 60],
+  ["the login's budget", 69, 30],
+])("a bot's reads leave the last of %s to its orders", async (_, polls, reads) => {
+  const { client, connect } = await rig(NO_HUBS);
+  await connect();
+  await successes(polls, () => client.accounts('normal'));
+  expect(await successes(100, () => client.positions(101, 'normal', 'bot'))).toBe(reads);
+  expect(await successes(100, () => client.placeOrder(ENTRY, 'normal', 'bot'))).toBe(20);
+});
+
+test("a bot's exit takes neither the last fifth, nor the slot that a refused close is waiting for", async () => {
+  const { client, simulator, connect, clock } = await rig(NO_HUBS);
+  await connect();
+  const botCloses = async () => (await client.rest.positions.close(101, MNQ))._unsafeUnwrapErr().code;
+  simulator.faults.failNext('Position/closeContract', { status: 429, retryAfterSeconds: 2 });
+  await client.closePosition(101, MNQ);
+  expect(await botCloses()).toBe('rate_limited');
+  await clock.advance(2_000);
+  expect(await botCloses()).toBe('no_position');
+  await successes(200, () => client.accounts('verify'));
+  expect(await botCloses()).toBe('rate_limited');
+});
+
 test('a call waits for a slot that is near, behind any verification, and may be aborted meanwhile', async () => {
   const { client, simulator, clock } = await rig(SMALL);
   await client.accounts('normal');

@@ -40,6 +40,12 @@ export type BrokerResult<Value> = Promise<Result<Value, BrokerError>>;
  */
 export type Priority = 'exit' | 'verify' | 'normal';
 
+/**
+ * Marks a call as made for a bot. It is paid from the bots' share of the budget, so it cannot spend what enforcement
+ * needs. With the priority `exit` it leaves at once or fails as `rate_limited`. A broker may ignore it.
+ */
+export type Spender = 'bot';
+
 export interface OrderChange {
   readonly size?: number;
   readonly limitPrice?: number;
@@ -106,25 +112,31 @@ export interface Broker {
   /** Restricted accounts included. */
   accounts(priority: Priority): BrokerResult<Rows<Account>>;
   instrument(contractId: string): BrokerResult<Instrument>;
-  positions(accountId: number, priority: Priority): BrokerResult<Rows<PositionRow>>;
+  positions(accountId: number, priority: Priority, spender?: Spender): BrokerResult<Rows<PositionRow>>;
   /** Orders with the status `open`. */
-  openOrders(accountId: number, priority: Priority): BrokerResult<Rows<Order>>;
+  openOrders(accountId: number, priority: Priority, spender?: Spender): BrokerResult<Rows<Order>>;
   /** Orders of any status created since then. */
-  recentOrders(accountId: number, since: number, priority: Priority): BrokerResult<Rows<Order>>;
-  trades(accountId: number, since: number, priority: Priority): BrokerResult<Rows<Trade>>;
+  recentOrders(
+    accountId: number,
+    since: number,
+    priority: Priority,
+    spender?: Spender,
+  ): BrokerResult<Rows<Order>>;
+  trades(accountId: number, since: number, priority: Priority, spender?: Spender): BrokerResult<Rows<Trade>>;
   /** The latest traded price without the market stream, or null when there is none. It has its own rate limit. */
-  lastPrice(contractId: string): BrokerResult<Quote | null>;
+  lastPrice(contractId: string, spender?: Spender): BrokerResult<Quote | null>;
 
   /** Closes the whole position, or `size` contracts of it, with the priority `exit`. */
-  closePosition(accountId: number, contractId: string, size?: number): BrokerResult<void>;
+  closePosition(accountId: number, contractId: string, size?: number, spender?: Spender): BrokerResult<void>;
   /** Has the priority `exit`. */
-  cancelOrder(accountId: number, orderId: number): BrokerResult<void>;
+  cancelOrder(accountId: number, orderId: number, spender?: Spender): BrokerResult<void>;
   modifyOrder(
     accountId: number,
     orderId: number,
     change: OrderChange,
     priority: Priority,
+    spender?: Spender,
   ): BrokerResult<void>;
   /** Resolves to the order's id. */
-  placeOrder(order: OrderRequest, priority: Priority): BrokerResult<number>;
+  placeOrder(order: OrderRequest, priority: Priority, spender?: Spender): BrokerResult<number>;
 }

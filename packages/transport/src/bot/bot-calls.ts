@@ -3,7 +3,6 @@ import { err, ok } from 'neverthrow';
 import { type GatewayResult, gatewayError } from '../api/errors.js';
 import type { Parts } from '../broker/parts.js';
 import type { CallOptions, RestApi } from '../rest/api.js';
-import { RateBudget } from '../rest/budget.js';
 import type { CallContext, Patience } from '../rest/caller.js';
 import { isAborted, unlessAborted } from '../timing/waiting.js';
 import { calls } from '../wire/calls.js';
@@ -14,22 +13,18 @@ const PATIENCE: Patience = {
   retryDelaysMs: [250, 1_000],
   retryOn: ['network', 'timeout', 'server_error', 'rate_limited'],
 };
-/** Beside a risk manager, this is the most of the whole budget that a bot gets, so that it cannot starve the polls. */
-const SHARE_BESIDE_MANAGER = 0.4;
 
-/** The REST calls of a bot: all `normal` in priority, and untouched by the risk manager's stop. */
+function asExit(context: CallContext): CallContext {
+  return { ...context, priority: 'exit', share: 'bot_exit' };
+}
+
+/** The REST calls of a bot: paid from the bots' share of the budget, and untouched by the risk manager's stop. */
 export class BotCalls {
   readonly api: RestApi;
   inFlight = 0;
-  readonly #allowance: RateBudget;
-  readonly #isShared: () => boolean;
   #shutdown = new AbortController();
 
-  constructor(parts: Parts, isShared: () => boolean) {
-    const { limit, windowMs } = parts.line.budget;
-    const share = Math.floor(limit * SHARE_BESIDE_MANAGER);
-    this.#allowance = new RateBudget(parts.diagnostics.clock, { limit: share, windowMs, reserve: 0 });
-    this.#isShared = isShared;
+  constructor(parts: Parts) {
     this.api = this.#describe(parts);
   }
 
@@ -46,10 +41,9 @@ export class BotCalls {
     if (isAborted(signals)) return err(gatewayError('aborted'));
     // Any number of calls may share a signal, and each removes its listener.
     setMaxListeners(0, ...signals);
-    const allowance = this.#isShared() ? this.#allowance : undefined;
     this.inFlight += 1;
     try {
-      return await work({ priority: 'normal', signals, patience: PATIENCE, allowance });
+      return await work({ priority: 'normal', signals, patience: PATIENCE, share: 'bot' });
     } finally {
       this.inFlight -= 1;
     }
@@ -91,7 +85,7 @@ export class BotCalls {
         modify: (accountId, orderId, change, options) =>
           run(options, (context) => writes.modify(accountId, orderId, change, context)),
         cancel: (accountId, orderId, options) =>
-          run(options, (context) => writes.cancel(accountId, orderId, context)),
+          run(options, (context) => writes.cancel(accountId, orderId, asExit(context))),
         get: (accountId, orderId, options) =>
           run(options, (context) => reads.order(accountId, orderId, context)),
         open: (accountId, options) => run(options, (context) => reads.openOrders(accountId, context)),
@@ -103,9 +97,9 @@ export class BotCalls {
       positions: {
         open: (accountId, options) => run(options, (context) => reads.positions(accountId, context)),
         close: (accountId, contractId, options) =>
-          run(options, (context) => writes.close(accountId, contractId, context)),
+          run(options, (context) => writes.close(accountId, contractId, asExit(context))),
         reduce: (accountId, contractId, size, options) =>
-          run(options, (context) => writes.reduce(accountId, contractId, size, context)),
+          run(options, (context) => writes.reduce(accountId, contractId, size, asExit(context))),
       },
       trades: {
         search: (accountId, period, options) =>

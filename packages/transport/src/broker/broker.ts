@@ -1,5 +1,6 @@
-import type { Broker, Rows } from '@riskrail/core';
+import type { Broker, Priority, Rows, Spender } from '@riskrail/core';
 import type { GatewayResult } from '../api/errors.js';
+import type { CallContext } from '../rest/caller.js';
 import { coreAccount, coreOrder } from '../wire/rows.js';
 import type { BrokerLink } from './link.js';
 import type { Parts } from './parts.js';
@@ -13,6 +14,13 @@ async function mapRows<From, To>(
 
 /** The `Broker` methods, less `disconnect`, which has to know whether a bot still uses the client. */
 export function brokerMethods({ line, reads, writes }: Parts, link: BrokerLink): Omit<Broker, 'disconnect'> {
+  const reading = (priority: Priority, spender?: Spender): CallContext =>
+    spender ? { ...link.context('normal'), share: 'bot_read' } : link.context(priority);
+  const writing = (priority: Priority, spender?: Spender): CallContext =>
+    spender
+      ? { ...link.context(priority), share: priority === 'exit' ? 'bot_exit' : 'bot' }
+      : link.context(priority);
+
   return {
     connect: (listener) => link.connect(listener),
     watchAccounts: (accountIds) => link.watchAccounts(accountIds),
@@ -33,21 +41,22 @@ export function brokerMethods({ line, reads, writes }: Parts, link: BrokerLink):
       const contract = await reads.contract(contractId, link.context('verify'));
       return contract.map(({ symbol, tickSize, tickValue }) => ({ contractId, symbol, tickSize, tickValue }));
     },
-    positions: (accountId, priority) => reads.positions(accountId, link.context(priority)),
-    openOrders: (accountId, priority) =>
-      mapRows(reads.openOrders(accountId, link.context(priority)), coreOrder),
-    recentOrders: (accountId, since, priority) =>
-      mapRows(reads.searchOrders(accountId, { since }, link.context(priority)), coreOrder),
-    trades: (accountId, since, priority) => reads.trades(accountId, { since }, link.context(priority)),
-    lastPrice: (contractId) => reads.lastPrice(contractId, link.context('verify')),
+    positions: (accountId, priority, spender) => reads.positions(accountId, reading(priority, spender)),
+    openOrders: (accountId, priority, spender) =>
+      mapRows(reads.openOrders(accountId, reading(priority, spender)), coreOrder),
+    recentOrders: (accountId, since, priority, spender) =>
+      mapRows(reads.searchOrders(accountId, { since }, reading(priority, spender)), coreOrder),
+    trades: (accountId, since, priority, spender) =>
+      reads.trades(accountId, { since }, reading(priority, spender)),
+    lastPrice: (contractId, spender) => reads.lastPrice(contractId, reading('verify', spender)),
 
-    closePosition: (accountId, contractId, size) =>
+    closePosition: (accountId, contractId, size, spender) =>
       size === undefined
-        ? writes.close(accountId, contractId, link.context('exit'))
-        : writes.reduce(accountId, contractId, size, link.context('exit')),
-    cancelOrder: (accountId, orderId) => writes.cancel(accountId, orderId, link.context('exit')),
-    modifyOrder: (accountId, orderId, change, priority) =>
-      writes.modify(accountId, orderId, change, link.context(priority)),
-    placeOrder: (order, priority) => writes.place(order, link.context(priority)),
+        ? writes.close(accountId, contractId, writing('exit', spender))
+        : writes.reduce(accountId, contractId, size, writing('exit', spender)),
+    cancelOrder: (accountId, orderId, spender) => writes.cancel(accountId, orderId, writing('exit', spender)),
+    modifyOrder: (accountId, orderId, change, priority, spender) =>
+      writes.modify(accountId, orderId, change, writing(priority, spender)),
+    placeOrder: (order, priority, spender) => writes.place(order, writing(priority, spender)),
   };
 }

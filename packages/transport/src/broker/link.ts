@@ -59,6 +59,7 @@ export class BrokerLink {
     const signals = [this.#shutdown.signal];
     const { session } = this.#parts;
     this.inUse = true;
+    this.#parts.line.bots.isBesideManager = true;
     const granted = await unlessAborted(session.token === null ? session.logIn() : session.grant(), signals);
     if (!granted || signals[0]?.aborted) return err(gatewayError('aborted'));
     if (granted.isErr()) return err(granted.error);
@@ -69,6 +70,7 @@ export class BrokerLink {
 
   disconnect(): void {
     this.inUse = false;
+    this.#parts.line.bots.isBesideManager = false;
     this.#listener = null;
     this.#reportedOffsetMs = 0;
     this.#parts.userHub.guard = null;

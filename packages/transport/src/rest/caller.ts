@@ -7,8 +7,8 @@ import { describeIssues } from '../api/options.js';
 import { isAborted, pause, type Signals, unlessAborted } from '../timing/waiting.js';
 import type { Call } from '../wire/calls.js';
 import { parseRows } from '../wire/fields.js';
-import type { RateBudget } from './budget.js';
-import type { HttpOutcome } from './http.js';
+import type { BotUse } from './bot-share.js';
+import type { HttpOutcome, HttpRequest } from './http.js';
 import type { Line } from './line.js';
 import type { Grant, LoginSession } from './login-session.js';
 import { readReply, statusError } from './replies.js';
@@ -26,8 +26,8 @@ export interface CallContext {
   readonly priority: Priority;
   readonly signals: Signals;
   readonly patience: Patience;
-  /** A further cap on this caller alone. */
-  readonly allowance?: RateBudget;
+  /** Set when the call is made for a bot. */
+  readonly share?: BotUse;
   readonly onUnreadable?: (message: string) => void;
 }
 
@@ -126,25 +126,37 @@ export class Caller {
     if (isAborted(signals)) return err({ error: gatewayError('aborted'), sent: false });
     const timeoutMs = call.write ? WRITE_TIMEOUT_MS : patience.timeoutMs;
     const request = { name: call.name, body, token, timeoutMs, signals, urgent: priority === 'exit' };
-    // Our count is an estimate, and a 429 costs less than a close held back in vain.
-    if (request.urgent) return this.#line.sendNow(request);
+    const isBotsBars = context.share !== undefined && this.#line.budgetFor(call.name) !== this.#line.budget;
+    if (request.urgent && !isBotsBars) return this.#sendExit(request, context);
 
     const refusal = await this.#queue(call.name, call.write ? WRITE_QUEUE_MS : patience.queueMs, context);
     return refusal ? err({ error: refusal, sent: false }) : this.#line.sendCounted(request);
   }
 
+  /** Our count is an estimate, and a 429 costs less than a close held back in vain. So only a bot's exit asks first. */
+  async #sendExit(request: HttpRequest, { share }: CallContext): Promise<HttpOutcome> {
+    const { bots } = this.#line;
+    if (share && !bots.admitExit()) return err({ error: notSent(request.name), sent: false });
+    const outcome = await this.#line.sendNow(request);
+    if (!share && outcome.isOk() && outcome.value.status === 429) bots.noteExitRefused();
+    return outcome;
+  }
+
   /** Resolves to null once the budget has counted the request. */
   async #queue(name: string, maxWaitMs: number, context: CallContext): Promise<GatewayError | null> {
-    const { priority, signals } = context;
+    const { priority, signals, share } = context;
     const budget = this.#line.budgetFor(name);
-    const allowance = budget === this.#line.budget ? context.allowance : undefined;
-    const allowed = !allowance || (await allowance.take(priority, maxWaitMs, signals));
-    const allowedAt = this.#diagnostics.clock.now();
-    const granted = allowed && !isAborted(signals) && (await budget.take(priority, maxWaitMs, signals));
-    if (allowed && !granted) allowance?.refund(allowedAt);
+    const isFromShare = budget === this.#line.budget && (share === 'bot' || share === 'bot_read');
+    const granted = isFromShare
+      ? await this.#line.bots.take(share, maxWaitMs, signals)
+      : await budget.take(share ? 'normal' : priority, maxWaitMs, signals);
     if (isAborted(signals)) return gatewayError('aborted');
-    return granted ? null : gatewayError('rate_limited', `${name} was not sent`);
+    return granted ? null : notSent(name);
   }
+}
+
+function notSent(name: string): GatewayError {
+  return gatewayError('rate_limited', `${name} was not sent`);
 }
 
 async function tokenOf(

@@ -1,6 +1,7 @@
 import type { Diagnostics } from '../api/diagnostics.js';
 import { GATEWAY_REQUESTS_PER_MINUTE } from '../api/options.js';
 import { calls } from '../wire/calls.js';
+import { BotShare } from './bot-share.js';
 import { RateBudget } from './budget.js';
 import { GatewayClock } from './gateway-clock.js';
 import { Http, type HttpOutcome, type HttpRequest } from './http.js';
@@ -16,6 +17,7 @@ export class Line {
   readonly http: Http;
   readonly gatewayClock: GatewayClock;
   readonly budget: RateBudget;
+  readonly bots: BotShare;
   readonly #barsBudget: RateBudget;
   readonly #diagnostics: Diagnostics;
 
@@ -29,6 +31,7 @@ export class Line {
       windowMs: 60_000,
       reserve: EXIT_RESERVE,
     });
+    this.bots = new BotShare(clock, this.budget);
     this.#barsBudget = new RateBudget(clock, { limit: bars, windowMs: 30_000, reserve: EXIT_RESERVE });
     this.#diagnostics = diagnostics;
   }
