@@ -15,6 +15,7 @@ import { withOrderRow, withOrdersRead, withoutFilledOrders } from './reduce/orde
 import { withPositionRow } from './reduce/positions.js';
 import { withRead } from './reduce/read.js';
 import { withQuote, withTotals } from './reduce/totals.js';
+import { withUnseenTurns } from './reduce/turns.js';
 
 function withInstrument(state: AccountState, instrument: Instrument): AccountState {
   const positions = mapped(state.positions, (position) =>
@@ -78,5 +79,5 @@ export function reduce(state: AccountState, event: AccountEvent): AccountState {
   const current = { ...(sameDay ? state : withDayOf(state, event.at)), now: event.at, revision };
   const next = withEvent(current, event);
   if (next === current && sameDay) return state;
-  return withUpkeep(withClosesFollowed(withTotals(next), event), event);
+  return withUpkeep(withClosesFollowed(withTotals(withUnseenTurns(next)), event), event);
 }

@@ -6,6 +6,7 @@ import { afterFill } from './marks.js';
 import { withPosition } from './positions.js';
 import { tallyOf, withTallyChange } from './tallies.js';
 import { isBefore, mergedTrade, tradesKeptSince, withNewTrade, withTrades } from './trades.js';
+import { isSuperseded } from './turns.js';
 
 /** A fill's rows arrive within about 25 ms. A row that came long before a trade has its size by chance, and an old price. */
 const SAME_FILL_MS = 150;
@@ -37,7 +38,8 @@ function withFill(state: AccountState, trade: Trade, isLastOfRead = true): Accou
   });
   const isBorneOut =
     isLastOfRead && doubted?.size === traded && Math.abs(state.now - doubtedAt) <= SAME_FILL_MS;
-  return isBorneOut && held?.size !== traded ? withPosition(next, doubted) : next;
+  const isNews = isBorneOut && held?.size !== traded && !isSuperseded(next, doubted);
+  return isNews ? withPosition(next, doubted) : next;
 }
 
 /** Takes in trade rows, new or repeated. Returns the same state when they say nothing new. */

@@ -5,6 +5,7 @@ import type { AccountState, Position } from '../account/state.js';
 import { builtInInstrument, symbolOf } from '../market/symbols.js';
 import { afterFill, NO_PRICES } from './marks.js';
 import { hasHeld, tallyOf, withTally, withTallyChange } from './tallies.js';
+import { isSuperseded } from './turns.js';
 
 const MAX_CLOSED_POSITIONS = 100;
 /** A stamp older than this is no difference between clocks: the position's opening was missed. */
@@ -89,7 +90,8 @@ export function withPosition(state: AccountState, row: PositionRow, since = row.
 /** Position rows carry no time, so a late or repeated one is known only by showing what has been before. */
 function mayBeStale(state: AccountState, row: PositionRow, held: Position | undefined): boolean {
   const { traded, seen, latestOpenedAt } = tallyOf(state, row.contractId);
-  if (state.ledger.closedPositions.includes(keyOf(row))) return held !== undefined || row.size !== traded;
+  if (state.ledger.closedPositions.includes(keyOf(row)))
+    return held !== undefined || row.size !== traded || isSuperseded(state, row);
   if (row.id !== held?.id && row.openedAt < latestOpenedAt) return true;
   // Until the first read, the trades add up to nothing that a row could be compared with.
   if (!state.loaded) return row.size === 0 && row.id !== held?.id;

@@ -2,6 +2,7 @@ import {
   type AccountEvent,
   type AccountState,
   isExitOf,
+  isMatched,
   isStop,
   type Position,
   plannedSize,
@@ -19,6 +20,8 @@ type Watch = {
   readonly contractId: string;
   readonly openedAt: number;
   readonly isLong: boolean;
+  /** Absent from what the first release stored. */
+  readonly heldSince?: number;
   /** Since when its stops have not covered it. Null while they do. */
   readonly since: number | null;
 };
@@ -35,8 +38,9 @@ function coveredSize(state: AccountState, position: Position): number {
 function watchOf(watches: readonly Watch[], position: Position): Watch | undefined {
   for (const watch of watches) {
     const isSameOpening = watch.id === position.id && watch.openedAt === position.openedAt;
-    if (isSameOpening && watch.contractId === position.contractId && watch.isLong === position.size > 0)
-      return watch;
+    const isSameSide =
+      watch.isLong === position.size > 0 && (watch.heldSince ?? position.heldSince) === position.heldSince;
+    if (isSameOpening && isSameSide && watch.contractId === position.contractId) return watch;
   }
   return undefined;
 }
@@ -51,7 +55,11 @@ function uncoveredSince(
   if (watch) return watch.since ?? state.now;
   // A position that is found, not seen to open, has been using its grace since its last fill.
   const isSeenLive = event.type === 'position.updated' || event.type === 'trade.executed';
-  return isSeenLive ? state.now : Math.min(state.now, position.lastFillAt);
+  // Until its trades are in, the last fill that is known may be one from before it took this side.
+  const foundSince = isMatched(state, position.contractId)
+    ? position.lastFillAt
+    : Math.max(position.lastFillAt, position.heldSince);
+  return isSeenLive ? state.now : Math.min(state.now, foundSince);
 }
 
 function isUpToDate(event: AccountEvent, state: AccountState, watches: readonly Watch[]): boolean {
@@ -64,9 +72,9 @@ function isUpToDate(event: AccountEvent, state: AccountState, watches: readonly 
 
 function watchAll(event: AccountEvent, state: AccountState, watches: readonly Watch[]): Watch[] {
   return state.positions.map((position) => {
-    const { id, contractId, openedAt, size } = position;
+    const { id, contractId, openedAt, heldSince, size } = position;
     const since = uncoveredSince(event, state, position, watchOf(watches, position));
-    return { id, contractId, openedAt, isLong: size > 0, since };
+    return { id, contractId, openedAt, isLong: size > 0, heldSince, since };
   });
 }
 

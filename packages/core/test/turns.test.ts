@@ -1,0 +1,62 @@
+import { describe, expect, it } from 'vitest';
+import { type Position, plannedSize } from '../src/index.js';
+import { type Account, loaded, SECOND } from './account.js';
+import { MNQ, type Row } from './book.js';
+
+function unseen(account: Account, size: number) {
+  account.clock.jump(SECOND);
+  return account.book.trade(MNQ, size, 21000);
+}
+
+const planned = (account: Account) => plannedSize(account.state, account.position(MNQ) as Position);
+
+describe('a position that is reversed twice with no row of it', () => {
+  it.each([
+    ['while running', (account: Account) => account],
+    ['across a restart', (account: Account) => account.restart()],
+  ])('is not closed for the first one’s breach, %s', (_name, then) => {
+    const account = loaded().trade(MNQ, 2).quote(MNQ, 21050).shrink(MNQ, 0);
+    unseen(account, -3);
+    unseen(account, 3);
+    then(account).read();
+    expect(account.position(MNQ)).toMatchObject({ size: 2, heldSince: account.now, bestPrice: null });
+    expect(planned(account)).toBe(2);
+  });
+
+  it('keeps a goal that was set after it came back', () => {
+    const account = loaded().trade(MNQ, 2);
+    unseen(account, -3);
+    unseen(account, 3);
+    account.wait(SECOND).shrink(MNQ, 0).read();
+    expect(planned(account)).toBe(0);
+  });
+
+  it('keeps its goal when it only shrank and grew', () => {
+    const account = loaded().trade(MNQ, 2).shrink(MNQ, 0);
+    unseen(account, -1);
+    unseen(account, 1);
+    expect(planned(account.read())).toBe(0);
+  });
+});
+
+describe('the late row of a closed position, when the next one has the same size', () => {
+  function reopened() {
+    const account = loaded();
+    const rows = unseen(account, 3);
+    account.send(...rows);
+    account.send(...unseen(account, -3));
+    const next = unseen(account, 3);
+    return { account, lateRow: rows.at(-1) as Row, nextTrade: next[1] as Row };
+  }
+
+  it('is not borne out by the next one’s trade', () => {
+    const { account, lateRow, nextTrade } = reopened();
+    expect(account.send(lateRow, nextTrade).position(MNQ)).toBeUndefined();
+    expect(account.read().position(MNQ)?.openedAt).toBe(account.now);
+  });
+
+  it('is not believed after that trade', () => {
+    const { account, lateRow, nextTrade } = reopened();
+    expect(account.send(nextTrade, lateRow).position(MNQ)).toBeUndefined();
+  });
+});
