@@ -12,6 +12,8 @@ export type {
   HeldEvents,
   Hold,
   HubName,
+  ListLag,
+  Lists,
   LoggedRequest,
   LoginRefusal,
   LostReply,

@@ -7,6 +7,7 @@ export type { HubName } from './server/served-hub.js';
 export { type Simulator, type SimulatorOptions, startSimulator } from './server/simulator.js';
 export type { SimulatorClock } from './venue/clock.js';
 export type { ContractOptions } from './venue/contracts.js';
+export type { ListLag, Lists } from './venue/lists.js';
 export type { Book, Print, QuoteUpdate } from './venue/market.js';
 export type { PastTrade } from './venue/past-trades.js';
 export type { RandomMarketOptions } from './venue/random-market.js';

@@ -53,6 +53,9 @@ export class VenueAccount {
   readonly usedTags = new Set<string>();
   readonly trades: VenueTrade[] = [];
   readonly holdings = new Map<string, Holding>();
+  /** For lists that lag: each contract's last position before it closed, and each resting order as it last was. */
+  readonly lastClosed = new Map<string, { position: VenuePosition; at: number }>();
+  readonly lastResting = new Map<number, VenueOrder>();
   readonly #ids: IdCounters;
   #balanceMicros: number;
 
@@ -116,6 +119,8 @@ export class VenueAccount {
       lots.push({ opening, remaining: left });
     }
 
+    if (position.size === -direction * execution.size)
+      this.lastClosed.set(contract.id, { position: { ...position }, at: execution.at });
     position.size += direction * execution.size;
     if (position.size === 0) this.holdings.delete(contract.id);
     else position.averagePrice = averagePrice(lots);

@@ -1,6 +1,7 @@
 import { type Booking, type IdCounters, VenueAccount } from './account.js';
 import type { SimulatorClock } from './clock.js';
 import { BUILT_IN_CONTRACTS, type Contract, type ContractOptions, defineContract } from './contracts.js';
+import type { ListLag } from './lists.js';
 import { Market } from './market.js';
 import { PushQueue } from './push-queue.js';
 import { type Random, seededRandom, shuffled } from './random.js';
@@ -15,6 +16,7 @@ export class Exchange {
   // Real order and trade ids do not fit 32 bits, which catches clients that assume they do.
   readonly ids: IdCounters = { order: 3_000_000_001, trade: 2_500_000_001, position: 800_000_001 };
   contracts = BUILT_IN_CONTRACTS;
+  listLag: ListLag = {};
   readonly #markets = new Map<string, Market>();
   readonly #random: Random;
   readonly #shuffleRows: boolean;
@@ -79,6 +81,8 @@ export class Exchange {
   }
 
   announceOrder(order: VenueOrder): void {
+    if (order.status === 'open' && order.type !== 'market')
+      this.account(order.accountId).lastResting.set(order.id, { ...order });
     const record = wireOrder(order, this.contract(order.contractId));
     this.pushes.user('GatewayUserOrder', order.accountId, ACTION.updated, record);
   }

@@ -1,4 +1,5 @@
 import type { Exchange } from './exchange.js';
+import { listedOrders, listedPositions, listedTrades } from './lists.js';
 import type { VenueOrder } from './records.js';
 import type { RequestOf } from './requests.js';
 import { BAR_UNIT } from './tape.js';
@@ -70,7 +71,7 @@ export function searchOrders(exchange: Exchange, request: RequestOf<'Order/searc
 export function searchOpenOrders(exchange: Exchange, request: RequestOf<'Order/searchOpen'>): WireReply {
   const account = exchange.accounts.get(request.accountId);
   if (!account) return refused(NOT_FOUND);
-  const orders = [...account.workingOrders].filter(({ status }) => status === 'open');
+  const orders = listedOrders(account, exchange.listLag, exchange.clock.now());
   return accepted({ orders: wireOrders(exchange, orders) });
 }
 
@@ -99,7 +100,7 @@ export function queryOrders(exchange: Exchange, request: RequestOf<'Order/v2/que
 export function searchPositions(exchange: Exchange, request: RequestOf<'Position/searchOpen'>): WireReply {
   const account = exchange.accounts.get(request.accountId);
   if (!account) return refused(NOT_FOUND);
-  const positions = [...account.holdings.values()].map(({ position }) =>
+  const positions = listedPositions(account, exchange.listLag, exchange.clock.now()).map((position) =>
     wirePosition(position, exchange.contract(position.contractId)),
   );
   return accepted({ positions });
@@ -108,7 +109,7 @@ export function searchPositions(exchange: Exchange, request: RequestOf<'Position
 export function searchTrades(exchange: Exchange, request: RequestOf<'Trade/search'>): WireReply {
   const account = exchange.accounts.get(request.accountId);
   if (!account) return refused(NOT_FOUND);
-  const trades = account.trades
+  const trades = listedTrades(account, exchange.listLag, exchange.clock.now())
     .filter(({ at }) => isWithin(at, request.startTimestamp, request.endTimestamp))
     .sort((one, other) => other.at - one.at || other.id - one.id);
   return accepted({ trades: trades.map(wireTrade) });

@@ -2,6 +2,14 @@ import { answer, type Backend } from './calls.js';
 import { type SimulatorClock, systemClock } from './clock.js';
 import type { ContractOptions } from './contracts.js';
 import { Exchange } from './exchange.js';
+import {
+  checkedLag,
+  type ListLag,
+  type Lists,
+  listedOrders,
+  listedPositions,
+  listedTrades,
+} from './lists.js';
 import type { Book, Print, QuoteUpdate } from './market.js';
 import type { Matcher } from './matcher.js';
 import { OrderDesk } from './order-desk.js';
@@ -145,6 +153,11 @@ export class Venue {
     this.#matcher.policy = { ...policy };
   }
 
+  /** Makes the lists of orders, positions and trades run behind the hubs. `setListLag({})` ends that. */
+  setListLag(lag: ListLag): void {
+    this.#exchange.listLag = checkedLag(lag);
+  }
+
   /** Fills, now and in full, every market order that `setFills` has delayed. */
   releaseFills(): void {
     this.#matcher.releaseDelayed();
@@ -269,6 +282,17 @@ export class Venue {
   /** Every trade, in the order booked. */
   trades(accountId: number): VenueTrade[] {
     return this.#exchange.account(accountId).trades.map((trade) => ({ ...trade }));
+  }
+
+  /** What the lists would answer now. It differs from the truth only after `setListLag`. */
+  lists(accountId: number): Lists {
+    const { listLag, clock } = this.#exchange;
+    const account = this.#exchange.account(accountId);
+    return {
+      positions: listedPositions(account, listLag, clock.now()),
+      openOrders: listedOrders(account, listLag, clock.now()),
+      trades: listedTrades(account, listLag, clock.now()),
+    };
   }
 
   balance(accountId: number): number {
