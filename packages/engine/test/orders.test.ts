@@ -28,7 +28,8 @@ describe('checkOrder', () => {
       rule: 'max_contracts',
       reason: expect.stringMatching(/4 contracts; the limit is 3/),
     });
-    expect([3, 4].map((size) => manager.checkOrder({ ...sell, size }).isOk())).toEqual([true, false]);
+    // Selling 2 leaves short 1, and the stop and the target then add to that.
+    expect([1, 2].map((size) => manager.checkOrder({ ...sell, size }).isOk())).toEqual([true, false]);
   });
 
   it('refuses entries under a lock, in its symbol only, and passes every true exit', async () => {

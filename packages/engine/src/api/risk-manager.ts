@@ -2,6 +2,7 @@ import type {
   AccountEvent,
   AccountState,
   Broker,
+  BrokerError,
   BrokerErrorCode,
   Clock,
   Failure,
@@ -9,6 +10,7 @@ import type {
   LockKind,
   Logger,
   Mode,
+  OrderChange,
   OrderRequest,
   RiskEvent,
   RiskEventType,
@@ -85,22 +87,92 @@ export type StartError = Failure<
 export type ControlError = Failure<'unknown_account' | 'not_locked'>;
 
 export interface OrderRefusal
-  extends Failure<'rule_breach' | 'locked' | 'state_unknown' | 'unknown_account' | 'invalid_order'> {
+  extends Failure<
+    | 'rule_breach'
+    | 'rule_failed'
+    | 'locked'
+    | 'no_position'
+    | 'state_unknown'
+    | 'unknown_account'
+    | 'invalid_order'
+  > {
   /** The rule that refuses it. Null when no rule does. */
   readonly rule: string | null;
   readonly reason: string;
 }
 
-/** `retrySafe: false` means that the order may be live: look for `tag` before sending it again. */
-export interface OrderFailure extends Failure<BrokerErrorCode> {
+/** A request passed the gate, and then failed. `retrySafe: false` means that it may have happened all the same. */
+export interface RequestFailure extends BrokerError {
   readonly rule: null;
   readonly reason: string;
+}
+
+/** `retrySafe: false` means that the order may be live: look for `tag` before sending it again. */
+export interface OrderFailure extends RequestFailure {
   readonly tag: string;
 }
 
 export interface PlacedOrder {
   readonly orderId: number;
   readonly tag: string;
+}
+
+export interface CancelRequest {
+  readonly accountId: number;
+  readonly orderId: number;
+}
+
+/** What is left out stays as it is. */
+export interface ChangeRequest extends CancelRequest, OrderChange {}
+
+export interface CloseRequest {
+  readonly accountId: number;
+  readonly contractId: string;
+  /** Default: the whole position, which is also the most that is closed. */
+  readonly size?: number;
+}
+
+export interface SentClose {
+  /** The contracts that it closes: 0 when the position was flat, null when it joined another close or cannot tell. */
+  readonly size: number | null;
+}
+
+/** An order without its size. */
+export type SizeQuestion = Omit<OrderRequest, 'size'>;
+
+export interface SendOptions {
+  /** Who asks, such as a bot's name. The request is then in the audit trail under that name. */
+  readonly by?: string;
+  /** For `placeOrder`. Default: true. With false, an unclear outcome is returned at once, and no read looks for the order. */
+  readonly lookUp?: boolean;
+}
+
+/** The gate: what a bot asks before, or instead of, the gateway. */
+export interface OrderMethods {
+  /** Whether the order would break a rule or a lock. An exit always passes. */
+  checkOrder(order: OrderRequest): Result<void, OrderRefusal>;
+  /** The largest size that would pass now, from 0 to 100,000. For the reason behind a 0, ask `checkOrder`. */
+  maxSize(order: SizeQuestion): number;
+  /** Checks the order, reserves its room, and sends it once. */
+  placeOrder(
+    order: OrderRequest,
+    options?: SendOptions,
+  ): Promise<Result<PlacedOrder, OrderRefusal | OrderFailure>>;
+  /** Judges the change as the order that it results in, and sends it once. */
+  modifyOrder(
+    change: ChangeRequest,
+    options?: SendOptions,
+  ): Promise<Result<void, OrderRefusal | RequestFailure>>;
+  /** No rule refuses a cancel. */
+  cancelOrder(
+    cancel: CancelRequest,
+    options?: SendOptions,
+  ): Promise<Result<void, OrderRefusal | RequestFailure>>;
+  /** Closes a position, or part of it, and makes its stops and targets fit what is left. Already flat is success. */
+  closePosition(
+    close: CloseRequest,
+    options?: SendOptions,
+  ): Promise<Result<SentClose, OrderRefusal | RequestFailure>>;
 }
 
 export interface LockOptions {
@@ -144,7 +216,7 @@ export interface PreviewedBreach {
 /** What it returns is ignored. If it throws or rejects, that is reported as `system.error`. */
 export type Listener<Type extends RiskEventType = RiskEventType> = (event: RiskEvent<Type>) => unknown;
 
-export interface RiskManager {
+export interface RiskManager extends OrderMethods {
   /**
    * Resolves once state is loaded and reconciled. While the gateway cannot be reached it keeps trying, and says so
    * with `connection.lost`. A manager that has stopped can be started again.
@@ -161,11 +233,6 @@ export interface RiskManager {
   off<Type extends RiskEventType>(type: Type | '*', listener: Listener<Type>): void;
   /** Sends a host's own alert to listeners and custom rules. */
   publish(alert: AdvisorAlert): void;
-
-  /** Whether the order would break a rule or a lock. An order that only reduces risk always passes. */
-  checkOrder(order: OrderRequest): Result<void, OrderRefusal>;
-  /** Checks the order, reserves its room, and sends it once. */
-  placeOrder(order: OrderRequest): Promise<Result<PlacedOrder, OrderRefusal | OrderFailure>>;
 
   /** Replaces the rules, and each other setting that is given. A breach that is already true is acted on at once. */
   updateRules(settings: readonly Rule[] | Partial<RuleSettings>): void;

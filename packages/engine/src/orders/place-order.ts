@@ -1,25 +1,18 @@
 import type { BrokerError, Order, OrderRequest } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
 import type { OrderFailure, PlacedOrder } from '../api/risk-manager.js';
-import type { Context } from '../guard/context.js';
-import type { Guard } from '../guard/guard.js';
 import { orderOf, type Reservation } from '../guard/reservations.js';
-import type { Waits } from '../time/waits.js';
-import { isExit, pendingOrders } from './exposure.js';
+import { type Counter, PRIORITIES, readForBot } from './counter.js';
+import { failure } from './requests.js';
+import { entriesBehind, withdrawIfUnbacked } from './unbacked-exits.js';
 
 const LOOKUP_WAITS_MS = [0, 700, 1_500];
 /** Allows for a clock that is off. */
 const LOOKUP_BACK_MS = 5 * 60_000;
 
-function failure(error: BrokerError, tag: string): Result<never, OrderFailure> {
-  return err({ ...error, rule: null, reason: error.message, tag });
-}
-
-async function lookUp(
-  context: Context,
-  guard: Guard,
+async function findByTag(
+  { context, guard, waits }: Counter,
   reservation: Reservation,
-  waits: Waits,
 ): Promise<Order | undefined> {
   const { broker, clock, connections } = context;
   const since = connections.gatewayNow() - LOOKUP_BACK_MS;
@@ -27,7 +20,7 @@ async function lookUp(
     if (delayMs > 0 && !(await waits.pause(delayMs))) break;
     const streamed = orderOf(guard.state, reservation);
     if (streamed) return streamed;
-    const recent = await broker.recentOrders(guard.state.id, since, 'verify');
+    const recent = await broker.recentOrders(guard.state.id, since, 'normal', 'bot');
     const order = recent.unwrapOr(null)?.rows.find((each) => each.tag === reservation.request.tag);
     if (!order) continue;
     guard.dispatch({ type: 'order.updated', at: clock.now(), order });
@@ -38,33 +31,35 @@ async function lookUp(
 
 /** Sends an order that has passed the check, exactly once. Its room is reserved before this first yields. */
 export async function placeOrder(
-  context: Context,
-  guard: Guard,
+  counter: Counter,
   order: OrderRequest,
-  waits: Waits,
+  passedAs: 'entry' | 'exit',
+  lookUp: boolean,
 ): Promise<Result<PlacedOrder, OrderFailure>> {
-  const { broker, clock, connections } = context;
+  const { context, guard } = counter;
+  const { reservations } = guard;
   const tag = order.tag ?? `rr-${crypto.randomUUID()}`;
-  const priority = isExit(guard.state, order, pendingOrders(guard.state, guard.reservations.all))
-    ? 'exit'
-    : 'normal';
-  const reservation: Reservation = { request: { ...order, tag }, orderId: null, answeredAt: null };
-  guard.reservations.all.add(reservation);
+  const failed = (error: BrokerError): Result<never, OrderFailure> => err({ ...failure(error), tag });
+  const isExit = passedAs === 'exit';
+  const entries = isExit ? entriesBehind(guard, order) : [];
+  const reservation: Reservation = { request: { ...order, tag }, isExit, orderId: null, answeredAt: null };
+  reservations.all.add(reservation);
 
-  const sent = await broker.placeOrder(reservation.request, priority);
-  if (sent.isErr() && sent.error.retrySafe) {
-    guard.reservations.all.delete(reservation);
-    return failure(sent.error, tag);
-  }
+  const sent = await context.broker.placeOrder(reservation.request, PRIORITIES[passedAs], 'bot');
+  const isTurnedDown = sent.isErr() && sent.error.retrySafe;
+  if (isTurnedDown) reservations.all.delete(reservation);
+  else withdrawIfUnbacked(counter, reservation, entries);
   reservation.orderId = sent.unwrapOr(null);
-  const found = sent.isErr() ? await lookUp(context, guard, reservation, waits) : undefined;
-  reservation.answeredAt = clock.now();
-  if (connections.streams.user !== 'up') void guard.reader.read('full', 'normal');
-  if (sent.isOk()) return ok({ orderId: sent.value, tag });
+  reservation.answeredAt = context.clock.now();
+  reservations.review(guard.state);
+  if (sent.isErr() && isTurnedDown) return failed(sent.error);
 
+  const found = sent.isErr() && lookUp ? await findByTag(counter, reservation) : undefined;
+  if (context.connections.streams.user !== 'up') void readForBot(counter, 'full');
+  if (sent.isOk()) return ok({ orderId: sent.value, tag });
   if (found?.status === 'rejected')
-    return failure({ code: 'rejected', message: 'The gateway rejected the order.', retrySafe: true }, tag);
+    return failed({ code: 'rejected', message: 'The gateway rejected the order.', retrySafe: true });
   if (found) return ok({ orderId: found.id, tag });
   const message = `${sent.error.message} No order with the tag ${tag} has shown up yet. It still may, so check before sending it again.`;
-  return failure({ ...sent.error, message }, tag);
+  return failed({ ...sent.error, message });
 }

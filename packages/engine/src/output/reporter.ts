@@ -3,6 +3,7 @@ import type { StorageAdapter } from '@riskrail/storage';
 import type { JudgedEvent, Monitor, Timing } from '../api/risk-manager.js';
 import type { Listeners } from './listeners.js';
 import { Outbox } from './outbox.js';
+import { Refusals } from './refusals.js';
 import { StorageWriter } from './storage-writer.js';
 
 const SLOW_MS: Record<Timing, number> = {
@@ -36,6 +37,7 @@ interface ReporterOptions {
 export class Reporter {
   readonly outbox: Outbox;
   readonly storageWriter: StorageWriter;
+  readonly refusals: Refusals;
   /** The host's logger, called from the outbox. */
   readonly logger: Logger;
   readonly #clock: Clock;
@@ -51,6 +53,7 @@ export class Reporter {
     this.storageWriter = new StorageWriter(storage, clock, (severity, code, message) =>
       this.error(severity, code, message),
     );
+    this.refusals = new Refusals(clock, (event) => this.outbox.later(() => this.storageWriter.audit(event)));
     const deferred =
       (level: keyof Logger) =>
       (fields: object, message: string): void =>
@@ -72,6 +75,11 @@ export class Reporter {
       this.storageWriter.noteEvent(event);
       this.#listeners.tell(event);
     });
+  }
+
+  /** Listeners hear of every refusal. Storage gets repeats folded. */
+  refused(event: RiskEvent<'order.refused'>): void {
+    this.emit(this.refusals.add(event));
   }
 
   judged(judged: JudgedEvent, isPriceOnly: boolean): void {

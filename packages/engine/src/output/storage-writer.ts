@@ -24,7 +24,7 @@ function isAudited(event: RiskEvent): boolean {
     // A first sight of an account that may trade is no change.
     return event.canTrade !== (event.previousCanTrade ?? true) && event.canTrade !== null;
   }
-  return /^(rule|enforcement|lock)\./.test(event.type);
+  return event.type === 'order.sent' || /^(rule|enforcement|lock)\./.test(event.type);
 }
 
 function dayOf(state: AccountState): DayRecord {
@@ -120,7 +120,10 @@ export class StorageWriter {
   }
 
   noteEvent(event: RiskEvent): void {
-    if (!isAudited(event)) return;
+    if (isAudited(event)) this.audit(event);
+  }
+
+  audit(event: RiskEvent): void {
     const accountId = 'accountId' in event ? (event.accountId ?? null) : null;
     if (this.#audit.length < MAX_WAITING_AUDIT)
       this.#audit.push({ id: `${this.#runId}-${++this.#entries}`, accountId, event });

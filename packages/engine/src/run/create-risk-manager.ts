@@ -1,37 +1,20 @@
-import { type OrderRequest, silentLogger, systemClock } from '@riskrail/core';
+import { silentLogger, systemClock } from '@riskrail/core';
 import { memoryStorage } from '@riskrail/storage';
-import { err, type Result } from 'neverthrow';
+import type { Result } from 'neverthrow';
 import type {
   Listener,
-  OrderRefusal,
   RiskManager,
   RiskManagerOptions,
   RuleSettings,
   StartError,
 } from '../api/risk-manager.js';
 import { assertOptions, mergedSettings } from '../api/settings.js';
-import type { Guard } from '../guard/guard.js';
-import { checkOrder, refusal, validated } from '../orders/check-order.js';
-import { placeOrder } from '../orders/place-order.js';
 import { Listeners } from '../output/listeners.js';
-import { doubtAbout, liveStatus } from '../status/live-status.js';
+import { liveStatus } from '../status/live-status.js';
 import { offlineStatus } from '../status/stored-status.js';
 import { advise, flatten, lock, preview, unlock } from './controls.js';
+import { orderMethods } from './order-methods.js';
 import { Run } from './run.js';
-
-/** The order's account and run, if the order may be sent. */
-function cleared(run: Run | null, order: OrderRequest): Result<{ run: Run; guard: Guard }, OrderRefusal> {
-  const valid = validated(order);
-  if (valid.isErr()) return err(valid.error);
-  const guard = run?.roster.byId.get(order.accountId);
-  if (run?.phase === 'running' && !guard)
-    return refusal('unknown_account', null, `Account ${order.accountId} is not under guard`);
-  if (!run || !guard)
-    return refusal('state_unknown', null, 'The manager has not started, so no order can be judged');
-  const peers = guard.needs('peers') ? run.roster.peers.current() : guard.state.peers;
-  const inputs = { now: run.context.clock.now(), doubt: doubtAbout(run, guard), peers };
-  return checkOrder(guard, order, inputs).map(() => ({ run, guard }));
-}
 
 /**
  * Creates a manager that guards a login's accounts with the given rules. Nothing happens until `start()`.
@@ -88,13 +71,7 @@ export function createRiskManager(options: RiskManagerOptions): RiskManager {
       else listeners.tell(event);
     },
 
-    checkOrder: (order) => cleared(run, order).map(() => undefined),
-    async placeOrder(order) {
-      const checked = cleared(run, order);
-      if (checked.isErr()) return err(checked.error);
-      const { run: current, guard } = checked.value;
-      return placeOrder(current.context, guard, order, current.waits);
-    },
+    ...orderMethods(() => run, listeners, clock),
 
     updateRules(change) {
       settings = mergedSettings(settings, change);

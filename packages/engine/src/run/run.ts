@@ -91,6 +91,7 @@ export class Run implements RunState {
     await withinEitherClock(clock, STOP_PATIENCE_MS, this.roster.stop());
     await broker.disconnect();
 
+    reporter.refusals.close();
     reporter.outbox.flush();
     await withinEitherClock(clock, STOP_PATIENCE_MS, reporter.storageWriter.drain());
     reporter.storageWriter.close();
