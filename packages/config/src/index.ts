@@ -6,5 +6,6 @@ export { configJsonSchema } from './file/json-schema.js';
 export { findConfig, loadConfig, parseConfig } from './file/load.js';
 export { openLiveConfig } from './live/live-config.js';
 export { hasPassphrase, setPassphrase, verifyPassphrase } from './live/passphrase.js';
+export { loadConfigOrStored } from './live/stored-config.js';
 export { formatIssue } from './text/issues.js';
 export { writeAtomically } from './text/write-atomically.js';

@@ -8,6 +8,7 @@ export type * from './account/risk-event.js';
 export type * from './account/state.js';
 export { synchronous } from './judge/ask-rule.js';
 export { changedTrades } from './judge/changes.js';
+export type * from './judge/preset-picker.js';
 export { type Exposure, judgeProposal, type Proposal } from './judge/proposal.js';
 export type * from './judge/rule.js';
 export { type Step, step } from './judge/step.js';
@@ -31,6 +32,12 @@ export { type Failure, messageOf } from './ports/failure.js';
 export { type FakeClock, fakeClock } from './ports/fake-clock.js';
 export { type Logger, silentLogger } from './ports/logger.js';
 export { CLOSE_PATIENCE_MS } from './reduce/closes.js';
-export { restoreAccount, type SavedAccount, saveAccount } from './reduce/saved-account.js';
+export { dayResultOf } from './reduce/day-result.js';
+export {
+  restoreAccount,
+  type SavedAccount,
+  saveAccount,
+  type UnguardedNote,
+} from './reduce/saved-account.js';
 export { netResultOf, tradesKeptSince } from './reduce/trades.js';
 export { reduce } from './reduce.js';

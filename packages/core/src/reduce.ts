@@ -62,8 +62,9 @@ function withEvent(state: AccountState, event: AccountEvent): AccountState {
       return { ...state, ...withGoals(state, state, event.action) };
     case 'unlock.requested':
       return withUnlock(state, event.rule);
-    case 'clock.tick':
     case 'rules.changed':
+      return { ...state, ...(event.guessedPreset && { guessedPreset: event.guessedPreset }) };
+    case 'clock.tick':
     case 'advisor.alert':
     case 'order.proposed':
       return { ...state };

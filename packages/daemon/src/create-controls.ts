@@ -121,5 +121,6 @@ function idleStatus(now: number): Status {
     storage: 'ok',
     budget: null,
     accounts: [],
+    unguarded: [],
   };
 }

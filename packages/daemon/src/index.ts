@@ -19,6 +19,7 @@ export {
   type LiveConfigOptions,
   type LoadOptions,
   loadConfig,
+  loadConfigOrStored,
   loadCredentials,
   openLiveConfig,
   type PassphraseError,

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { type ConfigOptions, configOption } from '../arguments/config-option.js';
-import { openConfig, openCredentials, unwrap } from '../arguments/setup.js';
+import { openCredentials, unwrap } from '../arguments/setup.js';
 import { eventLine } from '../screen/event-line.js';
 import { fail } from '../terminal/failure.js';
 import { interruption, whenAborted } from '../terminal/interruption.js';
@@ -16,9 +16,9 @@ export function runCommand(): Command {
 
 async function run(options: ConfigOptions): Promise<void> {
   const interrupted = interruption();
-  const config = await openConfig(options.config);
+  const { loadConfigOrStored, startDaemon } = await import('@riskrail/daemon');
+  const config = unwrap(await loadConfigOrStored(options.config));
   const credentials = await openCredentials(options.config);
-  const { startDaemon } = await import('@riskrail/daemon');
   const output = new PatientOutput();
   try {
     const started = await startDaemon({

@@ -53,6 +53,8 @@ export interface Config {
   /** The same as plain data. */
   readonly policy: Policy;
   readonly warnings: readonly ConfigIssue[];
+  /** From `loadConfigOrStored`: why the file's rules do not load. `settings` and `policy` are then an earlier run's. */
+  readonly rulesError?: string | undefined;
 }
 
 export interface LoadOptions {

@@ -1,6 +1,6 @@
-import type { Mode, Rule, Schedule } from '@riskrail/core';
+import type { Mode, PresetPicker, Rule, Schedule } from '@riskrail/core';
 import type { AccountOverride, AccountRef, RuleSettings } from '@riskrail/engine';
-import { builtInRules, findRule, type RuleKind } from '@riskrail/rules';
+import { builtInRules, findRule, markedAs, type RuleKind, topstepPicker } from '@riskrail/rules';
 
 export type RuleOptions = Readonly<Record<string, unknown>>;
 
@@ -9,14 +9,21 @@ export interface AccountPolicy {
   readonly mode: Mode;
   /** By rule name: options that are known to be valid, as they were written. */
   readonly rules: Readonly<Record<string, RuleOptions>>;
+  /** The preset that is worked into `rules`. */
+  readonly preset?: string | undefined;
+  /** Under `preset: topstep`: what stands in place of `rules` for each preset that a name may call for. */
+  readonly byPreset?: Readonly<Record<string, Pick<AccountPolicy, 'rules' | 'preset'>>> | undefined;
 }
+
+/** The word for the preset that picks one of the others by each account's name. */
+export const BY_NAME = 'topstep';
 
 /** The parts of a config that decide what is closed or locked, as JSON, with presets and overrides worked in. */
 export interface Policy {
   /** Null is every visible account. */
   readonly accounts: readonly AccountRef[] | null;
   readonly shared: AccountPolicy;
-  /** By id or name. Each stands in place of `shared`. */
+  /** By id, name or pattern. The one that fits best stands in place of `shared`. */
   readonly overrides: Readonly<Record<string, AccountPolicy>>;
   readonly tradingDay: Schedule;
 }
@@ -45,25 +52,43 @@ export function makeRule(name: string, options: RuleOptions): Rule | null {
   return madeRules.get(key) ?? null;
 }
 
+/** What applies to an account whose name calls for this preset, or for none. */
+export function withPreset(policy: AccountPolicy, calledFor: string | null): AccountPolicy {
+  const { rules, preset } = policy.byPreset?.[calledFor ?? ''] ?? policy;
+  return { mode: policy.mode, rules, ...(preset && { preset }) };
+}
+
 function rulesOf(policy: AccountPolicy): Rule[] {
-  return Object.entries(policy.rules).map(([name, options]) => {
+  const rules = Object.entries(policy.rules).map(([name, options]) => {
     const rule = makeRule(name, options);
     if (!rule) throw new TypeError(`The options of ${name} are not valid`);
     return rule;
   });
+  return policy.preset ? markedAs(policy.preset, rules) : rules;
+}
+
+function pickerOf(policy: AccountPolicy): PresetPicker | undefined {
+  return policy.byPreset && topstepPicker((preset) => rulesOf(withPreset(policy, preset)));
+}
+
+/** A picker gives all of an account's rules, since the user's own are worked into each preset. */
+function statedRulesOf(policy: AccountPolicy): Rule[] {
+  return policy.byPreset ? [] : rulesOf(policy);
 }
 
 /** Every setting is given, so that `updateRules` keeps nothing of the ones before. */
 export function toSettings({ accounts, shared, overrides, tradingDay }: Policy): RuleSettings {
   const toOverride = (own: AccountPolicy): AccountOverride => ({
     mode: own.mode,
-    rules: rulesOf(own),
-    without: ruleNames.filter((name) => !own.rules[name]),
+    preset: pickerOf(own) ?? false,
+    rules: statedRulesOf(own),
+    without: ruleNames.filter((name) => own.byPreset || !own.rules[name]),
   });
   return {
     accounts: accounts ?? undefined,
     mode: shared.mode,
-    rules: rulesOf(shared),
+    preset: pickerOf(shared),
+    rules: statedRulesOf(shared),
     overrides: Object.fromEntries(
       Object.entries(overrides).map(([account, own]) => [account, toOverride(own)]),
     ),

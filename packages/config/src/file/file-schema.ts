@@ -3,7 +3,7 @@ import { defaultSchedule } from '@riskrail/core';
 import { patternOptions } from '@riskrail/engine';
 import { option, presets } from '@riskrail/rules';
 import { z } from 'zod';
-import { toAccountRef } from '../api/policy.js';
+import { BY_NAME, toAccountRef } from '../api/policy.js';
 import { isMapping } from '../text/key-names.js';
 
 const MAX_ACCOUNTS = 1_000;
@@ -60,7 +60,7 @@ const accounts = z.preprocess(
     .max(MAX_ACCOUNTS, TOO_MANY_ACCOUNTS),
 );
 
-const preset = word([...Object.keys(presets), 'none']);
+const preset = word([BY_NAME, ...Object.keys(presets), 'none']);
 const mode = word(['enforce', 'observe']);
 // Each rule is checked once the preset and the overrides are worked in, as only then are its options complete.
 const rules = z.record(z.string(), z.unknown()).nullish();
@@ -68,8 +68,14 @@ const override = z.strictObject({ preset: preset.optional(), mode: mode.optional
 
 /** The keys that decide what is closed or locked. */
 export const policySchema = z.object({
-  preset: preset.optional().describe("A firm's limits and hours, for the accounts that this file names."),
-  accounts: accounts.optional().describe('Ids or names. Default: every account of the login.'),
+  preset: preset
+    .optional()
+    .describe(
+      "A firm's limits and hours. topstep picks them by each account's name. The others are for the accounts that this file names.",
+    ),
+  accounts: accounts
+    .optional()
+    .describe('Ids, names, or patterns such as "50KTC*". Default: every account of the login.'),
   mode: mode.default('enforce').describe('With observe, Riskrail reports and touches nothing.'),
   tradingDay: z
     .strictObject({
@@ -83,7 +89,7 @@ export const policySchema = z.object({
     .record(z.string(), override.nullable())
     .refine((byAccount) => Object.keys(byAccount).length <= MAX_ACCOUNTS, TOO_MANY_ACCOUNTS)
     .default({})
-    .describe('What differs for one account, by its id or name.'),
+    .describe('What differs for an account, by its id, its name or a pattern.'),
 });
 
 export type PolicyFile = z.output<typeof policySchema>;

@@ -11,6 +11,7 @@ import { inUpperCase, loadEnvironment } from './environment.js';
 import { fileSchema, policySchema } from './file-schema.js';
 import { resolvePolicy } from './resolve-policy.js';
 import { schemaIssues } from './schema-issues.js';
+import { setupPartOf } from './setup-part.js';
 
 const SECTIONS = [
   'overrides',
@@ -101,7 +102,9 @@ export function parseConfig(
 ): Result<Config, ConfigError> {
   if (text.length > MAX_FILE_BYTES) return tooLarge(path);
   const source = readSource(text, path, inUpperCase(options.env ?? process.env));
-  return source.andThen((read) => toConfig(read, options));
+  const parsed = source.andThen((read) => toConfig(read, options));
+  const setupPart = parsed.isErr() && options.skipRules ? setupPartOf(text) : null;
+  return setupPart === null || setupPart === text ? parsed : parseConfig(setupPart, path, options);
 }
 
 /** The config as it was saved: under this name, with the `.txt` that Notepad adds, or as `.yml`. */

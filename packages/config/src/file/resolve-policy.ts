@@ -1,7 +1,9 @@
+import { isAccountPattern } from '@riskrail/engine';
 import { mergeOptions, option, type PresetName, presets } from '@riskrail/rules';
 import type { ConfigIssue } from '../api/config.js';
 import {
   type AccountPolicy,
+  BY_NAME,
   kindOf,
   makeRule,
   type Policy,
@@ -88,8 +90,11 @@ function locateIn(source: Source, layers: readonly Layer[], path: Path): Path {
 function resolveAccount(
   source: Source,
   mode: AccountPolicy['mode'],
-  layers: readonly Layer[],
+  preset: string | undefined,
+  ownLayers: readonly Layer[],
 ): ResolvedAccount {
+  if (preset === BY_NAME) return resolveByName(source, mode, ownLayers);
+  const layers = [presetLayer(preset), ...ownLayers];
   const rules: Record<string, RuleOptions> = {};
   const errors: ConfigIssue[] = [];
   const warnings: ConfigIssue[] = [];
@@ -117,7 +122,43 @@ function resolveAccount(
       warnings.push(issueAt(source, locate([]), `${name}: ${toSnakeCase(doubt)}`, null));
     }
   }
-  return { policy: { mode, rules }, hasRules, errors, warnings };
+  return {
+    policy: { mode, rules, ...(preset && preset !== 'none' && { preset }) },
+    hasRules,
+    errors,
+    warnings,
+  };
+}
+
+/** Options that only change a preset's rule do not apply where that rule is missing, as on a Practice account. */
+function resolveByName(
+  source: Source,
+  mode: AccountPolicy['mode'],
+  layers: readonly Layer[],
+): ResolvedAccount {
+  const ofAnyPreset = new Set(Object.values(presets).flatMap(({ rules }) => Object.keys(rules)));
+  const isWhole = (name: string): boolean => {
+    const options = layers.map((layer) => layer.rules.get(name)?.options ?? {}).reduce(mergeOptions, {});
+    return makeRule(name, options) !== null;
+  };
+  const resolveWith = (preset: string | undefined): ResolvedAccount => {
+    const inPreset = presetLayer(preset).rules;
+    const applies = (name: string): boolean => inPreset.has(name) || !ofAnyPreset.has(name) || isWhole(name);
+    const own = layers.map((layer) => ({
+      ...layer,
+      rules: new Map([...layer.rules].filter(([name]) => applies(name))),
+    }));
+    return resolveAccount(source, mode, preset, own);
+  };
+  const plain = resolveWith(undefined);
+  const picked = Object.keys(presets).map((name) => ({ name, ...resolveWith(name) }));
+  const byPreset = picked.map(({ name, policy }) => [name, { rules: policy.rules, preset: name }]);
+  return {
+    policy: { ...plain.policy, byPreset: Object.fromEntries(byPreset) },
+    hasRules: picked.some(({ hasRules }) => hasRules),
+    errors: [plain, ...picked].flatMap(({ errors }) => errors),
+    warnings: [plain, ...picked].flatMap(({ warnings }) => warnings),
+  };
 }
 
 /** An override for an account that is not guarded would do nothing, in silence. */
@@ -125,8 +166,10 @@ function strayOverrides(source: Source, { accounts, overrides }: PolicyFile): Fi
   const errors: ConfigIssue[] = [];
   const warnings: ConfigIssue[] = [];
   const listed = new Set(accounts?.map((ref) => String(ref).toUpperCase()));
-  for (const key of accounts ? Object.keys(overrides) : []) {
-    if (listed.has(key.toUpperCase())) continue;
+  // Only the gateway knows what a pattern matches.
+  const isOpenEnded = !accounts || accounts.some(isAccountPattern);
+  for (const key of isOpenEnded ? [] : Object.keys(overrides)) {
+    if (listed.has(key.toUpperCase()) || isAccountPattern(key)) continue;
     const cause = `There is an override for ${key.slice(0, 60)}, which accounts does not list.`;
     const issue = issueAt(
       source,
@@ -149,13 +192,13 @@ function idleRules(
 ): Findings {
   const noneOn = !inUse.some((account) => account.hasRules);
   const namesNone = !file.accounts && Object.keys(file.overrides).length === 0;
-  if (file.preset && file.preset !== 'none' && namesNone && !anyAccount) {
+  if (file.preset && file.preset !== 'none' && file.preset !== BY_NAME && namesNone && !anyAccount) {
     const cause = `The preset ${file.preset} is not in use: a preset applies only to accounts that the file names.`;
     const issue = issueAt(
       source,
       ['preset'],
       cause,
-      'Add a line such as "accounts: [101]" with your account\'s id or name.',
+      'Write "preset: topstep" to pick by each account\'s name, or add a line such as "accounts: [101]".',
     );
     const isFatal = noneOn || inUse.some((account) => account.errors.length > 0);
     return isFatal ? { errors: [issue], warnings: [] } : { errors: [], warnings: [issue] };
@@ -173,12 +216,16 @@ export function resolvePolicy(
   anyAccount: boolean,
 ): Findings & { readonly policy: Policy } {
   const sharedLayer = readLayer(source, ['rules'], file.rules);
-  const sharedPreset = presetLayer(file.accounts || anyAccount ? file.preset : undefined);
-  const shared = resolveAccount(source, file.mode, [sharedPreset, sharedLayer]);
+  const sharedPreset = file.accounts || anyAccount || file.preset === BY_NAME ? file.preset : undefined;
+  const shared = resolveAccount(source, file.mode, sharedPreset, [sharedLayer]);
   const overridden = Object.entries(file.overrides).map(([account, own]) => {
     const layer = readLayer(source, ['overrides', account, 'rules'], own?.rules);
-    const layers = [presetLayer(own?.preset ?? file.preset), sharedLayer, layer];
-    return { account, layer, ...resolveAccount(source, own?.mode ?? file.mode, layers) };
+    const preset = own?.preset ?? file.preset;
+    return {
+      account,
+      layer,
+      ...resolveAccount(source, own?.mode ?? file.mode, preset, [sharedLayer, layer]),
+    };
   });
 
   // Shared rules need not be complete when every account completes them with a preset of its own.

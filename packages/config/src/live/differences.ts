@@ -1,8 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { AccountIdentity } from '../api/live-api.js';
-import { type Policy, type RuleOptions, ruleNames } from '../api/policy.js';
+import { type AccountPolicy, type Policy, type RuleOptions, ruleNames, withPreset } from '../api/policy.js';
 import { toSnakeCase } from '../text/key-names.js';
-import { type AccountPair, OTHERS, pairAccounts } from './account-policies.js';
+import {
+  type AccountPair,
+  asPicked,
+  isOpenEnded,
+  type KnownAccount,
+  OTHERS,
+  pairAccounts,
+} from './account-policies.js';
 import type { Topic } from './blend.js';
 import { meaningOf, optionEdits } from './stricter-part.js';
 
@@ -31,8 +37,7 @@ function describeRuleChange(name: string, before?: RuleOptions, after?: RuleOpti
   return `${name}: ${edits.join(', ')}`;
 }
 
-function changesWithin({ before, after }: AccountPair): Difference[] {
-  if (!before || !after) return [];
+function changesBetween(before: AccountPolicy, after: AccountPolicy): Difference[] {
   const ruleChanges = ruleNames.flatMap((name) => {
     const text = describeRuleChange(name, before.rules[name], after.rules[name]);
     return text === null ? [] : [{ topic: name, text }];
@@ -41,12 +46,26 @@ function changesWithin({ before, after }: AccountPair): Difference[] {
   return before.mode === after.mode ? ruleChanges : [...ruleChanges, modeChange];
 }
 
+function changesWithin({ known, before, after }: AccountPair): Difference[] {
+  if (!before || !after) return [];
+  if (known) return changesBetween(asPicked(before, known), asPicked(after, known));
+  const changes = [null, ...Object.keys({ ...before.byPreset, ...after.byPreset })].flatMap((preset) =>
+    changesBetween(withPreset(before, preset), withPreset(after, preset)),
+  );
+  return [...new Map(changes.map((change) => [change.text, change])).values()];
+}
+
 const nameOf = (account: string): string =>
   account === OTHERS ? 'accounts not named' : `account ${account}`;
 
-/** What would change in going from one policy to the other. Another spelling of the same thing is no change. */
-export function differences(from: Policy, to: Policy, known: readonly AccountIdentity[]): Difference[] {
-  const pairs = pairAccounts(from, to, known);
+/**
+ * What would change in going from one policy to the other. Another spelling of the same thing is no change, and once the
+ * login's accounts are known, nor is what only concerns those that may appear.
+ */
+export function differences(from: Policy, to: Policy, known: readonly KnownAccount[]): Difference[] {
+  const pairs = pairAccounts(from, to, known).filter(
+    ({ account }) => known.length === 0 || !isOpenEnded(account),
+  );
   const staying = pairs.filter(({ before, after }) => before && after);
   const byText = new Map<string, { topic: Topic; accounts: string[] }>();
   for (const pair of staying) {

@@ -19,12 +19,13 @@ import { envFileOf } from '../file/environment.js';
 import { loadConfig } from '../file/load.js';
 import { formatIssue } from '../text/issues.js';
 import { readTextFile } from '../text/text-file.js';
-import { overrideDoubts } from './account-policies.js';
+import { overrideDoubts, withoutAbsent } from './account-policies.js';
 import { differences } from './differences.js';
 import { watchContent } from './file-watch.js';
+import { knownAccounts } from './known-accounts.js';
 import { verifyPassphrase } from './passphrase.js';
 import { type RulesInForce, readRulesInForce, writeRulesInForce } from './rules-in-force.js';
-import { loosen, type Transition, tighten, tightenSafely } from './transition.js';
+import { correct, loosen, type Transition, tighten, tightenSafely } from './transition.js';
 import { waitingForRestart, waitingRuleChanges } from './waiting-changes.js';
 
 // Short, because a timer does not count the time that a laptop sleeps.
@@ -58,12 +59,9 @@ class FollowedConfig implements LiveConfig {
     const inForce = today?.policy ?? config.policy;
     this.saved = config;
     this.warned = new Set(config.warnings.map(({ cause }) => cause));
-    this.transition = tighten({
-      inForce,
-      wanted: config.policy,
-      accounts: today?.accounts ?? [],
-      unconfirmed: [],
-    });
+    this.error = config.rulesError ?? null;
+    const accounts = earlier?.accounts ?? [];
+    this.transition = tighten(correct({ inForce, wanted: config.policy, accounts, unconfirmed: [] }));
     // Not the stored end: a clock that was once far ahead must not make a change wait for longer than a day.
     this.dayEnd = tradingDayAt(clock.now(), inForce.tradingDay).end;
     this.waiting = waitingRuleChanges(this.transition, this.dayEnd);
@@ -78,10 +76,12 @@ class FollowedConfig implements LiveConfig {
   }
 
   releaseClosedAccounts(visible: readonly AccountIdentity[]): boolean {
-    const before = this.transition.inForce;
+    const { inForce: before, wanted, accounts } = this.transition;
     this.transition = tighten({
       ...this.transition,
-      accounts: visible.map(({ id, name }) => ({ id, name })),
+      // Nobody can mend a name in the stored rules.
+      wanted: this.saved.rulesError === undefined ? wanted : withoutAbsent(wanted, visible),
+      accounts: visible.map(({ id, name }) => ({ ...accounts.find((known) => known.id === id), id, name })),
     });
     this.waiting = waitingRuleChanges(this.transition, this.dayEnd);
     return !isDeepStrictEqual(this.transition.inForce, before);
@@ -95,6 +95,10 @@ class FollowedConfig implements LiveConfig {
       () => this.readFiles(),
       () => this.reload(),
     );
+    if (this.error !== null) {
+      const message = `The config's rules did not load, so those that the last run stored are guarding. ${this.error}`;
+      this.notify('invalid', 'warning', message);
+    }
     this.announceWaiting(this.waiting);
     return this.checkDay();
   }
@@ -112,7 +116,7 @@ class FollowedConfig implements LiveConfig {
       );
       this.error = null;
       this.saved = loaded.value;
-      const edited = { ...this.transition, wanted: this.saved.policy };
+      const edited = correct({ ...this.transition, wanted: this.saved.policy });
       this.moveTo(
         tightenSafely(edited, (policy) => manager.previewRules(this.settingsOf(policy))),
         patternsChanged,
@@ -143,8 +147,12 @@ class FollowedConfig implements LiveConfig {
   async stop(): Promise<void> {
     this.stopWatching();
     this.cancelDayCheck();
+    const wasWatching = this.manager !== null;
+    // A lock that began a moment ago counts at the next start.
+    this.learnAccounts();
     this.manager = null;
     await this.queue;
+    if (wasWatching) await this.store();
   }
 
   private settingsOf(policy: Policy): RuleSettings {
@@ -163,7 +171,7 @@ class FollowedConfig implements LiveConfig {
       this.startDayIfDue();
       const result = await step();
       this.warnOfNewDoubts();
-      await this.store();
+      if (this.manager) await this.store();
       return result;
     });
     this.queue = outcome.catch(() => {});
@@ -195,9 +203,8 @@ class FollowedConfig implements LiveConfig {
   }
 
   private learnAccounts(): void {
-    const guarded = this.manager?.status().accounts.map(({ id, name }) => ({ id, name })) ?? [];
-    const byId = new Map([...this.transition.accounts, ...guarded].map((account) => [account.id, account]));
-    this.transition = { ...this.transition, accounts: [...byId.values()] };
+    const accounts = knownAccounts(this.manager?.status(), this.transition.accounts);
+    this.transition = { ...this.transition, accounts };
   }
 
   /** Puts the next rules in force, and returns what changed. */
@@ -205,7 +212,9 @@ class FollowedConfig implements LiveConfig {
     const previous = this.transition;
     const applied = differences(previous.inForce, next.inForce, next.accounts).map(({ text }) => text);
     if (patternsChanged) applied.push('patterns changed');
-    if (applied.length > 0) this.manager?.updateRules(this.settingsOf(next.inForce));
+    // Also when no account of today's is touched: the next one to appear may be.
+    if (patternsChanged || !isDeepStrictEqual(previous.inForce, next.inForce))
+      this.manager?.updateRules(this.settingsOf(next.inForce));
     this.transition = next;
     if (!isDeepStrictEqual(previous.inForce.tradingDay, next.inForce.tradingDay)) {
       this.dayEnd = tradingDayAt(this.options.clock.now(), next.inForce.tradingDay).end;
@@ -249,7 +258,7 @@ class FollowedConfig implements LiveConfig {
   /** A write that fails is tried again after the next step. */
   private async store(): Promise<void> {
     const rules = { policy: this.transition.inForce, accounts: this.transition.accounts, until: this.dayEnd };
-    if (!this.manager || isDeepStrictEqual(rules, this.stored)) return;
+    if (isDeepStrictEqual(rules, this.stored)) return;
     try {
       await writeRulesInForce(this.options.config.dataDir, rules);
       this.stored = rules;

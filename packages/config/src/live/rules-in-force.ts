@@ -3,24 +3,39 @@ import { join } from 'node:path';
 import { type Failure, isTimezone, messageOf } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
 import { z } from 'zod';
-import type { AccountIdentity } from '../api/live-api.js';
-import { type Policy, toSettings } from '../api/policy.js';
+import { type AccountPolicy, makeRule, type Policy, ruleNames } from '../api/policy.js';
 import { writeAtomically } from '../text/write-atomically.js';
+import type { KnownAccount } from './account-policies.js';
 
+/** What has been added to format 1 is optional, so a file of any release opens as it is. */
 const FORMAT_VERSION = 1;
 
 /** What a restart must know, so that it gets round no wait. It holds no secret. */
 export interface RulesInForce {
   readonly policy: Policy;
-  /** The accounts that are guarded, by which an id and a name are known to be one account. */
-  readonly accounts: readonly AccountIdentity[];
+  /** The login's accounts, by which an id and a name are known to be one account. */
+  readonly accounts: readonly KnownAccount[];
   /** The end of the trading day for which the policy holds, in epoch milliseconds. */
   readonly until: number;
 }
 
-const accountPolicy = z.object({
-  mode: z.enum(['enforce', 'observe']),
+const ruleSet = z.object({
   rules: z.record(z.string(), z.record(z.string(), z.unknown())),
+  preset: z.string().optional(),
+});
+
+const accountPolicy = ruleSet.extend({
+  mode: z.enum(['enforce', 'observe']),
+  byPreset: z.record(z.string(), ruleSet).optional(),
+});
+
+const knownAccount = z.object({
+  id: z.number(),
+  name: z.string(),
+  guessedPreset: z.string().optional(),
+  likelyPreset: z.string().optional(),
+  wasSized: z.boolean().optional(),
+  isLocked: z.boolean().optional(),
 });
 
 const storedSchema = z.object({
@@ -30,11 +45,30 @@ const storedSchema = z.object({
     overrides: z.record(z.string(), accountPolicy),
     tradingDay: z.object({ reset: z.iso.time({ precision: -1 }), timezone: z.string().refine(isTimezone) }),
   }),
-  accounts: z.array(z.object({ id: z.number(), name: z.string() })),
+  accounts: z.array(knownAccount),
   until: z.number(),
 });
 
 const pathIn = (dataDir: string): string => join(dataDir, 'rules-in-force.json');
+
+/** One rule that cannot be built, as another release may have stored, must not cost the others. */
+function buildable(policy: Policy, leftOut: Set<string>): Policy {
+  const mapValues = <Value>(
+    byKey: Readonly<Record<string, Value>>,
+    change: (value: Value) => Value,
+  ): Record<string, Value> =>
+    Object.fromEntries(Object.entries(byKey).map(([key, value]) => [key, change(value)]));
+  function kept<Part extends Pick<AccountPolicy, 'rules' | 'byPreset'>>(part: Part): Part {
+    const rules = { ...part.rules };
+    for (const [name, options] of Object.entries(rules)) {
+      if (ruleNames.includes(name) && makeRule(name, options)) continue;
+      delete rules[name];
+      leftOut.add(name);
+    }
+    return { ...part, rules, ...(part.byPreset && { byPreset: mapValues(part.byPreset, kept) }) };
+  }
+  return { ...policy, shared: kept(policy.shared), overrides: mapValues(policy.overrides, kept) };
+}
 
 /** Null when nothing is stored. A damaged file is set aside, and `warn` hears of it. */
 export async function readRulesInForce(
@@ -49,9 +83,11 @@ export async function readRulesInForce(
       return err({ code: 'newer_format', message, retrySafe: true });
     }
     const stored = storedSchema.parse(json);
-    // Throws if a rule's options are not valid.
-    toSettings(stored.policy);
-    return ok(stored);
+    const leftOut = new Set<string>();
+    const policy = buildable(stored.policy, leftOut);
+    if (leftOut.size > 0)
+      warn(`These rules in ${path} cannot be built, and are left out: ${[...leftOut].join(', ')}.`);
+    return ok({ ...stored, policy });
   } catch (error) {
     const code = (error as NodeJS.ErrnoException).code;
     if (code === 'ENOENT' || code === 'ENOTDIR') return ok(null);

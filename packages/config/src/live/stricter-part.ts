@@ -26,12 +26,13 @@ export function optionEdits(before: RuleOptions, after: RuleOptions): OptionEdit
   });
 }
 
-function withValue(
+export function withValue(
   options: RuleOptions,
   [key = '', ...rest]: readonly string[],
   value: unknown,
 ): RuleOptions {
-  if (rest.length > 0) return { ...options, [key]: withValue(options[key] as RuleOptions, rest, value) };
+  if (rest.length > 0)
+    return { ...options, [key]: withValue((options[key] ?? {}) as RuleOptions, rest, value) };
   const entries = Object.entries({ ...options, [key]: value });
   return Object.fromEntries(entries.filter(([, each]) => each !== undefined));
 }

@@ -1,14 +1,15 @@
 import type { PreviewedBreach } from '@riskrail/engine';
-import type { AccountIdentity } from '../api/live-api.js';
 import type { Policy } from '../api/policy.js';
+import type { KnownAccount } from './account-policies.js';
 import { blend, type Share, type Topic } from './blend.js';
 import { type Difference, differences } from './differences.js';
+import { withCorrectedPresets } from './preset-switch.js';
 
 /** The rules in force, and the way from them to those that the file asks for. */
 export interface Transition {
   readonly inForce: Policy;
   readonly wanted: Policy;
-  readonly accounts: readonly AccountIdentity[];
+  readonly accounts: readonly KnownAccount[];
   /** The stricter changes that wait for a confirmation, each with the breach that it would act on. */
   readonly unconfirmed: readonly (Difference & { readonly breach: string })[];
 }
@@ -16,6 +17,12 @@ export interface Transition {
 function blended({ inForce, wanted, accounts }: Transition, shareOf: (topic: Topic) => Share): Policy {
   const policy = blend(inForce, wanted, accounts, shareOf);
   return differences(policy, wanted, accounts).length === 0 ? wanted : policy;
+}
+
+/** Takes the changes of preset that correct a wrong one. */
+export function correct(transition: Transition): Transition {
+  const { inForce, wanted, accounts } = transition;
+  return { ...transition, inForce: withCorrectedPresets(inForce, wanted, accounts) };
 }
 
 /** Takes every change that loosens nothing, whatever it closes. */

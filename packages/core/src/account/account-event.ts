@@ -66,7 +66,7 @@ type Body =
   | { readonly type: 'history.read'; readonly days: readonly DayResult[] }
   // From the engine.
   | { readonly type: 'clock.tick' }
-  | { readonly type: 'rules.changed' }
+  | { readonly type: 'rules.changed'; readonly guessedPreset?: string }
   | { readonly type: 'schedule.changed'; readonly schedule: Schedule }
   | { readonly type: 'peers.updated'; readonly peers: readonly Peer[] }
   | {

@@ -191,6 +191,8 @@ export interface DayResult {
   /** The trading day, as YYYY-MM-DD. */
   readonly date: string;
   readonly realizedPnl: number;
+  /** The lowest result of the day from which trading went on: with an entry, or with any fill a minute later. */
+  readonly lowestTradedOn?: number;
 }
 
 /** Riskrail's own working notes on an account. Rules have no use for them, and they may change between releases. */
@@ -271,5 +273,7 @@ export interface AccountState extends Imposed {
   readonly peers: readonly Peer[];
   /** Earlier days with trades, oldest first. Null until a rule that needs `history` has had it read. */
   readonly pastDays: readonly DayResult[] | null;
+  /** The preset that its trades suggest, where its name allows several. */
+  readonly guessedPreset?: string;
   readonly ledger: Ledger;
 }

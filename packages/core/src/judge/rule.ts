@@ -70,6 +70,12 @@ export interface Rule {
   readonly needs: readonly ('peers' | 'history' | 'last_price')[];
   /** Doubts about the options that are no errors, such as a symbol that nobody knows. */
   readonly warnings: readonly string[];
+  /** The preset that it is part of. */
+  readonly preset?: {
+    readonly name: string;
+    /** The preset that an account's name calls for, when that is another. */
+    likelyInstead(accountName: string): string | null;
+  };
   /** Judges the state, which already includes the event. `rules` is all of the account's, this one included. */
   evaluate(event: AccountEvent, state: AccountState, rules?: readonly Rule[]): Action | null;
   /**

@@ -5,6 +5,14 @@ import type { AccountState, Ledger, OwnClose } from '../account/state.js';
 import { unpriced } from './marks.js';
 import { withTrades } from './trades.js';
 
+/** A tradable account of the login that nothing guards. */
+export interface UnguardedNote {
+  readonly id: number;
+  readonly name: string;
+  /** The balance with which it appeared, until that has moved. */
+  readonly untouchedBalance: number | null;
+}
+
 /** What of an account survives a restart, beside its trades. An adapter stores it as one JSON value. */
 export interface SavedAccount
   extends Pick<
@@ -21,9 +29,16 @@ export interface SavedAccount
       | 'locks'
       | 'tasks'
       | 'memory'
+      | 'guessedPreset'
     >,
     Pick<Ledger, 'closes' | 'ownOrderIds' | 'observed' | 'notices' | 'waivers'> {
   readonly savedAt: number;
+  /** Its login's unguarded accounts at the time, which have no record of their own. */
+  readonly unguarded?: readonly UnguardedNote[];
+}
+
+function guessOf({ guessedPreset }: Pick<AccountState, 'guessedPreset'>): { guessedPreset?: string } {
+  return guessedPreset === undefined ? {} : { guessedPreset };
 }
 
 export function saveAccount(state: AccountState): SavedAccount {
@@ -32,7 +47,7 @@ export function saveAccount(state: AccountState): SavedAccount {
   const { closes, ownOrderIds, observed, notices, waivers } = state.ledger;
   const account = { id, name, canTrade, schedule, day, balance, startBalance, realizedPnl, positions };
   const enforcement = { locks, tasks, closes, ownOrderIds, observed, notices, waivers };
-  return { ...account, ...enforcement, memory, savedAt: state.now };
+  return { ...account, ...enforcement, memory, ...guessOf(state), savedAt: state.now };
 }
 
 /** The state as it was saved. It counts as not loaded until a read has brought it up to date. */
@@ -49,6 +64,7 @@ export function restoreAccount(saved: SavedAccount, trades: readonly Trade[]): A
     // Revisions start again in each run.
     tasks: saved.tasks.map((task) => ({ ...task, metAt: null })),
     memory: saved.memory,
+    ...guessOf(saved),
   };
   const closes = saved.closes.map((close): OwnClose => {
     // The reply to a close that was in flight will never come.

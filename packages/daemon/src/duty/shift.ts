@@ -3,7 +3,7 @@ import {
   type ConfigNotice,
   type Credentials,
   type LiveConfig,
-  loadConfig,
+  loadConfigOrStored,
   openLiveConfig,
 } from '@riskrail/config';
 import { type Clock, defaultSchedule, type Failure, type Trade, tradingDayAt } from '@riskrail/core';
@@ -110,8 +110,8 @@ export class Shift {
   async #currentConfig(): Promise<Config> {
     const { config } = this.#setup;
     if (!this.#election) return config;
-    const { settings, policy } = (await loadConfig(config.path)).unwrapOr(config);
-    return { ...config, settings, policy };
+    const { settings, policy, rulesError } = (await loadConfigOrStored(config.path)).unwrapOr(config);
+    return { ...config, settings, policy, rulesError };
   }
 
   #assemble(liveConfig: LiveConfig, storage: StorageAdapter): ShiftParts {
@@ -161,18 +161,21 @@ export class Shift {
 
   #announce({ manager }: ShiftParts): void {
     const { config, outlets } = this.#setup;
-    const { accounts } = manager.status();
+    const accounts = manager.status().accounts.filter(({ gone }) => !gone);
     const { apiUrl } = config.gateway;
-    const ruleLists = accounts.map(({ id, rules }) => {
+    const ruleLists = accounts.map(({ id, preset, rules }) => {
       const names = rules.map(({ name, mode }) => (mode === 'observe' ? `${name} (observing)` : name));
-      return `${id} has ${names.join(', ')}`;
+      return `${id}${preset ? ` (${preset})` : ''} has ${names.join(', ')}`;
     });
     outlets.checkpoint(
       'connected',
       `logged in to ${apiUrl === undefined ? 'TopstepX' : new URL(apiUrl).host}.`,
     );
-    outlets.checkpoint('rules ready', `${ruleLists.join('; ')}.`);
-    outlets.checkpoint('running', `guarding ${accounts.map(titleOf).join(', ')}.`);
+    outlets.checkpoint('rules ready', `${ruleLists.join('; ') || 'no account needs them yet'}.`);
+    outlets.checkpoint(
+      'running',
+      `guarding ${accounts.map(titleOf).join(', ') || 'no account, until one appears'}.`,
+    );
   }
 
   #onNotice({ kind, severity, message }: ConfigNotice): void {

@@ -12,6 +12,7 @@ import type {
   Mode,
   OrderChange,
   OrderRequest,
+  PresetPicker,
   RiskEvent,
   RiskEventType,
   Rule,
@@ -23,7 +24,7 @@ import type { Result } from 'neverthrow';
 import type { PatternOptions } from '../patterns/options.js';
 import type { Status } from './status.js';
 
-/** An account's id or name. */
+/** An account's id or name. In settings, also a pattern of names in which `*` is any text. */
 export type AccountRef = number | string;
 
 /** What differs for one account. */
@@ -32,6 +33,8 @@ export interface AccountOverride {
   readonly rules?: readonly Rule[];
   /** The names of shared rules that do not apply. */
   readonly without?: readonly string[];
+  /** In place of the shared one. `false` gives the account no preset. */
+  readonly preset?: PresetPicker | false;
   readonly mode?: Mode;
 }
 
@@ -39,8 +42,11 @@ export interface AccountOverride {
 export interface RuleSettings {
   /** Default: every visible account, those that appear later included. */
   readonly accounts?: readonly AccountRef[];
+  /** Gives each account the preset that its name calls for, as `topstep()` does, unless `presetRules` state one. */
+  readonly preset?: PresetPicker;
+  /** Each replaces the preset's rule of its name, or is added. */
   readonly rules: readonly Rule[];
-  /** By account id or name. */
+  /** By account. An id or exact name wins over a pattern, and a longer pattern over a shorter one. */
   readonly overrides?: Readonly<Record<AccountRef, AccountOverride>>;
   /** `observe` makes every rule observe. Default: `enforce`. */
   readonly mode?: Mode;
@@ -78,6 +84,12 @@ export interface RiskManagerOptions extends RuleSettings {
   /** Default: silent. */
   readonly logger?: Logger;
   readonly monitor?: Monitor;
+}
+
+/** With a preset, rules of one's own can be left out. */
+export interface PresetManagerOptions extends Omit<RiskManagerOptions, 'rules'> {
+  readonly preset: PresetPicker;
+  readonly rules?: readonly Rule[];
 }
 
 export type StartError = Failure<

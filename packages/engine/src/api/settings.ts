@@ -1,15 +1,11 @@
 import { defaultSchedule, isTimezone, type Rule, type Schedule } from '@riskrail/core';
 import { z } from 'zod';
 import { patternOptions } from '../patterns/options.js';
-import type { AccountOverride, AccountRef, RiskManagerOptions, RuleSettings } from './risk-manager.js';
+import { isAccountPattern, type Named, refersTo, refsFor } from './account-refs.js';
+import type { AccountRef, RiskManagerOptions, RuleSettings } from './risk-manager.js';
 
 const MAX_RULES = 200;
 const MAX_ACCOUNTS = 10_000;
-
-interface Named {
-  readonly id: number;
-  readonly name: string | null;
-}
 
 function having(methods: readonly string[], expected: string): z.ZodType {
   const hasThem = (value: unknown): boolean =>
@@ -20,6 +16,8 @@ function having(methods: readonly string[], expected: string): z.ZodType {
 }
 
 const mode = z.enum(['enforce', 'observe']);
+
+const preset = having(['candidates', 'guess', 'rules', 'advice'], 'a picker of presets, such as topstep()');
 
 const rules = z
   .array(
@@ -39,6 +37,7 @@ const settingsSchema = z.strictObject({
     .min(1)
     .max(MAX_ACCOUNTS)
     .optional(),
+  preset: preset.optional(),
   rules,
   overrides: z
     .record(
@@ -46,6 +45,7 @@ const settingsSchema = z.strictObject({
       z.strictObject({
         rules: rules.optional(),
         without: z.array(z.string()).optional(),
+        preset: z.union([z.literal(false), preset]).optional(),
         mode: mode.optional(),
       }),
     )
@@ -96,24 +96,23 @@ export function mergedSettings(
   return merged;
 }
 
-export function refersTo(ref: AccountRef, account: Named): boolean {
-  const text = String(ref).trim().toUpperCase();
-  return text === String(account.id) || text === account.name?.toUpperCase();
-}
-
 export function isGuarded(
   settings: RuleSettings,
   account: Named & { readonly isVisible?: boolean | null },
 ): boolean {
-  return settings.accounts
-    ? settings.accounts.some((ref) => refersTo(ref, account))
-    : account.isVisible !== false;
+  const refs = refsFor(settings.accounts ?? ['*'], account);
+  // A hidden account is guarded only when it is named.
+  return refs.some((ref) => account.isVisible !== false || !isAccountPattern(ref));
 }
 
-/** The accounts that the settings name and the login does not have. */
-export function unknownRefs(settings: RuleSettings, accounts: readonly Named[]): AccountRef[] {
-  const refs = [...(settings.accounts ?? []), ...Object.keys(settings.overrides ?? {})];
-  return [...new Set(refs.map(String))].filter((ref) => !accounts.some((account) => refersTo(ref, account)));
+/** The ids and exact names in the settings. */
+export function namedRefs({ accounts = [], overrides = {} }: RuleSettings): AccountRef[] {
+  const refs = [...accounts, ...Object.keys(overrides)].map(String);
+  return [...new Set(refs)].filter((ref) => !isAccountPattern(ref));
+}
+
+export function isNamed(settings: RuleSettings, account: Named): boolean {
+  return namedRefs(settings).some((ref) => refersTo(ref, account));
 }
 
 export function scheduleOf({ tradingDay }: RuleSettings): Schedule {
@@ -121,19 +120,4 @@ export function scheduleOf({ tradingDay }: RuleSettings): Schedule {
     reset: tradingDay?.reset ?? defaultSchedule.reset,
     timezone: tradingDay?.timezone ?? defaultSchedule.timezone,
   };
-}
-
-function overridden(rules: readonly Rule[], override: AccountOverride): Rule[] {
-  const dropped = [...(override.without ?? []), ...(override.rules ?? []).map((rule) => rule.name)];
-  return [...rules.filter((rule) => !dropped.includes(rule.name)), ...(override.rules ?? [])];
-}
-
-/** One account's rules, with its overrides applied and each rule in its effective mode. */
-export function rulesFor(settings: RuleSettings, account: Named): readonly Rule[] {
-  const overrides = Object.entries(settings.overrides ?? {})
-    .filter(([ref]) => refersTo(ref, account))
-    .map(([, override]) => override);
-  const effective = overrides.reduce(overridden, settings.rules);
-  const accountMode = overrides.findLast((override) => override.mode)?.mode ?? settings.mode;
-  return accountMode === 'observe' ? effective.map((rule) => ({ ...rule, mode: 'observe' })) : effective;
 }

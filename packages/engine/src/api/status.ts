@@ -1,4 +1,13 @@
-import type { Budget, LockKind, Mode, Order, StreamState, Usage } from '@riskrail/core';
+import type {
+  Budget,
+  LockKind,
+  Mode,
+  Order,
+  PassProgress,
+  PayoutProgress,
+  StreamState,
+  Usage,
+} from '@riskrail/core';
 
 /** `degraded`: guarding without a hub or without live quotes. `offline`: not guarding. */
 export type Protection = 'full' | 'degraded' | 'offline';
@@ -41,6 +50,23 @@ export interface RuleStatus {
 export interface AccountStatus {
   readonly id: number;
   readonly name: string;
+  /** The preset whose limits it has, or null. */
+  readonly preset?: string | null;
+  /** Its name omits its size, so the preset is the smallest that its trades allow. */
+  readonly presetGuessed?: boolean;
+  /** The preset that it seems to need, when its own is for another kind of account. */
+  readonly likelyPreset?: string | null;
+  /** The equity at which the firm ends the account, and how far equity is above it, in dollars. Null when unknown. */
+  readonly floor?: number | null;
+  readonly roomAboveFloor?: number | null;
+  /** The most contracts that may be held today. */
+  readonly contractsAllowed?: number | null;
+  readonly passing?: PassProgress | null;
+  readonly payout?: PayoutProgress | null;
+  /** What the trader should know, though protection is no less for it. */
+  readonly warnings?: readonly string[];
+  /** The login no longer lists it. Its figures are the last that were known. */
+  readonly gone?: boolean;
   /** The gateway's own flag. Riskrail's locks are in `locks`. */
   readonly canTrade: boolean | null;
   readonly protection: Protection;
@@ -64,12 +90,12 @@ export interface AccountStatus {
   readonly rules: readonly RuleStatus[];
 }
 
-/** A snapshot, as JSON. */
+/** A snapshot, as JSON. Riskrail always fills the optional fields, here and in each account. */
 export interface Status {
   /** An ISO time. */
   readonly at: string;
   readonly running: boolean;
-  /** The worst of the accounts'. */
+  /** The worst of the accounts', less those that are gone, or that cannot trade and hold nothing. */
   readonly protection: Protection;
   readonly connections: {
     readonly rest: 'up' | 'down';
@@ -80,4 +106,6 @@ export interface Status {
   /** Null when there is no running manager to ask. */
   readonly budget: Budget | null;
   readonly accounts: readonly AccountStatus[];
+  /** The login's tradable accounts that nothing guards. */
+  readonly unguarded?: readonly { readonly id: number; readonly name: string }[];
 }

@@ -1,11 +1,12 @@
-import { type AccountEvent, type AccountState, type Rule, step } from '@riskrail/core';
+import { type AccountEvent, type AccountState, type Rule, type Schedule, step } from '@riskrail/core';
 import { Enforcer } from '@riskrail/enforcement';
 import type { RuleSettings } from '../api/risk-manager.js';
-import { rulesFor, scheduleOf } from '../api/settings.js';
+import { scheduleOf } from '../api/settings.js';
 import { AccountNews } from './account-news.js';
 import { AccountReader } from './account-reader.js';
 import type { Context } from './context.js';
 import { HISTORY_MS, pastDaysOf } from './history.js';
+import { PresetChoice } from './preset-choice.js';
 import { Reservations } from './reservations.js';
 
 /** A fill's rows arrive within about 25 ms. The second wait outlasts the time after which a read settles the matter. */
@@ -26,6 +27,7 @@ export class Guard {
   state: AccountState;
   rules: readonly Rule[] = [];
   readonly reader: AccountReader;
+  readonly preset: PresetChoice;
   readonly reservations = new Reservations();
   /** Settles when the latest read of past days has. */
   historyRead: Promise<void> = Promise.resolve();
@@ -33,6 +35,7 @@ export class Guard {
   readonly #enforcer: Enforcer;
   readonly #news: AccountNews;
   readonly #onStep: (guard: Guard, before: AccountState, event: AccountEvent) => void;
+  #schedule: Schedule;
   #needs: Rule['needs'] = [];
   #cancelDoubtRead: (() => void) | null = null;
   #doubtReads = 0;
@@ -49,9 +52,11 @@ export class Guard {
     const { broker, clock, reporter } = context;
     this.#context = context;
     this.state = state;
+    this.#schedule = state.schedule;
     this.#onStep = onStep;
     this.#news = new AccountNews(context);
     this.reader = new AccountReader(context, this);
+    this.preset = new PresetChoice(context, this);
     this.#enforcer = new Enforcer({
       broker,
       clock,
@@ -73,23 +78,31 @@ export class Guard {
   }
 
   configure(settings: RuleSettings): void {
-    const at = this.#context.clock.now();
-    const schedule = scheduleOf(settings);
-    this.rules = rulesFor(settings, this.state);
-    this.#needs = this.rules.flatMap((rule) => rule.needs);
+    this.#schedule = scheduleOf(settings);
     this.#news.setPatterns(settings.patterns);
+    this.preset.configure(settings);
+  }
+
+  useRules(rules: readonly Rule[], guessedPreset: string | undefined): void {
+    this.rules = rules;
+    this.#needs = rules.flatMap((rule) => rule.needs);
+    if (this.preset.current.guesser) this.#needs = [...this.#needs, 'history'];
+    const at = this.#context.clock.now();
+    const schedule = this.#schedule;
     if (schedule.reset !== this.state.schedule.reset || schedule.timezone !== this.state.schedule.timezone) {
       this.dispatch({ type: 'schedule.changed', at, schedule });
       this.reader.noteGap();
     }
-    this.dispatch({ type: 'rules.changed', at });
+    this.dispatch({ type: 'rules.changed', at, ...(guessedPreset && { guessedPreset }) });
   }
 
   dispatch(event: AccountEvent): void {
     if (this.#stopped) return;
     if (event.type === 'trade.executed' || event.type === 'position.updated') this.reader.noteStreamedFill();
     try {
+      this.preset.beforeStep(event);
       this.#step(event);
+      this.preset.afterStep(event);
     } catch (thrown) {
       this.#noteFault(`the handling of ${event.type}`, thrown);
     }

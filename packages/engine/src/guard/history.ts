@@ -1,11 +1,4 @@
-import {
-  type AccountState,
-  addMoney,
-  type DayResult,
-  netResultOf,
-  type Trade,
-  tradingDayAt,
-} from '@riskrail/core';
+import { type AccountState, type DayResult, dayResultOf, type Trade, tradingDayAt } from '@riskrail/core';
 
 /** Further back than any account at a funding firm lives without a payout or a reset. */
 export const HISTORY_MS = 2 * 365 * 24 * 3_600_000;
@@ -14,10 +7,11 @@ export const HISTORY_MS = 2 * 365 * 24 * 3_600_000;
 export function pastDaysOf(trades: readonly Trade[], state: AccountState): DayResult[] {
   const once = new Map(trades.map((trade) => [trade.id, trade]));
   const past = [...once.values()].filter((trade) => !trade.voided && trade.at < state.day.start);
-  const results = new Map<string, number>();
-  for (const trade of past.sort((a, b) => a.at - b.at)) {
+  const byDate = new Map<string, Trade[]>();
+  for (const trade of past.sort((a, b) => a.at - b.at || a.id - b.id)) {
     const { date } = tradingDayAt(trade.at, state.schedule);
-    results.set(date, addMoney(results.get(date) ?? 0, netResultOf(trade)));
+    if (!byDate.has(date)) byDate.set(date, []);
+    byDate.get(date)?.push(trade);
   }
-  return [...results].map(([date, realizedPnl]) => ({ date, realizedPnl }));
+  return [...byDate].map(([date, ofDay]) => dayResultOf(date, ofDay));
 }

@@ -7,6 +7,7 @@ import {
   type RiskEvent,
   saveAccount,
   type Trade,
+  type UnguardedNote,
 } from '@riskrail/core';
 import type { AuditEntry, DayRecord, StorageAdapter, StorageBatch } from '@riskrail/storage';
 import { TIMED_OUT, within } from '../time/deadline.js';
@@ -45,6 +46,7 @@ function isUrgent(before: AccountState, after: AccountState): boolean {
     before.canTrade !== after.canTrade ||
     before.day !== after.day ||
     before.loaded !== after.loaded ||
+    before.guessedPreset !== after.guessedPreset ||
     was.recentTrades !== is.recentTrades ||
     was.closes !== is.closes ||
     was.waivers !== is.waivers
@@ -78,6 +80,7 @@ export class StorageWriter {
   readonly #trades = new Map<string, Trade>();
   readonly #days = new Map<string, DayRecord>();
   #audit: AuditEntry[] = [];
+  #unguarded: readonly UnguardedNote[] = [];
   #entries = 0;
   #dropped = 0;
   #failures = 0;
@@ -117,6 +120,13 @@ export class StorageWriter {
     this.#latest.set(state.id, state);
     this.#dirty.add(state.id);
     this.#writeSoon();
+  }
+
+  /** They have no record of their own, and go into those of the guarded accounts. */
+  noteUnguarded(notes: readonly UnguardedNote[], guarded: readonly AccountState[]): void {
+    if (JSON.stringify(notes) === JSON.stringify(this.#unguarded)) return;
+    this.#unguarded = notes;
+    for (const state of guarded) if (state.loaded) this.noteAccount(state);
   }
 
   noteEvent(event: RiskEvent): void {
@@ -164,7 +174,9 @@ export class StorageWriter {
   }
 
   #takeBatch(): StorageBatch {
-    const accounts = [...this.#dirty].flatMap((id) => this.#latest.get(id) ?? []).map(saveAccount);
+    const accounts = [...this.#dirty]
+      .flatMap((id) => this.#latest.get(id) ?? [])
+      .map((state) => ({ ...saveAccount(state), unguarded: this.#unguarded }));
     this.#dirty.clear();
     return {
       accounts,

@@ -2,6 +2,7 @@
 import { type AccountEvent, type AccountState, type Goal, type RiskEvent, refOf, step } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
 import { z } from 'zod';
+import { rulesFor } from '../api/account-rules.js';
 import type {
   AccountRef,
   AdvisorAlert,
@@ -11,7 +12,7 @@ import type {
   RuleSettings,
   UnlockOptions,
 } from '../api/risk-manager.js';
-import { assertValid, isGuarded, rulesFor } from '../api/settings.js';
+import { assertValid, isGuarded } from '../api/settings.js';
 import type { Guard } from '../guard/guard.js';
 import type { Run } from './run.js';
 

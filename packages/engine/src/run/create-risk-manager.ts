@@ -3,6 +3,7 @@ import { memoryStorage } from '@riskrail/storage';
 import type { Result } from 'neverthrow';
 import type {
   Listener,
+  PresetManagerOptions,
   RiskManager,
   RiskManagerOptions,
   RuleSettings,
@@ -16,11 +17,16 @@ import { advise, flatten, lock, preview, unlock } from './controls.js';
 import { orderMethods } from './order-methods.js';
 import { Run } from './run.js';
 
+function withRules(options: RiskManagerOptions | PresetManagerOptions): RiskManagerOptions {
+  return options?.preset ? { ...options, rules: options.rules ?? [] } : (options as RiskManagerOptions);
+}
+
 /**
  * Creates a manager that guards a login's accounts with the given rules. Nothing happens until `start()`.
  * @throws TypeError when an option is invalid
  */
-export function createRiskManager(options: RiskManagerOptions): RiskManager {
+export function createRiskManager(given: RiskManagerOptions | PresetManagerOptions): RiskManager {
+  const options = withRules(given);
   assertOptions(options);
   const {
     broker,

@@ -116,7 +116,7 @@ export class Run implements RunState {
     const { roster } = this;
     roster.configure(settings);
     if (this.phase !== 'running') return;
-    const error = accountsError(settings, roster.accounts);
+    const error = accountsError(roster);
     if (error) this.context.reporter.error('critical', error.code, error.message);
     for (const { reader } of roster.guards()) {
       if (reader.isBehind && !reader.isReading) void reader.read('full', 'verify');
@@ -137,9 +137,10 @@ export class Run implements RunState {
       connections.noteRest(accounts.isErr() ? accounts.error : null);
       if (accounts.isErr()) continue;
 
-      const error = accountsError(this.roster.settings, accounts.value.rows);
+      this.roster.accounts = accounts.value.rows;
+      const error = accountsError(this.roster);
       if (error) return err(error);
-      this.#poller.takeBalances(accounts.value.rows, { at: this.context.clock.now(), revisions: new Map() });
+      this.#poller.takeBalances(accounts.value, { at: this.context.clock.now(), revisions: new Map() });
       return ok();
     }
     return err(STOPPED);
@@ -160,7 +161,10 @@ export class Run implements RunState {
         guards.filter(({ state }) => !state.loaded).map(({ reader }) => reader.read('thorough', 'verify')),
       );
       const loaded = guards.filter(({ state }) => state.loaded).length;
-      if (loaded === guards.length || (loaded > 0 && tries + 1 >= FIRST_READ_TRIES)) break;
+      const isAwaited = ({ state }: Guard): boolean =>
+        state.canTrade !== false && !this.roster.isGone(state.id);
+      const canDoWithout = loaded > 0 || !guards.some(isAwaited);
+      if (loaded === guards.length || (canDoWithout && tries + 1 >= FIRST_READ_TRIES)) break;
     }
     if (this.phase !== 'starting') return;
     // A second look at the balances settles the balance that the day began with.

@@ -1,8 +1,9 @@
-import { type Account, type BrokerError, messageOf } from '@riskrail/core';
+import { type BrokerError, messageOf } from '@riskrail/core';
 import type { StorageAdapter } from '@riskrail/storage';
 import { err, ok, type Result } from 'neverthrow';
-import type { RuleSettings, StartError } from '../api/risk-manager.js';
-import { isGuarded, unknownRefs } from '../api/settings.js';
+import { refersTo } from '../api/account-refs.js';
+import type { StartError } from '../api/risk-manager.js';
+import { isGuarded, namedRefs } from '../api/settings.js';
 import type { Context } from '../guard/context.js';
 import type { Roster } from '../sync/roster.js';
 import { TIMED_OUT, within } from '../time/deadline.js';
@@ -56,14 +57,16 @@ export async function loadStorage(
   }
 }
 
-/** What is wrong with the accounts that the settings name, if anything. */
-export function accountsError(settings: RuleSettings, accounts: readonly Account[]): StartError | null {
+/** What is wrong with the accounts that the settings name, if anything. One that was seen before is only gone. */
+export function accountsError(roster: Roster): StartError | null {
+  const { settings, accounts } = roster;
+  const seen = [...accounts, ...roster.seen()];
   const listed = accounts.slice(0, MAX_LISTED_ACCOUNTS).map(({ id, name }) => `${id} (${name ?? 'no name'})`);
   const has =
     accounts.length === 0
       ? 'It has no accounts.'
       : `It has ${listed.join(', ')}${accounts.length > listed.length ? ' and more' : ''}.`;
-  const unknown = unknownRefs(settings, accounts);
+  const unknown = namedRefs(settings).filter((ref) => !seen.some((account) => refersTo(ref, account)));
   if (unknown.length > 0) {
     return {
       code: 'unknown_account',
@@ -71,7 +74,10 @@ export function accountsError(settings: RuleSettings, accounts: readonly Account
       retrySafe: true,
     };
   }
-  if (accounts.some((account) => isGuarded(settings, account))) return null;
+  // Between a failure and its reset, a login may have no account for a pattern or a preset to match.
+  const awaitsAccounts = settings.accounts !== undefined || settings.preset !== undefined;
+  if (awaitsAccounts || [...roster.seen(), ...accounts].some((account) => isGuarded(settings, account)))
+    return null;
   return {
     code: 'no_accounts',
     message: `This login has no visible account to guard. ${has}`,

@@ -10,6 +10,7 @@ import {
   unfilledSize,
 } from '@riskrail/core';
 import type { AccountStatus, PositionStatus, Protection, RuleStatus } from '../api/status.js';
+import type { AccountOutlook } from './outlook.js';
 
 export function isoOf(time: number): string {
   return new Date(time).toISOString();
@@ -58,6 +59,7 @@ function positionStatus(position: Position, state: AccountState): PositionStatus
 export function accountStatus(
   state: AccountState,
   rules: readonly Rule[],
+  outlook: AccountOutlook,
   protection: Protection,
   protectionReasons: readonly string[],
 ): AccountStatus {
@@ -65,6 +67,8 @@ export function accountStatus(
   return {
     id: state.id,
     name: state.name,
+    ...outlook,
+    gone: false,
     canTrade: state.canTrade,
     protection,
     protectionReasons,

@@ -4,9 +4,11 @@ import type { Context } from '../guard/context.js';
 import type { Guard } from '../guard/guard.js';
 import type { Roster } from '../sync/roster.js';
 import { accountStatus, isoOf, problemOf } from './account-status.js';
-import { offlineStatus } from './stored-status.js';
+import { accountOutlook } from './outlook.js';
+import { offlineAccountStatus, offlineStatus } from './stored-status.js';
 
 const WORST_FIRST: readonly Protection[] = ['offline', 'degraded', 'full'];
+const GONE = 'It is gone from this login, as after a failure, a reset or a pass';
 
 /** What the status is read from. */
 export interface RunState {
@@ -16,27 +18,46 @@ export interface RunState {
 }
 
 /** Why an account's state cannot be relied on, if it cannot. */
-export function doubtAbout(run: RunState, { state, reader }: Guard): string | null {
+export function doubtAbout(run: RunState, { state, reader, preset }: Guard): string | null {
   if (run.phase === 'stopping' || run.phase === 'stopped') return 'The manager is not running';
   if (!run.context.connections.isRestUp) return 'The gateway cannot be reached';
+  if (run.roster.isGone(state.id)) return GONE;
   if (!state.loaded) return 'The account has not been read yet';
+  if (preset.isPending) return "The account's size is being worked out from its history";
   return reader.isBehind ? 'The account is being read again, as events may have been missed' : null;
 }
 
 function statusOf(run: RunState, guard: Guard, shared: readonly string[]): AccountStatus {
   const { state, rules, reader } = guard;
   const { isRestUp } = run.context.connections;
+  const { outlook, doubts } = accountOutlook(guard.preset.current, state);
+  if (run.roster.isGone(state.id))
+    return { ...accountStatus(state, rules, outlook, 'offline', [GONE]), gone: true };
   const own = [
     isRestUp ? doubtAbout(run, guard) : null,
     isRestUp && reader.error ? `Reading the account fails: ${reader.error.message}` : null,
     reader.missesPositions ? 'The gateway lists a position that cannot be read' : null,
     reader.isStreamDeaf ? 'The account stream is connected, but fills are being found only by polling' : null,
     ...state.positions.map((position) => run.roster.feeds.troubleWith(position)),
+    ...doubts,
     ...rules.map((rule) => problemOf(rule, state)),
   ];
-  const reasons = [...shared, ...own.filter((reason) => reason !== null)];
-  if (!isRestUp || !state.loaded) return accountStatus(state, rules, 'offline', reasons);
-  return accountStatus(state, rules, reasons.length > 0 ? 'degraded' : 'full', reasons);
+  const reasons = [...new Set([...shared, ...own.filter((reason) => reason !== null)])];
+  if (!isRestUp || !state.loaded) return accountStatus(state, rules, outlook, 'offline', reasons);
+  return accountStatus(state, rules, outlook, reasons.length > 0 ? 'degraded' : 'full', reasons);
+}
+
+/** A failed account that holds nothing has nothing left to lose, so only the connections count against it. */
+function overallProtection(run: RunState, accounts: readonly AccountStatus[]): Protection {
+  const { connections } = run.context;
+  const connected = connections.troubles().length > 0 ? 'degraded' : 'full';
+  const levels = accounts
+    .filter(({ gone }) => !gone)
+    .map(({ canTrade, positions, orders, protection }) => {
+      const isSpent = canTrade === false && positions.length + orders.length === 0;
+      return isSpent && connections.isRestUp ? connected : protection;
+    });
+  return WORST_FIRST.find((level) => levels.includes(level)) ?? 'offline';
 }
 
 export function liveStatus(run: RunState): Status {
@@ -50,7 +71,7 @@ export function liveStatus(run: RunState): Status {
       clock.now(),
       'Riskrail is not running',
     );
-  if (guards.length === 0) {
+  if (guards.length === 0 && run.phase !== 'running') {
     const stored = [...roster.resting.values()].filter((state) => isGuarded(roster.settings, state));
     return offlineStatus(
       stored,
@@ -61,15 +82,18 @@ export function liveStatus(run: RunState): Status {
   }
 
   const shared = connections.troubles();
-  const accounts = guards.map((guard) => statusOf(run, guard, shared));
+  const departed = roster
+    .departed()
+    .map((state) => ({ ...offlineAccountStatus(state, roster.settings, clock.now(), GONE), gone: true }));
+  const accounts = [...guards.map((guard) => statusOf(run, guard, shared)), ...departed];
   return {
     at: isoOf(clock.now()),
     running: run.phase === 'running',
-    protection:
-      WORST_FIRST.find((level) => accounts.some(({ protection }) => protection === level)) ?? 'offline',
+    protection: overallProtection(run, accounts),
     connections: { rest: connections.isRestUp ? 'up' : 'down', ...connections.streams },
     storage: reporter.storageWriter.isFailing ? 'failing' : 'ok',
     budget: broker.budget(),
     accounts,
+    unguarded: roster.unguarded.notes.map(({ id, name }) => ({ id, name })),
   };
 }

@@ -1,24 +1,35 @@
 import { type AccountState, reduce, restoreAccount, tradesKeptSince } from '@riskrail/core';
 import type { StorageAdapter } from '@riskrail/storage';
+import { accountRules } from '../api/account-rules.js';
 import type { RuleSettings } from '../api/risk-manager.js';
-import { isGuarded, rulesFor } from '../api/settings.js';
-import type { Status } from '../api/status.js';
+import { isGuarded } from '../api/settings.js';
+import type { AccountStatus, Status } from '../api/status.js';
+import { storedUnguarded } from '../sync/roster.js';
 import { accountStatus, isoOf } from './account-status.js';
+import { accountOutlook } from './outlook.js';
 
-/** The status of accounts that nothing is guarding. Time is moved on, so that ended locks and days do not show. */
+/** The status of an account that nothing is guarding. Time is moved on, so that ended locks and days do not show. */
+export function offlineAccountStatus(
+  state: AccountState,
+  settings: RuleSettings,
+  now: number,
+  reason: string,
+): AccountStatus {
+  const current = reduce(
+    { ...state, loaded: false, unrealizedPnl: null, totalPnl: null },
+    { type: 'clock.tick', at: now },
+  );
+  const given = accountRules(settings, state);
+  return accountStatus(current, given.rules, accountOutlook(given, current).outlook, 'offline', [reason]);
+}
+
 export function offlineStatus(
   states: readonly AccountState[],
   settings: RuleSettings,
   now: number,
   reason: string,
 ): Status {
-  const accounts = states.map((state) => {
-    const current = reduce(
-      { ...state, loaded: false, unrealizedPnl: null, totalPnl: null },
-      { type: 'clock.tick', at: now },
-    );
-    return accountStatus(current, rulesFor(settings, state), 'offline', [reason]);
-  });
+  const accounts = states.map((state) => offlineAccountStatus(state, settings, now, reason));
   const connections = { rest: 'down', user: 'down', market: 'down' } as const;
   return {
     at: isoOf(now),
@@ -28,6 +39,7 @@ export function offlineStatus(
     storage: 'ok',
     budget: null,
     accounts,
+    unguarded: [],
   };
 }
 
@@ -37,13 +49,15 @@ export async function storedStatus(
   settings: RuleSettings,
   now: number,
 ): Promise<Status> {
-  const saved = (await storage.loadAccounts())
-    .filter((account) => isGuarded(settings, account))
-    .sort((a, b) => a.id - b.id);
+  const stored = await storage.loadAccounts();
+  const saved = stored.filter((account) => isGuarded(settings, account)).sort((a, b) => a.id - b.id);
   const states = await Promise.all(
     saved.map(async (account) =>
       restoreAccount(account, await storage.loadTrades(account.id, tradesKeptSince(account.day))),
     ),
   );
-  return offlineStatus(states, settings, now, 'Riskrail is not running');
+  const unguarded = (storedUnguarded(settings, stored) ?? [])
+    .filter((account) => !isGuarded(settings, account))
+    .map(({ id, name }) => ({ id, name }));
+  return { ...offlineStatus(states, settings, now, 'Riskrail is not running'), unguarded };
 }

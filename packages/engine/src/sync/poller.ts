@@ -2,7 +2,7 @@
  * The periodic reconciliation. One call shows every balance, and every fill moves a balance, so it tells which
  * accounts need reading at once. Orders move none, so the accounts are also read in turn, as fast as the budget allows.
  */
-import { type Account, addMoney, type Budget } from '@riskrail/core';
+import { type Account, addMoney, type Budget, type Rows } from '@riskrail/core';
 import type { Context } from '../guard/context.js';
 import type { Guard } from '../guard/guard.js';
 import type { Roster } from './roster.js';
@@ -88,16 +88,13 @@ export class Poller {
     connections.noteRest(result.isErr() ? result.error : null);
     if (result.isErr()) return;
     if (wasDown) for (const guard of this.#roster.guards()) guard.reader.noteGap();
-    this.takeBalances(result.value.rows, { at, revisions });
+    this.takeBalances(result.value, { at, revisions });
   }
 
   /** @param begun when the read began, and each account's revision then */
-  takeBalances(
-    accounts: readonly Account[],
-    begun: { at: number; revisions: ReadonlyMap<number, number> },
-  ): void {
+  takeBalances(accounts: Rows<Account>, begun: { at: number; revisions: ReadonlyMap<number, number> }): void {
     this.#roster.noteAccounts(accounts);
-    for (const account of accounts) {
+    for (const account of accounts.rows) {
       const guard = this.#roster.byId.get(account.id);
       if (!guard) continue;
       const read = { at: begun.at, revision: begun.revisions.get(account.id) ?? guard.state.revision };

@@ -3,25 +3,41 @@ import {
   type AccountEvent,
   type AccountState,
   newAccountState,
+  type Rows,
   restoreAccount,
+  type SavedAccount,
   tradesKeptSince,
 } from '@riskrail/core';
 import type { StorageAdapter } from '@riskrail/storage';
+import { refersTo } from '../api/account-refs.js';
 import type { AccountRef, RuleSettings } from '../api/risk-manager.js';
-import { isGuarded, refersTo, scheduleOf } from '../api/settings.js';
+import { isGuarded, isNamed, scheduleOf } from '../api/settings.js';
 import type { Context } from '../guard/context.js';
 import { Guard } from '../guard/guard.js';
 import { Peers } from './peers.js';
 import { QuoteFeeds } from './quote-feeds.js';
+import { UnguardedWatch } from './unguarded-watch.js';
 
 /** One for the close of a position, and one for a cancel beside it. */
 const SPARE_CONNECTIONS = 2;
+/** Lists lag, so an account stays under guard for this long after it was last listed. */
+const GONE_AFTER_MS = 30_000;
+
+/** The login's unguarded accounts as they were last stored. Undefined when they never were. */
+export function storedUnguarded(
+  settings: RuleSettings,
+  stored: readonly SavedAccount[],
+): SavedAccount['unguarded'] {
+  const guarded = stored.filter((saved) => isGuarded(settings, saved));
+  return guarded.toSorted((first, second) => first.savedAt - second.savedAt).at(-1)?.unguarded;
+}
 
 /** Which of the login's accounts are under guard, and what they share: quotes, warm connections, sight of each other. */
 export class Roster {
   readonly byId = new Map<number, Guard>();
   readonly feeds: QuoteFeeds;
   readonly peers: Peers;
+  readonly unguarded: UnguardedWatch;
   settings: RuleSettings;
   /** The login's accounts, as last read. */
   accounts: readonly Account[] = [];
@@ -30,7 +46,10 @@ export class Roster {
   /** Called when a step may have finished some enforcement. */
   onProgress = (): void => {};
   readonly #context: Context;
+  /** The accounts that the login no longer lists, each with when that was first seen. */
+  readonly #goneSince = new Map<number, number>();
   #connections = 0;
+  #isListed = false;
   #stopped = false;
 
   constructor(context: Context, settings: RuleSettings) {
@@ -38,6 +57,7 @@ export class Roster {
     this.settings = settings;
     this.feeds = new QuoteFeeds(context);
     this.peers = new Peers(context, this.byId);
+    this.unguarded = new UnguardedWatch(context);
   }
 
   guards(): Guard[] {
@@ -51,8 +71,33 @@ export class Roster {
     );
   }
 
+  /** Every account that the gateway has shown to a guard, in this run or an earlier one. */
+  seen(): AccountState[] {
+    const states = [...this.guards().map(({ state }) => state), ...this.resting.values()];
+    return states.filter(({ balance, canTrade }) => balance !== null || canTrade !== null);
+  }
+
+  isGone(id: number): boolean {
+    return this.#goneSince.has(id);
+  }
+
+  /** The gone accounts that are no longer under guard: while they are named, or else for the day on which they went. */
+  departed(): AccountState[] {
+    const now = this.#context.clock.now();
+    return [...this.#goneSince.keys()]
+      .flatMap((id) => this.resting.get(id) ?? [])
+      .filter(
+        (state) => isNamed(this.settings, state) || (isGuarded(this.settings, state) && now < state.day.end),
+      );
+  }
+
   async load(storage: StorageAdapter): Promise<void> {
-    for (const saved of await storage.loadAccounts()) {
+    const stored = await storage.loadAccounts();
+    this.unguarded.restore(
+      storedUnguarded(this.settings, stored),
+      stored.map(({ id }) => id),
+    );
+    for (const saved of stored) {
       // On a database that many logins share, most accounts are someone else's. Any other's trades are read from the gateway.
       const trades = isGuarded(this.settings, saved)
         ? await storage.loadTrades(saved.id, tradesKeptSince(saved.day))
@@ -61,28 +106,18 @@ export class Roster {
     }
   }
 
-  noteAccounts(accounts: readonly Account[]): void {
-    this.accounts = accounts;
-    const added = accounts.filter(
-      (account) => !this.byId.has(account.id) && isGuarded(this.settings, account),
-    );
-    if (added.length === 0 || this.#stopped) return;
-    for (const account of added) this.#add(account);
-    this.#context.broker.watchAccounts([...this.byId.keys()]);
+  noteAccounts({ rows, complete }: Rows<Account>): void {
+    const listed = new Set(rows.map(({ id }) => id));
+    this.accounts = complete ? rows : [...rows, ...this.accounts.filter(({ id }) => !listed.has(id))];
+    this.#isListed = true;
+    this.#matchAccounts();
   }
 
   configure(settings: RuleSettings): void {
     this.settings = settings;
-    const removed = this.guards().filter((guard) => !isGuarded(settings, guard.state));
-    for (const guard of removed) {
-      void this.#release(guard);
-      this.byId.delete(guard.state.id);
-      this.resting.set(guard.state.id, { ...guard.state, loaded: false });
-    }
-    if (removed.length > 0) this.#context.broker.watchAccounts([...this.byId.keys()]);
-    this.peers.noteChange();
+    this.#rest(this.guards().filter((guard) => !isGuarded(settings, guard.state)));
     for (const guard of this.guards()) guard.configure(settings);
-    this.noteAccounts(this.accounts);
+    this.#matchAccounts();
   }
 
   tick(at: number): void {
@@ -109,7 +144,57 @@ export class Roster {
     await Promise.all(this.guards().map((guard) => this.#release(guard)));
   }
 
-  #add({ id, name }: Account): void {
+  #matchAccounts(): void {
+    if (!this.#isListed || this.#stopped) return;
+    const added = this.accounts.filter(
+      (account) => !this.byId.has(account.id) && isGuarded(this.settings, account),
+    );
+    for (const account of added) this.#add(account);
+    if (added.length > 0) this.#context.broker.watchAccounts([...this.byId.keys()]);
+    this.#noteGone();
+    this.#rest(this.guards().filter((guard) => this.#isGoneForGood(guard)));
+    this.unguarded.review(this.accounts, ({ id }) => this.byId.has(id));
+    const guarded = this.guards().map(({ state }) => state);
+    this.#context.reporter.storageWriter.noteUnguarded(this.unguarded.notes, guarded);
+  }
+
+  #noteGone(): void {
+    const { clock, reporter } = this.#context;
+    const listed = new Set(this.accounts.map(({ id }) => id));
+    for (const id of listed) this.#goneSince.delete(id);
+    for (const state of this.seen()) {
+      const { id, name } = state;
+      if (listed.has(id) || this.isGone(id)) continue;
+      const isMissed = isNamed(this.settings, state);
+      if (!isMissed && !this.byId.has(id)) continue;
+      this.#goneSince.set(id, clock.now());
+      const message = `${name} (${id}) is gone from this login, as after a failure, a reset or a pass.`;
+      const advice = isMissed
+        ? ' Name the account that replaces it, or leave accounts out to guard them all.'
+        : '';
+      reporter.anomaly('warning', 'account_gone', message + advice, id);
+    }
+  }
+
+  /** One that holds something stays under guard for as long as it can be read. */
+  #isGoneForGood({ state, reader }: Guard): boolean {
+    const since = this.#goneSince.get(state.id);
+    if (since === undefined || Math.abs(this.#context.clock.now() - since) < GONE_AFTER_MS) return false;
+    return reader.error !== null || state.positions.length + state.orders.length === 0;
+  }
+
+  #rest(guards: readonly Guard[]): void {
+    if (guards.length === 0) return;
+    for (const guard of guards) {
+      void this.#release(guard);
+      this.byId.delete(guard.state.id);
+      this.resting.set(guard.state.id, { ...guard.state, loaded: false });
+    }
+    this.#context.broker.watchAccounts([...this.byId.keys()]);
+    this.peers.noteChange();
+  }
+
+  #add({ id, name, balance }: Account): void {
     const now = this.#context.clock.now();
     const state = this.resting.get(id) ?? newAccountState({ id, now, schedule: scheduleOf(this.settings) });
     const guard = new Guard(this.#context, { ...state, name: name ?? state.name }, (...step) =>
@@ -117,6 +202,7 @@ export class Roster {
     );
     this.resting.delete(id);
     this.byId.set(id, guard);
+    if (balance !== state.balance) guard.preset.noteUnseenTrades();
     guard.configure(this.settings);
   }
 

@@ -3,6 +3,7 @@ import { mergeOptions } from '../options/merge.js';
 import { allowedInstead } from '../options/problems.js';
 import { quoted } from '../options/written.js';
 import type { RuleName } from '../rules/index.js';
+import { markedAs } from './account-names.js';
 import { type OptionsOfRule, type Preset, rulesFrom } from './define-preset.js';
 import { topstep50k } from './topstep-50k.js';
 import { topstep50kXfa } from './topstep-50k-xfa.js';
@@ -40,7 +41,9 @@ function presetNamed(name: PresetName): Preset {
  * presetRules('topstep-50k', { max_contracts: { limit: 2 }, hedge_guard: false });
  */
 export function presetRules(preset: PresetName | Preset, overrides: PresetOverrides = {}): Rule[] {
-  const { rules } = typeof preset === 'object' && preset?.rules ? preset : presetNamed(preset as PresetName);
+  const { name, rules } =
+    typeof preset === 'object' && preset?.rules ? preset : presetNamed(preset as PresetName);
   // Spread first, so that the rules keep the preset's order.
-  return rulesFrom({ ...rules, ...mergeOptions(rules, overrides) });
+  const made = rulesFrom({ ...rules, ...mergeOptions(rules, overrides) });
+  return name === undefined ? made : markedAs(name, made);
 }

@@ -194,6 +194,13 @@ export class Venue {
     this.#exchange.pushes.flush();
   }
 
+  /** Takes a flat account off the login without a word, as a reset may. Calls about it then fail. */
+  removeAccount(accountId: number): void {
+    if (!this.isFlat(accountId))
+      throw new RangeError(`Account ${accountId} is not flat, so it cannot be removed.`);
+    this.#exchange.accounts.delete(accountId);
+  }
+
   /** Changes an account, as in `{ canTrade: false }` or `{ follower: true }`, and announces it. */
   updateAccount(accountId: number, changes: Omit<AccountOptions, 'id' | 'name'>): void {
     const account = this.#exchange.account(accountId);
