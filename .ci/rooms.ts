@@ -5,7 +5,17 @@
 const ROOMS: Record<string, readonly string[]> = {
   core: ['lists.ts', 'market', 'account', 'ports', 'reduce', 'goals', 'reduce.ts', 'judge'],
   engine: ['patterns', 'api', 'time', 'output', 'guard', 'sync', 'orders', 'status', 'run'],
-  rules: ['options', 'define', 'judging', 'session', 'rules', 'rule-lookup.ts', 'presets', 'testing'],
+  rules: [
+    'options',
+    'define',
+    'judging',
+    'session',
+    'drawdown',
+    'rules',
+    'rule-lookup.ts',
+    'presets',
+    'testing',
+  ],
   transport: ['timing', 'api', 'wire', 'rest', 'hubs', 'chart', 'broker', 'bot'],
   simulator: ['clock.ts', 'conditions.ts', 'venue', 'server'],
   replay: ['history', 'export', 'what-if', 'journal', 'page'],

@@ -6,7 +6,7 @@ import { withUpkeep } from './goals/upkeep.js';
 import { withUnlock } from './goals/waivers.js';
 import { mapped } from './lists.js';
 import type { Instrument } from './market/instrument.js';
-import { withAccountRow, withProbedPnl } from './reduce/balance.js';
+import { withAccountRow, withLateResults, withProbedPnl } from './reduce/balance.js';
 import { withCloseAnswered, withCloseSent, withClosesFollowed } from './reduce/closes.js';
 import { isSameDay, withDayOf } from './reduce/day.js';
 import { withTradeRows } from './reduce/fills.js';
@@ -78,7 +78,7 @@ export function reduce(state: AccountState, event: AccountEvent): AccountState {
 
   const revision = event.type === 'clock.tick' ? state.revision : state.revision + 1;
   const current = { ...(sameDay ? state : withDayOf(state, event.at)), now: event.at, revision };
-  const next = withEvent(current, event);
+  const next = withLateResults(current, withEvent(current, event));
   if (next === current && sameDay) return state;
   return withUpkeep(withClosesFollowed(withTotals(withUnseenTurns(next)), event), event);
 }

@@ -119,6 +119,7 @@ export async function openDesk({ simulator: simulatorOptions, client, ...options
   return {
     manager,
     newManager,
+    track: <Broker extends object>(broker: Broker) => watched(broker, calls),
     simulator,
     venue,
     trader,

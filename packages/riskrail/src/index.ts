@@ -13,6 +13,7 @@ export type {
   Budget,
   Clock,
   DayResult,
+  Discovery,
   Execution,
   Failure,
   GateFacts,

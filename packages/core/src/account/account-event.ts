@@ -63,7 +63,8 @@ type Body =
     }
   | { readonly type: 'orders.read'; readonly read: ReadStart; readonly openOrders: Rows<Order> }
   | { readonly type: 'instrument.read'; readonly instrument: Instrument }
-  | { readonly type: 'history.read'; readonly days: readonly DayResult[] }
+  /** `checked`: it has the trades of every filled order, and today's add up to the state's result. */
+  | { readonly type: 'history.read'; readonly days: readonly DayResult[]; readonly checked?: boolean }
   // From the engine.
   | { readonly type: 'clock.tick' }
   | { readonly type: 'rules.changed'; readonly guessedPreset?: string }

@@ -216,7 +216,12 @@ export interface Ledger {
     readonly balance: number;
     readonly revision: number;
     readonly realizedPnl: number | null;
+    /** When it was first read, and the balance that reads showed before it. */
+    readonly since?: number;
+    readonly previous?: number;
   } | null;
+  /** How far reads have moved today's starting balance, and when they first showed the balance that did it. */
+  readonly startMove?: { readonly by: number; readonly seenAt: number };
   readonly closes: readonly OwnClose[];
   readonly ownOrderIds: readonly number[];
   /** What the observing rules would have imposed. */

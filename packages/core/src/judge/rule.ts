@@ -53,6 +53,14 @@ export interface Outlook {
   readonly warnings?: readonly string[];
 }
 
+/** What follows from a change in a rule's memory. */
+export interface Discovery {
+  /** Sentences, each announced once as `rule.warning`, whatever else the rule is saying. */
+  readonly news: readonly string[];
+  /** The cause of the rule's locks has proved never to have happened, so they end. */
+  readonly endsLocks?: boolean;
+}
+
 /** Its functions are pure: they do no I/O, and take the time from `state.now`. */
 export interface Rule {
   /** In snake_case, and unique among an account's rules. */
@@ -87,4 +95,8 @@ export interface Rule {
     | null;
   usage(state: AccountState): readonly Usage[];
   outlook?(state: AccountState): Outlook;
+  /** Runs when `remember` has changed the memory, which `state` has already. */
+  discover?(state: AccountState, earlierMemory: Json | undefined): Discovery | null;
+  /** True has the engine read the history again, and check it against the account's filled orders. */
+  wantsHistoryChecked?(state: AccountState): boolean;
 }

@@ -9,6 +9,7 @@ import { kept } from '../lists.js';
 import { reduce } from '../reduce.js';
 import { askRule, failureOf } from './ask-rule.js';
 import { enforcementEvents, lockEvents, recordEvents } from './changes.js';
+import { newsFrom, withoutLocksOf } from './discovery.js';
 import type { Rule } from './rule.js';
 import { announcementsOf, applyVerdict, isUntroubled } from './verdict.js';
 
@@ -49,9 +50,13 @@ function judge(reduced: AccountState, event: AccountEvent, rules: readonly Rule[
     try {
       const remembered = rule.remember?.(event, asked, rules);
       if (rule.remember && remembered !== asked.memory[rule.name]) {
+        const earlier = asked.memory[rule.name];
         const memory = { ...asked.memory, [rule.name]: remembered };
         asked = { ...asked, memory };
         state = { ...state, memory };
+        const discovery = rule.discover?.(asked, earlier);
+        if (discovery?.endsLocks) state = withoutLocksOf(state, rule);
+        if (discovery) events = [...events, ...newsFrom(discovery, state, rule)];
       }
       action = askRule(rule, event, asked, rules);
     } catch (thrown) {

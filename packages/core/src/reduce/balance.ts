@@ -9,6 +9,9 @@ import type { AccountState } from '../account/state.js';
 import { addMoney } from '../market/money.js';
 import { netResultOf } from './trades.js';
 
+/** A balance that lags does not go back to an older figure for this long. */
+const STEP_BACK_MS = 10_000;
+
 /** Whether the account had this balance at some point today, as far as the known trades tell. */
 export function isKnownBalance({ startBalance, trades }: AccountState, balance: number): boolean {
   if (startBalance === null) return false;
@@ -23,13 +26,40 @@ export function isKnownBalance({ startBalance, trades }: AccountState, balance: 
 function withBalanceRead(state: AccountState, balance: number, readRevision: number): AccountState {
   const probe = state.ledger.balanceProbe;
   if (probe?.balance !== balance) {
-    return withLedger(state, { balanceProbe: { balance, revision: state.revision, realizedPnl: null } });
+    const seen = { balance, since: state.now, ...(probe && { previous: probe.balance }) };
+    return withLedger(state, { balanceProbe: { ...seen, revision: state.revision, realizedPnl: null } });
   }
   const isConfirmed =
     probe.realizedPnl === state.realizedPnl && readRevision >= probe.revision && state.matched;
-  // A balance that has not caught up with the trades would cancel their result out of the equity.
-  if (!isConfirmed || isKnownBalance(state, balance)) return state;
-  return { ...state, startBalance: addMoney(balance, -state.realizedPnl) };
+  if (!isConfirmed) return state;
+  const startBalance = addMoney(balance, -state.realizedPnl);
+  if (state.startBalance === null) return { ...state, startBalance };
+
+  // A balance that has not caught up with the trades would cancel their result out of the equity. One that had
+  // caught up and then went back is a payout of just the latest profit.
+  const { since: seenAt = state.now, previous } = probe;
+  const hasGoneBack =
+    previous === addMoney(state.startBalance, state.realizedPnl) && state.now - seenAt >= STEP_BACK_MS;
+  if (startBalance === state.startBalance || (isKnownBalance(state, balance) && !hasGoneBack)) return state;
+  const startMove = { by: addMoney(startBalance, -state.startBalance), seenAt };
+  return withLedger({ ...state, startBalance }, { startMove });
+}
+
+/** A late trade, or a late void, that the balance had shown already must not count twice in the equity. */
+export function withLateResults(before: AccountState, after: AccountState): AccountState {
+  const move = after.ledger.startMove;
+  if (!move || after.startBalance === null || after.trades === before.trades) return after;
+  const earlierResult = ({ trades }: AccountState): number =>
+    trades
+      .filter((trade) => !trade.voided && trade.at < move.seenAt)
+      .reduce((sum, trade) => addMoney(sum, netResultOf(trade)), 0);
+  const late = addMoney(earlierResult(after), -earlierResult(before));
+  // A void has no time of its own, so only its size can show that it is the one.
+  const isShown = after.trades.length > before.trades.length || late === move.by;
+  if (late === 0 || !isShown) return after;
+  const by = addMoney(move.by, -late);
+  const startBalance = addMoney(after.startBalance, -late);
+  return withLedger({ ...after, startBalance }, { startMove: by === 0 ? undefined : { ...move, by } });
 }
 
 export function withAccountRow(state: AccountState, event: AccountEventOf<'account.updated'>): AccountState {

@@ -26,6 +26,7 @@ export function withDayOf(state: AccountState, at: number): AccountState {
     next.orders.some((order) => order.id === id) || !!executionOf(next, id);
   return withLedger(next, {
     balanceProbe: null,
+    startMove: undefined,
     ownOrderIds: ownOrderIds.filter(isInUse),
     waivers: Object.fromEntries(Object.entries(waivers).filter(([, waiver]) => waiver.cause !== null)),
     notices: Object.fromEntries(Object.entries(notices).filter(([, notice]) => notice.kind !== 'warning')),

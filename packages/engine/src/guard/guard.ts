@@ -5,14 +5,14 @@ import { scheduleOf } from '../api/settings.js';
 import { AccountNews } from './account-news.js';
 import { AccountReader } from './account-reader.js';
 import type { Context } from './context.js';
-import { HISTORY_MS, pastDaysOf } from './history.js';
+import { HistoryReader } from './history-reader.js';
 import { PresetChoice } from './preset-choice.js';
 import { Reservations } from './reservations.js';
 
 /** A fill's rows arrive within about 25 ms. The second wait outlasts the time after which a read settles the matter. */
 const DOUBT_READS_MS = [400, 2_000, 5_000];
 const AMPLE_SHARE = 0.4;
-const HISTORY_RETRY_MS = 30_000;
+const HISTORY_TURNS: readonly AccountEvent['type'][] = ['clock.tick', 'account.read', 'rules.changed'];
 const TIME_ONE_QUOTE_IN = 64;
 
 function isInDoubt(state: AccountState): boolean {
@@ -29,17 +29,15 @@ export class Guard {
   readonly reader: AccountReader;
   readonly preset: PresetChoice;
   readonly reservations = new Reservations();
-  /** Settles when the latest read of past days has. */
-  historyRead: Promise<void> = Promise.resolve();
   readonly #context: Context;
   readonly #enforcer: Enforcer;
   readonly #news: AccountNews;
+  readonly #history: HistoryReader;
   readonly #onStep: (guard: Guard, before: AccountState, event: AccountEvent) => void;
   #schedule: Schedule;
   #needs: Rule['needs'] = [];
   #cancelDoubtRead: (() => void) | null = null;
   #doubtReads = 0;
-  #historyTriedAt: number | null = null;
   #quotes = 0;
   #stopped = false;
 
@@ -57,6 +55,7 @@ export class Guard {
     this.#news = new AccountNews(context);
     this.reader = new AccountReader(context, this);
     this.preset = new PresetChoice(context, this);
+    this.#history = new HistoryReader(context, this);
     this.#enforcer = new Enforcer({
       broker,
       clock,
@@ -71,6 +70,11 @@ export class Guard {
         if (isFirstTry) reporter.timed('breach_to_close', clock.now() - since, state.id);
       },
     });
+  }
+
+  /** Settles when the latest read of past days has. */
+  get historyRead(): Promise<void> {
+    return this.#history.settled;
   }
 
   needs(what: Rule['needs'][number]): boolean {
@@ -144,8 +148,7 @@ export class Guard {
     this.#enforcer.run();
     this.reservations.review(this.state, event);
     this.#watchDoubts(event);
-    if (event.type === 'clock.tick' || event.type === 'account.read' || event.type === 'rules.changed')
-      this.#readHistory();
+    if (HISTORY_TURNS.includes(event.type) && this.needs('history')) this.#history.readIfDue();
     this.#onStep(this, before, event);
   }
 
@@ -169,24 +172,6 @@ export class Guard {
       this.#cancelDoubtRead = null;
       this.#doubtReads++;
       void this.reader.read('full', 'verify');
-    });
-  }
-
-  #readHistory(): void {
-    const { broker, clock } = this.#context;
-    const { id, loaded, pastDays, day } = this.state;
-    if (!loaded || pastDays !== null || !this.needs('history')) return;
-    if (this.#historyTriedAt !== null && Math.abs(clock.now() - this.#historyTriedAt) < HISTORY_RETRY_MS)
-      return;
-    this.#historyTriedAt = clock.now();
-    this.historyRead = broker.trades(id, day.start - HISTORY_MS, 'normal').then((trades) => {
-      if (trades.isErr() || this.state.day.start !== day.start) return;
-      this.#historyTriedAt = null;
-      this.dispatch({
-        type: 'history.read',
-        at: clock.now(),
-        days: pastDaysOf(trades.value.rows, this.state),
-      });
     });
   }
 }

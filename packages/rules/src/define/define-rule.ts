@@ -2,6 +2,7 @@ import {
   type AccountEvent,
   type AccountState,
   type Action,
+  type Discovery,
   type Json,
   type Mode,
   type Outlook,
@@ -74,6 +75,15 @@ export interface RuleDefinition<Schema extends OptionsSchema, Settings, Memory> 
   usage?(state: AccountState, settings: NoInfer<Settings>, memory: NoInfer<Memory>): readonly Usage[];
   /** What the rule adds to its account's status, such as a doubt that makes protection `degraded`. */
   outlook?(state: AccountState, settings: NoInfer<Settings>, memory: NoInfer<Memory>): Outlook;
+  /** Runs when `remember` has changed the memory: news to announce once, and whether the rule's locks were a mistake. */
+  discover?(
+    state: AccountState,
+    settings: NoInfer<Settings>,
+    memory: NoInfer<Memory>,
+    earlier: NoInfer<Memory>,
+  ): Discovery | null;
+  /** True has the history read again. The event is `checked` when no filled order lacks its trade. */
+  wantsHistoryChecked?(state: AccountState, settings: NoInfer<Settings>, memory: NoInfer<Memory>): boolean;
   /** For each option that has a stricter direction: whether its next value is at least as strict as its previous. */
   readonly stricter?: Strictness<OptionsOf<Schema>>;
   /** Null when past trades are enough to judge the rule with these options. */
@@ -143,6 +153,10 @@ function buildRule<Schema extends OptionsSchema, Settings, Memory>(
       : null,
     usage: (state) => usage?.(state, settings, memoryIn(state)) ?? NO_USAGE,
     outlook: (state) => outlook?.(state, settings, memoryIn(state)) ?? {},
+    discover: (state, earlier) =>
+      definition.discover?.(state, settings, memoryIn(state), memoryOf(earlier)) ?? null,
+    wantsHistoryChecked: (state) =>
+      definition.wantsHistoryChecked?.(state, settings, memoryIn(state)) ?? false,
   };
 }
 

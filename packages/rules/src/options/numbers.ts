@@ -72,6 +72,19 @@ export const moneyOrZero = dollars((value) =>
   value >= 0 ? value : new Misread('is not allowed: write an amount of 0 or more'),
 );
 
+const AMOUNT_OR_OFF = 'an amount such as 0 or $1,000.00, or off';
+
+export const moneyOrOff: z.ZodType<number | 'off', number | string | false> = z
+  .union([z.number(), z.string(), z.literal(false)], expecting(AMOUNT_OR_OFF))
+  .transform((written, context) => {
+    if (['off', 'false', 'no', 'none'].includes(plain(String(written)))) return 'off';
+    const amount = signedMoney.safeParse(written);
+    for (const { message } of amount.error?.issues ?? []) {
+      context.addIssue({ code: 'custom', message: message.replace(AMOUNT, AMOUNT_OR_OFF) });
+    }
+    return amount.data ?? z.NEVER;
+  });
+
 export const loss = dollars((value) =>
   value === 0 ? new Misread('is not allowed: write a loss such as 500 or -500') : Math.abs(value),
 );

@@ -81,6 +81,9 @@ export function expressTerms(firm: FundedFigures): Terms {
     description: `Topstep ${size / 1_000}K Express Funded Account`,
     sources: SOURCES,
     account: { stage: 'funded', size, startingBalance: 0, maxLoss },
-    rules: { ...shared },
+    rules: {
+      ...shared,
+      trailing_drawdown: { ...shared.trailing_drawdown, afterPayout: 0 },
+    },
   };
 }

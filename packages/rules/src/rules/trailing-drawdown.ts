@@ -1,139 +1,42 @@
 import { type AccountEvent, type AccountState, addMoney, formatMoney } from '@riskrail/core';
-import { z } from 'zod';
 import { defineRule } from '../define/define-rule.js';
-import { harmless, higher, isSame, lower } from '../define/strictness.js';
+import { harmless, higher, lower } from '../define/strictness.js';
 import { breach, goal, type Verdict, warning } from '../define/verdict.js';
+import {
+  floorNow,
+  lastPayout,
+  lineOf,
+  NO_PEAKS,
+  needsReview,
+  type Peaks,
+  reviewed,
+} from '../drawdown/floor.js';
+import { type Settings, schema, TRAILS } from '../drawdown/options.js';
+import { drawdownOutlook, isUnsound, needsHistory, presetBelowFloor } from '../drawdown/outlook.js';
+import { newsOf } from '../drawdown/payouts.js';
+import { noWithdrawals, wantsCheck, withdrawalsAfter } from '../drawdown/withdrawals.js';
 import { dayPnl, unpricedSince } from '../judging/day-pnl.js';
+import { adviceOn } from '../judging/misfit.js';
 import { dollarUsage } from '../judging/usage.js';
-import { shareOf, warnAt } from '../judging/warning-band.js';
-import { loss, moneyOrZero, signedMoney } from '../options/numbers.js';
-import { oneOf } from '../options/words.js';
+import { shareOf } from '../judging/warning-band.js';
 
-const TRAILS = ['none', 'end_of_day', 'intraday'] as const;
-
-const schema = z
-  .object({
-    maxLoss: loss.describe("The firm's maximum loss, in dollars."),
-    startingBalance: moneyOrZero.describe(
-      'The balance that the account began with. The floor stops rising there.',
-    ),
-    trail: oneOf(TRAILS).default('end_of_day').describe('Which best balance the floor follows.'),
-    buffer: moneyOrZero.default(0).describe('How far above the floor to act, in dollars.'),
-    floor: signedMoney
-      .optional()
-      .describe("The floor on the firm's page. Riskrail's own never goes below it."),
-    warnAt,
-  })
-  .refine(({ buffer, maxLoss }) => buffer < maxLoss, {
-    path: ['buffer'],
-    message: 'must be less than the maximum loss',
-  });
-
-interface Settings extends z.output<typeof schema> {
-  readonly warnWithin: number;
-  readonly allowance: number;
+function dollarsOf(afterPayout: Settings['afterPayout']): number | undefined {
+  return afterPayout === 'off' ? undefined : afterPayout;
 }
 
-type Peaks = {
-  readonly date: string;
-  /** The best end-of-day balance. */
-  readonly close: number | null;
-  /** The best balance plus open P&L before today, and today. Kept under `intraday` only. */
-  readonly earlier: number | null;
-  readonly today: number | null;
-  /** The starting balance with which the balance was seen above the floor, and whether history was known. */
-  readonly soundFor: number | null;
-  readonly soundWithHistory: boolean;
-  readonly unpricedAt: number | null;
-};
-
-const NO_PEAKS: Peaks = {
-  date: '',
-  close: null,
-  earlier: null,
-  today: null,
-  soundFor: null,
-  soundWithHistory: false,
-  unpricedAt: null,
-};
-
-function larger(known: number | null, other: number): number {
-  return known !== null && known > other ? known : other;
+/** Options for another account explain nothing of this one's balance, so no gap is looked for under them. */
+function withWithdrawals(event: AccountEvent, state: AccountState, settings: Settings, peaks: Peaks): Peaks {
+  const { startingBalance } = settings;
+  if (event.type === 'quote.updated' || peaks.soundFor !== startingBalance) return peaks;
+  const known =
+    peaks.withdrawals?.foundFor === startingBalance ? peaks.withdrawals : noWithdrawals(startingBalance);
+  const withdrawals = withdrawalsAfter(event, state, known);
+  return withdrawals === peaks.withdrawals ? peaks : { ...peaks, withdrawals };
 }
 
-/** Walks back from today's starting balance, so history that does not reach the first day still gives true balances. */
-function bestClose(state: AccountState, startBalance: number): number {
-  let best = startBalance;
-  let balance = startBalance;
-  for (const day of state.pastDays?.toReversed() ?? []) {
-    if (day.date >= state.day.date) continue;
-    balance = addMoney(balance, -day.realizedPnl);
-    best = Math.max(best, balance);
-  }
-  return best;
-}
-
-function floorBelow(best: number, { trail, startingBalance, maxLoss, floor }: Settings): number {
-  const peak = trail === 'none' ? startingBalance : Math.max(best, startingBalance);
-  return larger(floor ?? null, Math.min(startingBalance, addMoney(peak, -maxLoss)));
-}
-
-function floorAtOpen(startBalance: number, settings: Settings, peaks: Peaks): number {
-  const close = larger(peaks.close, startBalance);
-  return floorBelow(settings.trail === 'intraday' ? larger(peaks.earlier, close) : close, settings);
-}
-
-function floorNow(startBalance: number, settings: Settings, peaks: Peaks): number {
-  const atOpen = floorAtOpen(startBalance, settings, peaks);
-  if (settings.trail !== 'intraday' || peaks.today === null) return atOpen;
-  return Math.max(atOpen, floorBelow(peaks.today, settings));
-}
-
-/** The equity at which the rule acts. A day that starts inside the buffer gets half of what is left above the floor. */
-function lineOf(startBalance: number, settings: Settings, peaks: Peaks): number {
-  const atOpen = floorAtOpen(startBalance, settings, peaks);
-  const headroom = addMoney(startBalance, -atOpen);
-  const buffer = headroom > settings.buffer ? settings.buffer : Math.max(0, headroom / 2);
-  return addMoney(settings.trail === 'intraday' ? floorNow(startBalance, settings, peaks) : atOpen, buffer);
-}
-
-function isBelowFloor(state: AccountState, startBalance: number, settings: Settings, peaks: Peaks): boolean {
-  return addMoney(startBalance, state.realizedPnl) < floorNow(startBalance, settings, peaks);
-}
-
-/** Takes in a new day, history and options: all that a quote cannot change. */
-function reviewed(state: AccountState, startBalance: number, settings: Settings, peaks: Peaks): Peaks {
-  const isNewDay = peaks.date !== state.day.date;
-  const next: Peaks = {
-    ...peaks,
-    date: state.day.date,
-    close: larger(peaks.close, bestClose(state, startBalance)),
-    earlier: isNewDay && peaks.today !== null ? larger(peaks.earlier, peaks.today) : peaks.earlier,
-    today: isNewDay ? null : peaks.today,
-  };
-  const hasHistory = state.pastDays !== null;
-  const isFirstSight = peaks.soundFor !== settings.startingBalance || (hasHistory && !peaks.soundWithHistory);
-  if (!isFirstSight) return isSame(next, peaks) ? peaks : next;
-  const soundFor = isBelowFloor(state, startBalance, settings, next) ? null : settings.startingBalance;
-  const checked = { ...next, soundFor, soundWithHistory: hasHistory };
-  return isSame(checked, peaks) ? peaks : checked;
-}
-
-function needsReview(
-  event: AccountEvent,
-  state: AccountState,
-  startBalance: number,
-  settings: Settings,
-  peaks: Peaks,
-): boolean {
-  if (event.type === 'history.read' || event.type === 'account.read') return true;
-  const isCurrent = peaks.date === state.day.date && peaks.close !== null && peaks.close >= startBalance;
-  return !isCurrent || (peaks.soundFor !== settings.startingBalance && event.type !== 'quote.updated');
-}
-
-function misconfigured(balance: number, floor: number): Verdict {
+function misconfigured(balance: number, floor: number, likelyPreset: string | undefined): Verdict {
   const figures = `The floor of ${formatMoney(floor)} is above the balance of ${formatMoney(balance)}`;
-  const reason = `${figures}, so the drawdown is not being guarded: check the starting balance, the floor and the preset`;
+  const reason = `${figures}, so the drawdown is not being guarded: ${adviceOn(likelyPreset)}`;
   return { kind: 'problem', reason, goals: [] };
 }
 
@@ -145,11 +48,12 @@ export const trailingDrawdown = defineRule({
     const allowance = addMoney(options.maxLoss, -options.buffer);
     return {
       ...options,
+      payoutFloor: dollarsOf(options.afterPayout) ?? null,
       warnWithin: addMoney(allowance, -shareOf(allowance, options.warnAt)),
       allowance,
     };
   },
-  describe({ maxLoss, startingBalance, trail, buffer, floor }) {
+  describe({ maxLoss, startingBalance, trail, buffer, floor, afterPayout }) {
     const peak = {
       none: 'the starting balance',
       end_of_day: 'the best end-of-day balance',
@@ -158,9 +62,11 @@ export const trailingDrawdown = defineRule({
     const bounds = `${floor === undefined ? '' : `at least ${formatMoney(floor)}, `}at most ${formatMoney(startingBalance)}`;
     const where = buffer > 0 ? `${formatMoney(buffer)} above` : 'at';
     const place = trail === 'none' ? `of ${formatMoney(startingBalance)}` : `(${bounds})`;
-    return `Lock out until the next trading day ${where} a floor ${formatMoney(maxLoss)} under ${peak[trail]} ${place}`;
+    const paid =
+      typeof afterPayout === 'number' ? `, and at least ${formatMoney(afterPayout)} after a payout` : '';
+    return `Lock out until the next trading day ${where} a floor ${formatMoney(maxLoss)} under ${peak[trail]} ${place}${paid}`;
   },
-  needs: ({ trail }) => (trail === 'none' ? [] : ['history']),
+  needs: (options) => (needsHistory(options) ? ['history'] : []),
   memory: NO_PEAKS,
   remember(event, state, settings, known) {
     const { startBalance, totalPnl } = state;
@@ -168,6 +74,7 @@ export const trailingDrawdown = defineRule({
     let peaks = needsReview(event, state, startBalance, settings, known)
       ? reviewed(state, startBalance, settings, known)
       : known;
+    peaks = withWithdrawals(event, state, settings, peaks);
     if (settings.trail === 'intraday' && totalPnl !== null) {
       const equity = addMoney(startBalance, totalPnl);
       if (peaks.today === null || equity > peaks.today) peaks = { ...peaks, today: equity };
@@ -180,10 +87,11 @@ export const trailingDrawdown = defineRule({
   evaluate(_event, state, settings, peaks) {
     const { startBalance } = state;
     if (startBalance === null) return null;
-    if (peaks.soundFor !== settings.startingBalance && isBelowFloor(state, startBalance, settings, peaks)) {
+    if (isUnsound(state, startBalance, settings, peaks)) {
       return misconfigured(
         addMoney(startBalance, state.realizedPnl),
         floorNow(startBalance, settings, peaks),
+        presetBelowFloor(state, settings, peaks),
       );
     }
     const pnl = dayPnl(state, peaks.unpricedAt);
@@ -214,7 +122,29 @@ export const trailingDrawdown = defineRule({
     const used = pnl === null ? null : addMoney(allowance, addMoney(atPnl, -pnl));
     return [dollarUsage('Drawdown', allowance, used, atPnl)];
   },
+  outlook: drawdownOutlook,
+  wantsHistoryChecked: (state, _settings, { withdrawals }) => !!withdrawals && wantsCheck(state, withdrawals),
+  discover(state, settings, peaks, earlier) {
+    const [before, after] = [earlier.withdrawals, peaks.withdrawals];
+    const { startBalance } = state;
+    if (
+      !after ||
+      before?.foundFor !== after.foundFor ||
+      before.taken === after.taken ||
+      startBalance === null
+    )
+      return null;
+    const floor = floorNow(startBalance, settings, peaks);
+    // A lock that is due under the lower floor too comes straight back.
+    const payout = lastPayout(settings, earlier);
+    const causedLock =
+      payout !== undefined &&
+      floor < floorNow(startBalance, settings, { ...peaks, withdrawals: before }) &&
+      !state.locks.some((lock) => lock.rule === 'trailing_drawdown' && lock.since < payout.at);
+    return { news: newsOf(before.taken, after.taken, settings.payoutFloor, floor), endsLocks: causedLock };
+  },
   stricter: {
+    afterPayout: (next, previous) => higher(dollarsOf(next), dollarsOf(previous)),
     maxLoss: lower,
     trail: (next, previous) => TRAILS.indexOf(next) >= TRAILS.indexOf(previous),
     buffer: higher,

@@ -29,6 +29,8 @@ const expectation = z
     targets: perContract,
     /** What is left of each of the rule's limits, as `status()` shows it. */
     room: z.array(z.number().nullable()),
+    /** Some of the keys of the rule's outlook. */
+    outlook: z.record(z.string(), z.unknown()),
   })
   .partial()
   .refine((expected) => Object.keys(expected).length > 0, 'expects nothing');
@@ -67,6 +69,7 @@ const step = z.discriminatedUnion('do', [
     status: z.enum(['open', 'pending', 'suspended']).default('open'),
     price: z.number().optional(),
   }),
+  stepOf('payOut', { dollars: z.number() }),
   stepOf('cancel', { symbol }),
   stepOf('setCanTrade', { canTrade: z.boolean().nullable() }),
   stepOf('setPeer', { name: z.string(), symbol, size: z.int() }),

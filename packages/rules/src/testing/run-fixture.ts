@@ -21,6 +21,8 @@ function play(account: Timeline, step: Exclude<FixtureStep, { do: 'check' | 'set
       const { type, side, size, status, price } = step;
       return account.place(step.symbol, { type, side, size, status, price });
     }
+    case 'payOut':
+      return account.payOut(step.dollars);
     case 'cancel':
       return account.cancel(step.symbol);
     case 'setCanTrade':
@@ -57,7 +59,7 @@ function isoOf(time: string | number | null): string | null {
   return time === null ? null : new Date(timeOf(time)).toISOString();
 }
 
-function factsOf(account: Timeline, rule: Rule): Facts {
+function factsOf(account: Timeline, rule: Rule, outlookKeys: readonly string[]): Facts {
   const { state } = account;
   const closing = state.positions.map(({ contractId }) => [contractId, account.closing(contractId)] as const);
   const isCancelled = (id: number): boolean =>
@@ -73,6 +75,9 @@ function factsOf(account: Timeline, rule: Rule): Facts {
     stops: coverPrices(state, 'stop'),
     targets: coverPrices(state, 'target'),
     room: rule.usage(state).map((usage) => usage.room),
+    outlook: Object.fromEntries(
+      outlookKeys.map((key) => [key, Reflect.get(rule.outlook?.(state) ?? {}, key) ?? null]),
+    ),
   };
 }
 
@@ -112,7 +117,7 @@ function latestReason(account: Timeline): string {
 }
 
 function mismatches(expected: Expectation, account: Timeline, rule: Rule): string[] {
-  const facts = factsOf(account, rule);
+  const facts = factsOf(account, rule, Object.keys(expected.outlook ?? {}));
   const found = Object.entries(wantedBy(expected)).flatMap(([key, wanted]) => {
     const fact = facts[key as keyof Facts];
     if (wanted === undefined || isSame(wanted, fact)) return [];

@@ -2,6 +2,7 @@ import {
   type AccountEvent,
   type AccountState,
   type Action,
+  addMoney,
   defaultSchedule,
   isStop,
   judgeProposal,
@@ -103,6 +104,7 @@ export class Timeline {
     this.#step(event);
     // A rule that acts only on fresh data gets its read at once.
     if (Object.keys(this.#state.ledger.confirming).length > 0) this.#read();
+    if (event.type !== 'history.read' && this.#wantsHistoryChecked()) this.#load(true);
     return this;
   }
 
@@ -129,6 +131,12 @@ export class Timeline {
   place(symbol: string, { price = 1, type = 'limit', ...fields }: OrderDetails = {}): this {
     const prices = isStop({ type }) ? { stopPrice: price } : { limitPrice: price };
     return this.send(this.#account.place(contractIdOf(symbol), { type, ...prices, ...fields }, this.#now));
+  }
+
+  /** Money leaves the balance with no trade, as in a payout. A negative amount is put in. */
+  payOut(dollars: number): this {
+    this.#account.balance = addMoney(this.#account.balance, -dollars);
+    return this.#load();
   }
 
   /** Cancels every order in the contract. */
@@ -262,13 +270,17 @@ export class Timeline {
     return this;
   }
 
+  #wantsHistoryChecked(): boolean {
+    return this.#isRunning && this.#rules.some((rule) => rule.wantsHistoryChecked?.(this.#state));
+  }
+
   /** The day's starting balance is known once two reads of the balance agree around a full read. */
-  #load(): this {
+  #load(checked = false): this {
     this.#readAccountRow();
     this.#read();
     this.#readAccountRow();
     const days = this.#account.dayResults(this.#state.schedule, this.#state.day.start);
-    return this.send({ type: 'history.read', at: this.#now, days });
+    return this.send({ type: 'history.read', at: this.#now, days, checked });
   }
 }
 

@@ -17,6 +17,7 @@ export class Exchange {
   readonly ids: IdCounters = { order: 3_000_000_001, trade: 2_500_000_001, position: 800_000_001 };
   contracts = BUILT_IN_CONTRACTS;
   listLag: ListLag = {};
+  maxTradeRows = Number.POSITIVE_INFINITY;
   readonly #markets = new Map<string, Market>();
   readonly #random: Random;
   readonly #shuffleRows: boolean;

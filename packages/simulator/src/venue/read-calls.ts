@@ -112,5 +112,5 @@ export function searchTrades(exchange: Exchange, request: RequestOf<'Trade/searc
   const trades = listedTrades(account, exchange.listLag, exchange.clock.now())
     .filter(({ at }) => isWithin(at, request.startTimestamp, request.endTimestamp))
     .sort((one, other) => other.at - one.at || other.id - one.id);
-  return accepted({ trades: trades.map(wireTrade) });
+  return accepted({ trades: trades.slice(0, exchange.maxTradeRows).map(wireTrade) });
 }

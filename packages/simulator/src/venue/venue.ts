@@ -33,6 +33,8 @@ export interface VenueOptions {
   contracts?: ContractOptions[];
   /** When false, a fill always sends order, trade, position and account rows in that order. Default: true. */
   shuffleRows?: boolean;
+  /** `Trade/search` stops at this many rows, newest first, as the gateway may at 1,000. Default: no limit. */
+  maxTradeRows?: number;
   /** The login that `Auth/loginKey` accepts. Default: `sim-trader`. */
   userName?: string;
   /** Default: `simulated-api-key`. */
@@ -57,6 +59,7 @@ export class Venue {
   constructor(options: VenueOptions = {}) {
     const { clock = systemClock, seed = 1, accounts = [101, 102], shuffleRows = true } = options;
     const exchange = new Exchange(clock, seed, shuffleRows);
+    if (options.maxTradeRows !== undefined) exchange.maxTradeRows = options.maxTradeRows;
     if (options.contracts) exchange.addContracts(options.contracts);
     for (const account of accounts)
       exchange.addAccount(typeof account === 'number' ? { id: account } : account);

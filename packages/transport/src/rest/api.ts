@@ -85,7 +85,7 @@ export interface RestApi {
     reduce(accountId: number, contractId: string, size: number, options?: CallOptions): GatewayResult<void>;
   };
   readonly trades: {
-    /** One row per lot filled, newest first. */
+    /** One row per lot filled, newest first. Each 1,000 rows cost one more request. */
     search(accountId: number, period: Period, options?: CallOptions): GatewayResult<Rows<Trade>>;
   };
   /** Checks that the gateway answers. It needs no login. */

@@ -8,6 +8,7 @@ import { accountRow, barRow, contractRow, orderRow, positionRow, tradeRow } from
 import type { BarQuery, OrderQuery, Period } from './api.js';
 import type { CallContext, Caller } from './caller.js';
 import type { GatewayClock } from './gateway-clock.js';
+import { allTrades } from './trade-pages.js';
 
 const PAGE_SIZE = 100;
 const MAX_PAGES = 50;
@@ -154,13 +155,20 @@ export class Reads {
     return reply.map(({ positions }) => this.#caller.rows('positions', positionRow, positions, context));
   }
 
-  async trades(accountId: number, period: Period, context: CallContext): GatewayResult<Rows<Trade>> {
-    const request = {
-      accountId,
-      startTimestamp: wireTime(period.since),
-      endTimestamp: optionalTime(period.until),
-    };
-    const reply = await this.#caller.call(calls.trades, request, context);
-    return reply.map(({ trades }) => this.#caller.rows('trades', tradeRow, trades, context));
+  trades(accountId: number, period: Period, context: CallContext): GatewayResult<Rows<Trade>> {
+    return allTrades(async (until) => {
+      const request = {
+        accountId,
+        startTimestamp: wireTime(period.since),
+        endTimestamp: optionalTime(
+          until === undefined ? period.until : Math.min(until, +(period.until ?? until)),
+        ),
+      };
+      const reply = await this.#caller.call(calls.trades, request, context);
+      return reply.map(({ trades }) => ({
+        ...this.#caller.rows('trades', tradeRow, trades, context),
+        length: trades.length,
+      }));
+    });
   }
 }

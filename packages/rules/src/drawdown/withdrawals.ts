@@ -1,0 +1,152 @@
+/**
+ * Money that has left the account with no trade. The gateway reports no payout, so one is inferred from a balance
+ * below what the history explains. A false one would close a trader early, so each change here rests on a balance
+ * that two reads agree on, and on a history that was checked against the account's filled orders.
+ */
+import { type AccountEvent, type AccountState, addMoney, netResultOf } from '@riskrail/core';
+import { earlierDays, impliedStartOf } from '../judging/past-days.js';
+
+const LEAST_DOLLARS = 100;
+const STEADY_MS = 10_000;
+/** A gap that the day's latest trades add up to is what a lagging balance looks like. */
+const STEADY_IF_LAGGING_MS = 5 * 60_000;
+/** A late trade or a void does not take longer. After this, a history that has lost its first days undoes nothing. */
+const FINAL_AFTER_MS = 7 * 24 * 3_600_000;
+const FIRST_RECHECK_MS = 20_000;
+const MAX_REMEMBERED = 200;
+
+export type Withdrawal = {
+  readonly at: number;
+  /** The trading day on which it was seen, and that day's result by then. */
+  readonly date: string;
+  readonly dayPnl: number;
+  readonly amount: number;
+  /** What it left. */
+  readonly balance: number;
+  /** The lowest balance at which the account has been seen trading since. */
+  readonly lowest: number;
+};
+
+export type Withdrawals = {
+  /** The starting balance against which they were found. */
+  readonly foundFor: number;
+  /** Oldest first. */
+  readonly taken: readonly Withdrawal[];
+  /** A gap that they do not account for: its size, and since when. */
+  readonly open: { readonly amount: number; readonly since: number } | null;
+  readonly checkedAt: number;
+};
+
+export function noWithdrawals(startingBalance: number): Withdrawals {
+  return { foundFor: startingBalance, taken: [], open: null, checkedAt: 0 };
+}
+
+/** How far the day's starting balance is below what the history and the known withdrawals explain. */
+function settledGap(state: AccountState, known: Withdrawals): number | null {
+  const start = impliedStartOf(state);
+  if (start === null) return null;
+  return known.taken.reduce((gap, { amount }) => addMoney(gap, -amount), addMoney(known.foundFor, -start));
+}
+
+/** Whether a gap of this size would add a withdrawal, or take one back. */
+function matters(gap: number, { taken }: Withdrawals, now: number): boolean {
+  const latest = taken.at(-1);
+  if (gap >= 0 || !latest) return gap >= LEAST_DOLLARS;
+  return now - latest.at < FINAL_AFTER_MS && addMoney(latest.amount, gap) < LEAST_DOLLARS;
+}
+
+/** The dollars that may be a withdrawal and are not yet known to be one. */
+export function suspectedOf(state: AccountState, known: Withdrawals): number | null {
+  const gap = settledGap(state, known);
+  return gap !== null && gap >= LEAST_DOLLARS ? gap : null;
+}
+
+function looksLikeLag({ trades }: AccountState, gap: number): boolean {
+  let latest = 0;
+  return trades.toReversed().some((trade) => {
+    if (!trade.voided) latest = addMoney(latest, netResultOf(trade));
+    return latest === gap;
+  });
+}
+
+function isRipe(state: AccountState, known: Withdrawals): boolean {
+  const { open, taken } = known;
+  if (!open || settledGap(state, known) !== open.amount) return false;
+  // Today's may be about to close a position, so it is taken back with no wait.
+  if (open.amount < 0 && taken.at(-1)?.date === state.day.date) return true;
+  // A balance that has been seen to fall has caught up. One that was short from the first may not have.
+  const mayLag = !state.ledger.startMove && looksLikeLag(state, open.amount);
+  return Math.abs(state.now - open.since) >= (mayLag ? STEADY_IF_LAGGING_MS : STEADY_MS);
+}
+
+/** A new withdrawal is looked at again, less and less often, since a late trade of an earlier day moves no balance. */
+export function wantsCheck(state: AccountState, known: Withdrawals): boolean {
+  if (isRipe(state, known)) return true;
+  const latest = known.taken.at(-1);
+  if (latest?.date !== state.day.date) return false;
+  return state.now - known.checkedAt >= Math.max(FIRST_RECHECK_MS, known.checkedAt - latest.at);
+}
+
+/** The latest balance counts only to start the wait: it shows a gap some seconds before reads have agreed on it. */
+function withOpenGap(state: AccountState, known: Withdrawals, settled: number, balance: number): Withdrawals {
+  const shown = addMoney(settled, addMoney(balance, -(state.balance ?? balance)));
+  const amount = matters(settled, known, state.now) ? settled : Math.max(0, shown);
+  if (!matters(amount, known, state.now)) return known.open ? { ...known, open: null } : known;
+  return amount === known.open?.amount ? known : { ...known, open: { amount, since: state.now } };
+}
+
+function takenAfter(state: AccountState, known: Withdrawals, gap: number, balance: number): Withdrawal[] {
+  const taken = [...known.taken];
+  if (gap > 0 && taken.length < MAX_REMEMBERED) {
+    const seen = { at: state.now, date: state.day.date, dayPnl: state.realizedPnl };
+    return [...taken, { ...seen, amount: gap, balance, lowest: balance }];
+  }
+  // What is left of the gap goes to the one before.
+  for (let rest = gap, latest = taken.pop(); latest; latest = taken.pop()) {
+    rest = addMoney(rest, latest.amount);
+    if (rest >= LEAST_DOLLARS) return [...taken, { ...latest, amount: rest }];
+    if (!matters(rest, { ...known, taken }, state.now)) break;
+  }
+  return taken;
+}
+
+/** The lowest balance at which a position was opened today, after the withdrawal. */
+function lowestSince(state: AccountState, startBalance: number, withdrawal: Withdrawal): number {
+  let { lowest } = withdrawal;
+  let balance = startBalance;
+  for (const trade of state.trades.filter(({ voided }) => !voided)) {
+    if (trade.profitAndLoss === null && trade.at >= withdrawal.at) lowest = Math.min(lowest, balance);
+    balance = addMoney(balance, netResultOf(trade));
+  }
+  return lowest;
+}
+
+/** Only the latest is followed: a later withdrawal lowers the balances that the trades before it seem to have had. */
+function withLowest(state: AccountState, known: Withdrawals, startBalance: number): Withdrawals {
+  const latest = known.taken.at(-1);
+  if (!latest) return known;
+  let lowest = lowestSince(state, startBalance, latest);
+  let balance = startBalance;
+  for (const day of (earlierDays(state) ?? []).filter(({ date }) => date > latest.date).reverse()) {
+    balance = addMoney(balance, -day.realizedPnl);
+    lowest = Math.min(lowest, balance);
+  }
+  return lowest === latest.lowest ? known : { ...known, taken: known.taken.with(-1, { ...latest, lowest }) };
+}
+
+export function withdrawalsAfter(event: AccountEvent, state: AccountState, before: Withdrawals): Withdrawals {
+  const gap = settledGap(state, before);
+  if (gap === null || state.startBalance === null) return before;
+  const balance = addMoney(state.startBalance, state.realizedPnl);
+  let known = withOpenGap(state, before, gap, balance);
+
+  if (event.type === 'history.read' && event.checked) {
+    const isSure = isRipe(state, known) && state.matched && state.balance === balance;
+    const taken = isSure ? takenAfter(state, known, gap, balance) : known.taken;
+    known = { ...known, taken, open: isSure ? null : known.open, checkedAt: state.now };
+  }
+  const bringsTrades = ['trade.executed', 'account.read', 'history.read'].includes(event.type);
+  return bringsTrades && !matters(gap, before, state.now)
+    ? withLowest(state, known, state.startBalance)
+    : known;
+}
