@@ -1,11 +1,23 @@
 export type * from './account/account-event.js';
 export type * from './account/action.js';
 export { describeDuration, describeEvent, refusalKey } from './account/describe-event.js';
+export {
+  type Cut,
+  coveredSizeOf,
+  type Exits,
+  exitsOf,
+  isLinked,
+  protectedBy,
+  type Share,
+  surplusCuts,
+} from './account/exits.js';
 export * from './account/holdings.js';
 export { newAccountState } from './account/new-account.js';
 export * from './account/records.js';
 export type * from './account/risk-event.js';
 export type * from './account/state.js';
+export { cutsOwedTo, type Orphans, orphansOf } from './goals/misfits.js';
+export { isFitting, OWN_ORDERS } from './goals/tasks.js';
 export { synchronous } from './judge/ask-rule.js';
 export { changedTrades } from './judge/changes.js';
 export type * from './judge/preset-picker.js';

@@ -1,4 +1,4 @@
-import type { Order, OrderChange, OrderRequest, Position } from '@riskrail/core';
+import type { Cut, Order, OrderChange, OrderRequest, Position } from '@riskrail/core';
 
 /** The rule that a request is sent for. */
 export interface Purpose {
@@ -27,6 +27,12 @@ export type Command =
   | (OrderCommand & { readonly type: 'cancel'; readonly order: Order })
   | (OrderCommand & { readonly type: 'modify'; readonly order: Order; readonly change: OrderChange })
   | (OrderCommand & { readonly type: 'place'; readonly request: OrderRequest });
+
+export function cutCommand({ order, size }: Cut, purpose: Purpose, routine: boolean): Command {
+  return size === 0
+    ? { type: 'cancel', order, purpose, routine }
+    : { type: 'modify', order, change: { size }, purpose, routine };
+}
 
 export function orderKey(orderId: number): string {
   return `order ${orderId}`;

@@ -2,33 +2,18 @@
 import {
   type AccountState,
   type CoverTask,
-  executionOf,
   exitSideOf,
-  isExitOf,
+  exitsOf,
   isOwnCover,
-  isStop,
   type Order,
   type Position,
   priceToTicks,
   refOf,
+  type Share,
+  surplusCuts,
   ticksToPrice,
-  totalUnfilled,
 } from '@riskrail/core';
-import type { Command } from './command.js';
-import { isLeftover, trimmed } from './trim.js';
-
-/** Exits that are working or about to: a bracket's legs wake just after their parent fills. */
-function exitsOf(state: AccountState, position: Position): Order[] {
-  const isAsleep = (order: Order): boolean =>
-    order.status === 'suspended' && executionOf(state, order.parentOrderId ?? 0) === undefined;
-  return state.orders.filter(
-    (order) =>
-      isExitOf(order, position) &&
-      order.type !== 'market' &&
-      order.status !== 'pending_cancel' &&
-      !isAsleep(order),
-  );
-}
+import { type Command, cutCommand } from './command.js';
 
 /** The nearest a stop may get to the price it is asked for: on a tick, and at least a tick short of the market. */
 function stopPriceOf(task: CoverTask, position: Position, tickSize: number): number {
@@ -45,21 +30,15 @@ function stopPriceOf(task: CoverTask, position: Position, tickSize: number): num
 function sizeCommands(
   state: AccountState,
   position: Position,
-  orders: readonly Order[],
+  shares: readonly Share[],
   task: CoverTask,
   price: number,
 ): Command[] {
   const fields = { purpose: task, routine: true };
-  const own = orders.filter(isOwnCover);
-  const missing = Math.abs(position.size) - totalUnfilled(orders);
-  if (missing <= 0) {
-    // An order that is not yet working may still be rejected, so Riskrail's own does not give way to it.
-    const staying = orders.filter((each) => each.status === 'open' && !isLeftover(state, each));
-    const theirs = totalUnfilled(staying.filter((each) => !isOwnCover(each)));
-    return trimmed(own, Math.max(0, Math.abs(position.size) - theirs), position, fields);
-  }
+  const missing = shares.reduce((left, { exitSize }) => left - exitSize, Math.abs(position.size));
+  if (missing === 0) return surplusCuts(state, shares).map((cut) => cutCommand(cut, task, true));
 
-  const [order] = own;
+  const order = shares.map((share) => share.order).find(isOwnCover);
   if (order) return [{ type: 'modify', order, change: { size: order.size + missing }, ...fields }];
   const exit = {
     accountId: state.id,
@@ -102,7 +81,7 @@ export function coverCommands(
 ): Command[] {
   const tickSize = position.instrument?.tickSize;
   if (tasks.length === 0 || tickSize === undefined) return [];
-  const exits = exitsOf(state, position);
+  const { stops, targets } = exitsOf(state, position);
   const commands: Command[] = [];
 
   const stopTasks = tasks
@@ -110,27 +89,20 @@ export function coverCommands(
     .sort((a, b) => (b.price - a.price) * position.size);
   const [tightest] = stopTasks;
   if (tightest) {
-    const stops = exits.filter(isStop);
     const resized = sizeCommands(state, position, stops, tightest, stopPriceOf(tightest, position, tickSize));
-    const untouched = stops.filter(
-      (order) => !resized.some((command) => 'order' in command && command.order === order),
-    );
+    // Moving an order that is even partly an entry would open a position where the trader never asked for one.
+    const movable = stops
+      .filter(({ entrySize }) => entrySize === 0)
+      .map(({ order }) => order)
+      .filter((order) => !resized.some((command) => 'order' in command && command.order === order));
     const moving = stopTasks.find((task) => task.moveExisting);
-    commands.push(...resized, ...(moving ? moveCommands(position, untouched, moving, tickSize) : []));
+    commands.push(...resized, ...(moving ? moveCommands(position, movable, moving, tickSize) : []));
   }
 
   const target = tasks.find((task) => task.type === 'target');
   if (target) {
     const price = ticksToPrice(priceToTicks(target.price, tickSize), tickSize);
-    commands.push(
-      ...sizeCommands(
-        state,
-        position,
-        exits.filter((order) => !isStop(order)),
-        target,
-        price,
-      ),
-    );
+    commands.push(...sizeCommands(state, position, targets, target, price));
   }
   return commands;
 }

@@ -7,24 +7,26 @@
 import {
   type AccountState,
   type CoverTask,
+  cutsOwedTo,
   executionOf,
-  exitOrdersOf,
   findPosition,
   isExitOf,
+  isFitting,
+  isLinked,
   isMatched,
-  isOwnCover,
   isSamePosition,
   isStop,
   type Order,
+  OWN_ORDERS,
   type Position,
   plannedSize,
   positionIn,
+  protectedBy,
   refOf,
   type SizeTask,
 } from '@riskrail/core';
-import type { CloseCommand, Command } from './command.js';
+import { type CloseCommand, type Command, cutCommand } from './command.js';
 import { coverCommands } from './cover.js';
-import { isLeftover, trimmed } from './trim.js';
 
 /** A market order that has filled in part and then stood this long is cancelled, to make way for a new close. */
 const STALLED_ORDER_MS = 4_000;
@@ -83,12 +85,21 @@ function closeOf(state: AccountState, position: Position): CloseCommand | null {
   return purpose ? { type: 'close', purpose, position, size } : null;
 }
 
-/** Cancelling one leg of a bracket may take the other with it, so a linked target waits with the stop. */
+/** While a fill's rows are arriving, a stop may belong to contracts that the position does not show yet. */
 function isProtecting(state: AccountState, order: Order): boolean {
-  if (!isStop(order) && order.linkedOrderId === null && order.parentOrderId === null) return false;
+  if (protectedBy(state, order)) return true;
+  const lead = state.ledger.tallies[order.contractId]?.lead ?? null;
+  if (lead === null || (!isStop(order) && !isLinked(order))) return false;
   const position = positionIn(state, order.contractId);
-  if (position && isExitOf(order, position)) return true;
-  return state.ledger.tallies[order.contractId]?.lead === 'trade';
+  return lead === 'trade' || (position !== undefined && isExitOf(order, position));
+}
+
+/** The stream may have lost the end of a nearer stop, so one that seems surplus goes only after a fresh read. */
+function isBesideStayingPosition(state: AccountState, order: Order): boolean {
+  const position = positionIn(state, order.contractId);
+  return (
+    position !== undefined && isStop(order) && isExitOf(order, position) && plannedSize(state, position) > 0
+  );
 }
 
 function cancelsOf(state: AccountState): Command[] {
@@ -98,24 +109,19 @@ function cancelsOf(state: AccountState): Command[] {
     if (task.type !== 'cancel' || !order || commands.has(order.id)) continue;
     // A market order may be our own close, and a suspended leg goes with its parent.
     if (order.type === 'market' || order.status === 'suspended') continue;
+    const routine = !task.leftover && isBesideStayingPosition(state, order);
     if (task.leftover || !isProtecting(state, order))
-      commands.set(order.id, { type: 'cancel', purpose: task, order, routine: false });
+      commands.set(order.id, { type: 'cancel', purpose: task, order, routine });
   }
   return [...commands.values()];
 }
 
 /** An exit that is larger than its position would reverse it. */
 function trimsOf(state: AccountState, position: Position, leaving: readonly number[]): Command[] {
-  const size = Math.abs(position.size);
-  const exits = exitOrdersOf(state, position).filter((order) => !isLeftover(state, order));
-  const shrunkBy = sizeTasksOf(state, position).find(
-    (task) => task.closeSentAt !== null && size < task.startSize,
-  );
-  const orders = shrunkBy ? exits : exits.filter(isOwnCover);
-  if (orders.length === 0 || !isSizeCertain(state, position)) return [];
-  const purpose = shrunkBy ?? { rule: 'own_orders', reason: 'The position has shrunk', since: state.now };
-  const groups = [orders.filter(isStop), orders.filter((order) => !isStop(order))];
-  return groups.flatMap((group) => trimmed(group, size, position, { purpose, routine: false }, leaving));
+  if (!isSizeCertain(state, position)) return [];
+  const task = state.tasks.find((each) => isFitting(each, position));
+  const purpose = task ?? { rule: OWN_ORDERS, reason: 'The position has shrunk', since: state.now };
+  return cutsOwedTo(state, position, leaving).map((cut) => cutCommand(cut, purpose, false));
 }
 
 function stalledCancelsOf(state: AccountState, close: CloseCommand): Command[] {

@@ -78,6 +78,14 @@ describe('a later position', () => {
     expect(await account.shrink(MNQ, 0).pass(5 * SECOND)).toEqual(['close all MNQ']);
   });
 
+  it('does not inherit a stop that was placed just before our close, however soon it opens', async () => {
+    const account = long(2).shrink(MNQ, 0);
+    account.book.place(MNQ, -2, { stopPrice: 20900 });
+    await account.pass(LATENCY_MS);
+    await account.trade(MNQ, 2).pass(3 * SECOND);
+    expect([account.book.sizeOf(MNQ), account.working()]).toEqual([2, []]);
+  });
+
   it('is not closed for what a leftover opened before it, when the trades between are missing', async () => {
     const account = long(2);
     const stop = account.place(MNQ, -2, { stopPrice: 20900 });

@@ -34,6 +34,14 @@ export interface SizeGoal {
 export interface CancelGoal {
   readonly type: 'cancel';
   readonly orderId: number;
+  /** It belongs to no position that is held, so it goes at once even if it seems to protect one. */
+  readonly leftover?: boolean;
+}
+
+/** The orders that were the position's exits before it last shrank are cut, or cancelled, to fit it. */
+export interface FitGoal {
+  readonly type: 'fit';
+  readonly position: PositionRef;
 }
 
 /**
@@ -69,7 +77,7 @@ export interface LockGoal {
 }
 
 /** Something that must be true. Goals are plain data: they merge, can be stored, and are safe to repeat. */
-export type Goal = FlatGoal | SizeGoal | CancelGoal | StopGoal | TargetGoal | LockGoal;
+export type Goal = FlatGoal | SizeGoal | CancelGoal | FitGoal | StopGoal | TargetGoal | LockGoal;
 
 /** A figure and the limit that it is judged against. */
 export interface Measure {

@@ -6,6 +6,12 @@ import type { AccountState, CancelTask, Execution, Lock, Position, SizeTask, Tas
 /** Begins the tag of every stop and target that Riskrail places. */
 export const COVER_TAG_PREFIX = 'rr-guard-';
 
+/** A position is stamped a moment after the fill that opens it. */
+export const FILL_STAMP_SLACK_MS = 100;
+
+/** A signed size in one contract. */
+export type Holding = Pick<Position, 'contractId' | 'size'>;
+
 export function refOf(position: Position): PositionRef {
   const { contractId, id, openedAt } = position;
   return { contractId, id, side: position.size > 0 ? 'long' : 'short', openedAt };
@@ -63,11 +69,11 @@ export function totalUnfilled(orders: readonly Order[]): number {
 }
 
 /** Whether a fill of the order would shrink the position. */
-export function isExitOf(order: Pick<Order, 'contractId' | 'side'>, position: Position): boolean {
+export function isExitOf(order: Pick<Order, 'contractId' | 'side'>, position: Holding): boolean {
   return order.contractId === position.contractId && order.side === (position.size > 0 ? 'sell' : 'buy');
 }
 
-/** The stops and targets that are working on the position's other side. */
+/** Every stop and limit order that works on the position's other side. `exitsOf` tells the entries among them. */
 export function exitOrdersOf(state: AccountState, position: Position): Order[] {
   return state.orders.filter(
     (order) => order.status === 'open' && order.type !== 'market' && isExitOf(order, position),

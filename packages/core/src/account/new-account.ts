@@ -49,6 +49,8 @@ export function newAccountState({ id, name, now, schedule = defaultSchedule }: N
       balanceProbe: null,
       closes: [],
       ownOrderIds: [],
+      notedPositions: [],
+      shrinks: [],
       observed: { locks: [], tasks: [] },
       notices: {},
       waivers: {},

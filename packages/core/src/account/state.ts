@@ -93,7 +93,7 @@ export interface CancelTask extends TaskOrigin {
   readonly orderId: number;
   /** The position that the order protected is gone, so it need not wait for a close. */
   readonly leftover: boolean;
-  /** The contracts that the order had opened before the task began. They may stay. */
+  /** The contracts that the order had opened before the task began, or was meant to open. They may stay. */
   readonly openedBefore: number;
   /** The id of the position that the order protected when the task began. */
   readonly protectedId: number | null;
@@ -158,8 +158,39 @@ export interface Tally {
   readonly doubtedAt: number;
   /** The last unanswered close of which a read showed no sign. It may yet arrive. */
   readonly givenUp: OwnClose | null;
-  /** A read has shown stops and targets that fit what this trade left. Larger ones since are the trader's choice. */
-  readonly fittedTradeId: number;
+}
+
+/** An order on a position's other side, as it stood while the position was whole. */
+export interface NotedExit {
+  readonly orderId: number;
+  /** How many of its contracts lay beyond the position. */
+  readonly entrySize: number;
+  /** The other leg of its bracket. */
+  readonly mateId: number | null;
+  /** Riskrail placed it, has had to move it, or has left it alone. */
+  readonly role: 'own' | 'moved' | 'traders';
+}
+
+/** A position as it last stood, with no fill on its way. */
+export interface NotedPosition {
+  readonly position: PositionRef;
+  readonly size: number;
+  readonly afterTradeId: number;
+  readonly exits: readonly NotedExit[];
+}
+
+/** A position has shrunk or ended. It is remembered until a read shows that the exits it had fit what is left. */
+export interface Shrink {
+  readonly position: PositionRef;
+  readonly sizeBefore: number;
+  readonly endedIt: boolean;
+  readonly exits: readonly NotedExit[];
+  /** The orders whose fills did it. */
+  readonly orderIds: readonly number[];
+  readonly by: 'riskrail' | 'moved_stop' | 'trader';
+  /** The gateway's stamp on the last of those fills, or 0 if that is not known. */
+  readonly at: number;
+  readonly seenAt: number;
 }
 
 /** What a rule last said, so that it is announced once. */
@@ -224,6 +255,8 @@ export interface Ledger {
   readonly startMove?: { readonly by: number; readonly seenAt: number };
   readonly closes: readonly OwnClose[];
   readonly ownOrderIds: readonly number[];
+  readonly notedPositions: readonly NotedPosition[];
+  readonly shrinks: readonly Shrink[];
   /** What the observing rules would have imposed. */
   readonly observed: Imposed;
   readonly notices: Readonly<Record<string, Notice>>;

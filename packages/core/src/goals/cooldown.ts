@@ -1,11 +1,14 @@
 /** Under a cooldown, what was held at its start may stay or shrink, and never grow back. */
-import { isExitOf, isMatched, lockCovers, positionIn } from '../account/holdings.js';
+import { isLinked, isNeededBy } from '../account/exits.js';
+import { isExitOf, isMatched, isOwnCover, isStop, lockCovers, positionIn } from '../account/holdings.js';
 import { type Order, signOf } from '../account/records.js';
 import type { AccountState, Lock, Position, Task } from '../account/state.js';
 import { withEntry } from '../lists.js';
 import { symbolOf } from '../market/symbols.js';
 import { isBefore } from '../reduce/trades.js';
 import { withCancelTask, withSizeTask } from './tasks.js';
+
+const SPARE_MS = 10_000;
 
 /** The nearer to flat of two signed sizes. On opposite sides, that is flat. */
 function smaller(first: number, second: number): number {
@@ -48,11 +51,25 @@ function allowedSize(lock: Lock, position: Position): number | null {
   return allowance === undefined ? null : Math.abs(smaller(allowance, position.size));
 }
 
-function isEntry(state: AccountState, order: Order): boolean {
+/** A new stop may be placed before the old one is cancelled, so for a while each kind may total twice the position. */
+function isSpare(state: AccountState, position: Position, order: Order): boolean {
+  const isNewRival = (other: Order): boolean =>
+    isExitOf(other, position) && isStop(other) === isStop(order) && state.now - other.createdAt < SPARE_MS;
+  const twice = { contractId: position.contractId, size: 2 * position.size };
+  return state.orders.some(isNewRival) && isNeededBy(state, twice, order);
+}
+
+function isEntry(state: AccountState, tasks: readonly Task[], order: Order): boolean {
   // A bracket's leg goes with its parent, and a position's stop can be reported before the position is.
   if (order.status === 'suspended' || state.ledger.tallies[order.contractId]?.lead === 'trade') return false;
   const position = positionIn(state, order.contractId);
-  return !position || !isExitOf(order, position);
+  if (!position || !isExitOf(order, position)) return true;
+  // While the position is changing or being cut, so are its exits.
+  const isBeingCut = (task: Task): boolean =>
+    task.type === 'size' && task.position.contractId === order.contractId;
+  if (!isMatched(state, order.contractId) || tasks.some(isBeingCut)) return false;
+  if (order.status !== 'open' || isLinked(order) || isOwnCover(order)) return false;
+  return !isNeededBy(state, position, order) && !isSpare(state, position, order);
 }
 
 export function withCooldownTasks(tasks: readonly Task[], state: AccountState, lock: Lock): readonly Task[] {
@@ -64,7 +81,7 @@ export function withCooldownTasks(tasks: readonly Task[], state: AccountState, l
   }
   for (const order of state.orders) {
     const isBarred =
-      order.type !== 'market' && lockCovers(lock, symbolOf(order.contractId)) && isEntry(state, order);
+      order.type !== 'market' && lockCovers(lock, symbolOf(order.contractId)) && isEntry(state, next, order);
     if (isBarred) next = withCancelTask(next, state, origin, order.id, false);
   }
   return next;

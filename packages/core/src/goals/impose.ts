@@ -3,7 +3,7 @@ import type { Action, FlatGoal, Goal, LockGoal } from '../account/action.js';
 import { findPosition } from '../account/holdings.js';
 import type { AccountState, Imposed, Lock, Task } from '../account/state.js';
 import { normalizeSymbol, symbolOf } from '../market/symbols.js';
-import { type Origin, withCancelTask, withCoverTask, withSizeTask } from './tasks.js';
+import { type Origin, withCancelTask, withCoverTask, withFitTask, withSizeTask } from './tasks.js';
 
 export function symbolOfGoal(goal: FlatGoal | LockGoal): string | null {
   return goal.symbol === undefined ? null : normalizeSymbol(goal.symbol);
@@ -83,11 +83,12 @@ function withGoal(
   if (goal.type === 'flat') return withFlatTasks(tasks, state, origin, symbolOfGoal(goal));
   if (goal.type === 'cancel') {
     const isAlive = state.orders.some((order) => order.id === goal.orderId);
-    return isAlive ? withCancelTask(tasks, state, origin, goal.orderId, false) : tasks;
+    return isAlive ? withCancelTask(tasks, state, origin, goal.orderId, goal.leftover ?? false) : tasks;
   }
   const position = findPosition(state, goal.position);
   if (!position) return tasks;
   if (goal.type === 'size') return withSizeTask(tasks, state, origin, position, goal.maxSize);
+  if (goal.type === 'fit') return withFitTask(tasks, state, origin, position);
   const moveExisting = goal.type === 'stop' && goal.moveExisting;
   return withCoverTask(tasks, state, origin, {
     type: goal.type,

@@ -2,6 +2,7 @@
 import {
   executionOf,
   exitSideOf,
+  FILL_STAMP_SLACK_MS,
   findPosition,
   isExitOf,
   isMatched,
@@ -10,14 +11,11 @@ import {
   positionIn,
 } from '../account/holdings.js';
 import type { Order } from '../account/records.js';
-import type { AccountState, Position, SizeTask, Task } from '../account/state.js';
+import type { AccountState, Execution, Position, SizeTask, Task } from '../account/state.js';
 import { twinsOf } from '../reduce/close-orders.js';
 import { type Origin, OWN_ORDERS, withCancelTask, withSizeTask } from './tasks.js';
 
 type Tasks = readonly Task[];
-
-/** A position is stamped a moment after the fill that opens it. */
-const FILL_STAMP_SLACK_MS = 100;
 
 /** Notes the position's stops and targets while it is held, and ends the task's hold on it once it is gone. */
 export function withExitsNoted(task: Task, state: AccountState): Task {
@@ -35,13 +33,16 @@ export function withExitsNoted(task: Task, state: AccountState): Task {
   return unnoted.length === 0 ? task : { ...task, exitOrderIds: [...task.exitOrderIds, ...unnoted] };
 }
 
+function closeFillOf(state: AccountState, { position }: SizeTask): Execution | undefined {
+  const close = state.ledger.closes.findLast((each) => isSamePosition(each.position, position));
+  return close && close.orderId !== null ? executionOf(state, close.orderId) : undefined;
+}
+
 /** The exits that the stream never showed. They are older than our close, and are alive or filled after it. */
 function unseenLeftovers(state: AccountState, task: SizeTask): number[] {
   const { position, closeSentAt } = task;
   if (closeSentAt === null) return [];
-  const closeId =
-    state.ledger.closes.findLast((close) => isSamePosition(close.position, position))?.orderId ?? null;
-  const fill = closeId === null ? undefined : executionOf(state, closeId);
+  const fill = closeFillOf(state, task);
   const isExit = (each: Pick<Order, 'contractId' | 'side'>): boolean =>
     each.contractId === position.contractId && each.side === exitSideOf(position);
 
@@ -61,6 +62,8 @@ function protectsLaterPosition(state: AccountState, task: SizeTask, orderId: num
   const later = positionIn(state, task.position.contractId);
   const order = state.orders.find(({ id }) => id === orderId);
   if (!later || !order || later.id === task.position.id) return false;
+  const fill = closeFillOf(state, task);
+  if (fill && order.id < fill.orderId && fill.lastAt < later.openedAt) return false;
   return isExitOf(order, later) && order.createdAt >= later.openedAt - FILL_STAMP_SLACK_MS;
 }
 

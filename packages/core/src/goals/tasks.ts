@@ -1,5 +1,6 @@
 /** Adding a task that is there already changes nothing, and a stricter one replaces a milder. */
-import { executionOf, isExitOf, isSamePosition, isStop, refOf } from '../account/holdings.js';
+import { protectedBy } from '../account/exits.js';
+import { executionOf, isSamePosition, refOf } from '../account/holdings.js';
 import type { AccountState, CancelTask, CoverTask, Position, SizeTask, Task } from '../account/state.js';
 
 export interface Origin {
@@ -13,7 +14,7 @@ type Tasks = readonly Task[];
 /** What the tidying up after Riskrail's own orders is reported under, when no rule's task covers it. */
 export const OWN_ORDERS = 'own_orders';
 
-export function begun(
+function begun(
   state: AccountState,
   { rule, reason, fromLock }: Origin,
 ): Origin & { since: number; metAt: null } {
@@ -51,12 +52,30 @@ export function withSizeTask(
   return [...tasks, { type: 'size', ...begun(state, origin), ...task }];
 }
 
-/** The position that the order protects, as a stop or as a leg of its bracket. */
-export function protectedBy(state: AccountState, orderId: number): Position | undefined {
+/** Whether the task has the exits that the position had cut to fit it. */
+export function isFitting(task: Task, position: Position): task is SizeTask {
+  if (task.type !== 'size' || !isSamePosition(task.position, refOf(position))) return false;
+  return task.maxSize === null || (task.closeSentAt !== null && Math.abs(position.size) < task.startSize);
+}
+
+/** A task that closes nothing, and only has the position's exits cut. */
+export function withFitTask(
+  tasks: Tasks,
+  state: AccountState,
+  origin: Origin,
+  position: Position,
+  exitOrderIds: readonly number[] = [],
+): Tasks {
+  if (tasks.some((task) => isFitting(task, position))) return tasks;
+  const startSize = Math.abs(position.size);
+  const task = { position: refOf(position), maxSize: null, startSize, exitOrderIds, closeSentAt: null };
+  return [...tasks, { type: 'size', ...begun(state, origin), ...task }];
+}
+
+/** The position that a working order protects. */
+export function protectedByOrder(state: AccountState, orderId: number): Position | undefined {
   const order = state.orders.find(({ id }) => id === orderId);
-  if (!order || !(isStop(order) || order.linkedOrderId !== null || order.parentOrderId !== null))
-    return undefined;
-  return state.positions.find((position) => isExitOf(order, position));
+  return order && protectedBy(state, order);
 }
 
 export function withCancelTask(
@@ -65,6 +84,7 @@ export function withCancelTask(
   origin: Origin,
   orderId: number,
   leftover: boolean,
+  mayOpen = leftover ? 0 : (executionOf(state, orderId)?.opened ?? 0),
 ): Tasks {
   const earlier = tasks.find(
     (task): task is CancelTask => task.type === 'cancel' && task.orderId === orderId && isFrom(task, origin),
@@ -73,11 +93,10 @@ export function withCancelTask(
     return leftover && !earlier.leftover
       ? tasks.with(tasks.indexOf(earlier), { ...earlier, leftover })
       : tasks;
-  const openedBefore = leftover ? 0 : (executionOf(state, orderId)?.opened ?? 0);
-  const protectedId = protectedBy(state, orderId)?.id ?? null;
+  const protectedId = protectedByOrder(state, orderId)?.id ?? null;
   return [
     ...tasks,
-    { type: 'cancel', ...begun(state, origin), orderId, leftover, openedBefore, protectedId },
+    { type: 'cancel', ...begun(state, origin), orderId, leftover, openedBefore: mayOpen, protectedId },
   ];
 }
 

@@ -9,8 +9,9 @@ import { symbolOf } from '../market/symbols.js';
 import { withAllowance, withCooldownTasks } from './cooldown.js';
 import { withFlatTasks } from './impose.js';
 import { withExitsNoted, withLeftoverTasks, withUndoTasks } from './leftovers.js';
-import { protectedBy } from './tasks.js';
-import { hasOversizedExits, withFitsNoted, withTrimTasks } from './trims.js';
+import { cutsOwedTo, misfitCutsOf, withMisfitTasks, withoutFittedShrinks } from './misfits.js';
+import { withShrinksNoted } from './shrinks.js';
+import { isFitting, protectedByOrder } from './tasks.js';
 
 type Tasks = readonly Task[];
 
@@ -27,8 +28,8 @@ function isOrphan(task: Task, state: AccountState): boolean {
 
 /** The order has turned out to protect a position that may stay, so its cancel would wait for a close for ever. */
 function isReprieved(task: Task, state: AccountState): boolean {
-  if (task.type !== 'cancel' || task.leftover || task.fromLock || !state.matched) return false;
-  const position = protectedBy(state, task.orderId);
+  if (task.type !== 'cancel' || task.leftover || !state.matched) return false;
+  const position = protectedByOrder(state, task.orderId);
   return position !== undefined && position.id !== task.protectedId && plannedSize(state, position) > 0;
 }
 
@@ -66,7 +67,7 @@ function looksDone(task: Task, state: AccountState): boolean {
 
   const size = Math.abs(position.size);
   if (task.maxSize !== null && size > task.maxSize) return false;
-  return task.closeSentAt === null || size >= task.startSize || !hasOversizedExits(state, position);
+  return !isFitting(task, position) || cutsOwedTo(state, position).length === 0;
 }
 
 function withProgress(task: Task, state: AccountState): Task {
@@ -92,8 +93,10 @@ function observedNow(state: AccountState): Imposed {
   const locks = unexpired(observed.locks, state.now);
   const tasks = kept(observed.tasks, (task) => {
     if (task.type === 'cancel') return state.orders.some((order) => order.id === task.orderId);
-    const size = Math.abs(findPosition(state, task.position)?.size ?? 0);
-    return size > (task.type === 'size' ? (task.maxSize ?? 0) : 0);
+    const position = findPosition(state, task.position);
+    if (!position || task.type !== 'size') return position !== undefined;
+    if (task.maxSize === null) return misfitCutsOf(state, position).length > 0;
+    return Math.abs(position.size) > task.maxSize;
   });
   return locks === observed.locks && tasks === observed.tasks ? observed : { locks, tasks };
 }
@@ -103,14 +106,16 @@ export function withUpkeep(before: AccountState, event: AccountEvent): AccountSt
   if (!before.loaded) return liveLocks === before.locks ? before : { ...before, locks: liveLocks };
 
   const locks = mapped(liveLocks, (lock) => withAllowance(lock, before));
-  const state = withLedger(locks === before.locks ? before : { ...before, locks }, {
-    observed: observedNow(before),
-  });
+  const state = withShrinksNoted(
+    withLedger(locks === before.locks ? before : { ...before, locks }, {
+      observed: observedNow(before),
+    }),
+  );
   let tasks = withLockTasks(withoutEnded(state.tasks, state), state);
-  tasks = withUndoTasks(withLeftoverTasks(tasks, state), state);
-  tasks = withTrimTasks(tasks, state, event);
+  tasks = withMisfitTasks(withLeftoverTasks(tasks, state), state);
+  tasks = withUndoTasks(tasks, state);
   tasks = mapped(tasks, (task) => withProgress(withExitsNoted(task, state), state));
   tasks = withoutConfirmed(tasks, event);
   if (event.type === 'account.read') tasks = kept(tasks, (task) => !isReprieved(task, state));
-  return withFitsNoted(tasks === state.tasks ? state : { ...state, tasks }, event);
+  return withoutFittedShrinks(tasks === state.tasks ? state : { ...state, tasks }, event);
 }

@@ -1,7 +1,8 @@
+import { refOf } from '../account/holdings.js';
 import { withLedger } from '../account/ledger.js';
 import { newAccountState } from '../account/new-account.js';
 import type { Trade } from '../account/records.js';
-import type { AccountState, Ledger, OwnClose } from '../account/state.js';
+import type { AccountState, Ledger, NotedPosition, OwnClose, Position } from '../account/state.js';
 import { unpriced } from './marks.js';
 import { withTrades } from './trades.js';
 
@@ -31,7 +32,8 @@ export interface SavedAccount
       | 'memory'
       | 'guessedPreset'
     >,
-    Pick<Ledger, 'closes' | 'ownOrderIds' | 'observed' | 'notices' | 'waivers'> {
+    Pick<Ledger, 'closes' | 'ownOrderIds' | 'observed' | 'notices' | 'waivers'>,
+    Partial<Pick<Ledger, 'notedPositions' | 'shrinks'>> {
   readonly savedAt: number;
   /** Its login's unguarded accounts at the time, which have no record of their own. */
   readonly unguarded?: readonly UnguardedNote[];
@@ -44,10 +46,29 @@ function guessOf({ guessedPreset }: Pick<AccountState, 'guessedPreset'>): { gues
 export function saveAccount(state: AccountState): SavedAccount {
   const { id, name, canTrade, schedule, day, balance, startBalance, realizedPnl } = state;
   const { positions, locks, tasks, memory } = state;
-  const { closes, ownOrderIds, observed, notices, waivers } = state.ledger;
+  const { closes, ownOrderIds, observed, notices, waivers, notedPositions, shrinks } = state.ledger;
   const account = { id, name, canTrade, schedule, day, balance, startBalance, realizedPnl, positions };
   const enforcement = { locks, tasks, closes, ownOrderIds, observed, notices, waivers };
-  return { ...account, ...enforcement, memory, ...guessOf(state), savedAt: state.now };
+  return {
+    ...account,
+    ...enforcement,
+    notedPositions,
+    shrinks,
+    memory,
+    ...guessOf(state),
+    savedAt: state.now,
+  };
+}
+
+/** For an account that was stored without notes: the first read shows the orders, and the trades since. */
+function withNoExitsNoted(position: Position, trades: readonly Trade[]): NotedPosition {
+  const lastTrade = trades.findLast(({ at }) => at <= position.lastFillAt);
+  return {
+    position: refOf(position),
+    size: Math.abs(position.size),
+    afterTradeId: lastTrade?.id ?? 0,
+    exits: [],
+  };
 }
 
 /** The state as it was saved. It counts as not loaded until a read has brought it up to date. */
@@ -71,5 +92,8 @@ export function restoreAccount(saved: SavedAccount, trades: readonly Trade[]): A
     const outcome = close.outcome === 'pending' ? 'unclear' : close.outcome;
     return { ...close, outcome, answeredRevision: 0 };
   });
-  return withTrades(withLedger(state, { closes, ownOrderIds, observed, notices, waivers }), trades);
+  const { notedPositions = saved.positions.map((each) => withNoExitsNoted(each, trades)), shrinks = [] } =
+    saved;
+  const ledger = { closes, ownOrderIds, observed, notices, waivers, notedPositions, shrinks };
+  return withTrades(withLedger(state, ledger), trades);
 }

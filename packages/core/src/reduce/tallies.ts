@@ -21,7 +21,6 @@ const NO_FILLS: Tally = {
   doubted: null,
   doubtedAt: 0,
   givenUp: null,
-  fittedTradeId: 0,
 };
 
 export function tallyOf(state: AccountState, contractId: string): Tally {

@@ -49,6 +49,7 @@ function isUrgent(before: AccountState, after: AccountState): boolean {
     before.guessedPreset !== after.guessedPreset ||
     was.recentTrades !== is.recentTrades ||
     was.closes !== is.closes ||
+    was.notedPositions !== is.notedPositions ||
     was.waivers !== is.waivers
   );
 }

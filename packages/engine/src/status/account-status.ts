@@ -1,13 +1,11 @@
 import {
   type AccountState,
   entryCount,
-  exitOrdersOf,
+  exitsOf,
   isClosingTask,
-  isStop,
   type Position,
   type Rule,
   type Usage,
-  unfilledSize,
 } from '@riskrail/core';
 import type { AccountStatus, PositionStatus, Protection, RuleStatus } from '../api/status.js';
 import type { AccountOutlook } from './outlook.js';
@@ -50,9 +48,9 @@ function ruleStatus(rule: Rule, state: AccountState): RuleStatus {
 
 function positionStatus(position: Position, state: AccountState): PositionStatus {
   const { contractId, symbol, size, averagePrice, mark, unrealizedPnl } = position;
-  const stops = exitOrdersOf(state, position)
-    .filter(isStop)
-    .map((order) => ({ price: order.stopPrice, size: unfilledSize(order) }));
+  const stops = exitsOf(state, position)
+    .stops.filter(({ order, exitSize }) => order.status === 'open' && exitSize > 0)
+    .map(({ order, exitSize }) => ({ price: order.stopPrice, size: exitSize }));
   return { contractId, symbol, size, averagePrice, mark, unrealizedPnl, stops };
 }
 

@@ -1,4 +1,11 @@
-import type { AccountEvent, AccountState, Order, Peer, Trade } from '@riskrail/core';
+import {
+  type AccountEvent,
+  type AccountState,
+  newAccountState,
+  type Order,
+  type Peer,
+  type Trade,
+} from '@riskrail/core';
 import { z } from 'zod';
 import { BadInput } from '../history/bad-input.js';
 import {
@@ -53,7 +60,10 @@ function entryReader(): (record: JournalRecord) => Entry[] {
       case 'peers':
         return forEach(record[1], { type: 'peers.updated', at: record[2], peers: peerList(record[3]) });
       case 'state': {
-        const state = { ...record[2], peers: peerList(record[3]) };
+        // A journal of an earlier release lacks what has been added to the state since.
+        const blank = newAccountState({ id: record[2].id, now: record[2].now });
+        const ledger = { ...blank.ledger, ...record[2].ledger };
+        const state = { ...blank, ...record[2], ledger, peers: peerList(record[3]) };
         return [{ kind: 'state', accountId: state.id, cause: record[1], state }];
       }
       case 'rules':

@@ -22,6 +22,8 @@ const CLOSES = 'core/src/reduce/closes.ts';
 const CLOSE_ORDERS = 'core/src/reduce/close-orders.ts';
 const POSITIONS = 'core/src/reduce/positions.ts';
 const LEFTOVERS = 'core/src/goals/leftovers.ts';
+const MISFITS = 'core/src/goals/misfits.ts';
+const SHRINKS = 'core/src/goals/shrinks.ts';
 const SAVED = 'core/src/reduce/saved-account.ts';
 const PLAN = 'enforcement/src/plan.ts';
 const SENDER = 'enforcement/src/sender.ts';
@@ -117,20 +119,26 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'true',
   ),
   safeguard('A stop waits for its close', 4, PLAN, 'task.leftover || !isProtecting(state, order)', 'true'),
-  safeguard('Exits shrink after a partial close', 4, PLAN, 'shrunkBy ? exits : ', 'false ? exits : '),
+  safeguard(
+    'Exits shrink after a partial close',
+    4,
+    MISFITS,
+    'state.tasks.some((task) => isFitting(task, position))',
+    'false',
+  ),
   safeguard(
     'And after a close that was given up for lost',
     83_085,
-    'core/src/goals/trims.ts',
-    '(fill.ours || mayBeLateClose(state, fill, position))',
-    'fill.ours',
+    SHRINKS,
+    'held !== undefined && mayBeLateClose(state, fill, held)',
+    'false',
   ),
   safeguard(
     'And after a stop or target of ours fills',
     754,
-    'core/src/goals/trims.ts',
-    '(fill.ours || mayBeLateClose(state, fill, position))',
-    '((fill.ours && state.ledger.closes.length > 0) || mayBeLateClose(state, fill, position))',
+    SHRINKS,
+    '(fill.ours || ',
+    '((fill.ours && state.ledger.closes.length > 0) || ',
   ),
   safeguard(
     'A goal ends with its position',

@@ -1,12 +1,10 @@
 import {
   type AccountEvent,
   type AccountState,
-  isExitOf,
+  coveredSizeOf,
   isMatched,
-  isStop,
   type Position,
   plannedSize,
-  unfilledSize,
 } from '@riskrail/core';
 import { defineRule } from '../define/define-rule.js';
 import { lower } from '../define/strictness.js';
@@ -26,15 +24,6 @@ type Watch = {
   readonly since: number | null;
 };
 
-function coveredSize(state: AccountState, position: Position): number {
-  let covered = 0;
-  for (const order of state.orders) {
-    const isWorking = order.status === 'open' || order.status === 'pending';
-    if (isWorking && isStop(order) && isExitOf(order, position)) covered += unfilledSize(order);
-  }
-  return covered;
-}
-
 function watchOf(watches: readonly Watch[], position: Position): Watch | undefined {
   for (const watch of watches) {
     const isSameOpening = watch.id === position.id && watch.openedAt === position.openedAt;
@@ -51,7 +40,7 @@ function uncoveredSince(
   position: Position,
   watch: Watch | undefined,
 ): number | null {
-  if (coveredSize(state, position) >= Math.abs(position.size)) return null;
+  if (coveredSizeOf(state, position) >= Math.abs(position.size)) return null;
   if (watch) return watch.since ?? state.now;
   // A position that is found, not seen to open, has been using its grace since its last fill.
   const isSeenLive = event.type === 'position.updated' || event.type === 'trade.executed';
@@ -88,18 +77,18 @@ function isOverdue(
   return (
     since !== null &&
     state.now - since >= graceMs &&
-    plannedSize(state, position) > coveredSize(state, position)
+    plannedSize(state, position) > coveredSizeOf(state, position)
   );
 }
 
 function breachOf(state: AccountState, watches: readonly Watch[], graceMs: number): Verdict {
   const overdue = state.positions.filter((position) => isOverdue(state, position, watches, graceMs));
   const shortfalls = overdue.map((position) => {
-    const covered = coveredSize(state, position);
+    const covered = coveredSizeOf(state, position);
     return covered > 0 ? `${Math.abs(position.size) - covered} of ${holding(position)}` : holding(position);
   });
   const reason = `No stop on ${shortfalls.join(' or ')}; the grace period is ${formatDuration(graceMs)}`;
-  const goals = overdue.map((position) => goal.reduce(position, coveredSize(state, position)));
+  const goals = overdue.map((position) => goal.reduce(position, coveredSizeOf(state, position)));
   return { ...breach(reason, ...goals), cause: overdue.map(positionKey).join(), confirm: [state.id] };
 }
 

@@ -57,6 +57,10 @@ export class Book {
     );
   }
 
+  targetSize(): number {
+    return unfilled(this.exits().filter((order) => !isStop(order)));
+  }
+
   stopSize(orders = this.orders): number {
     return unfilled(this.exits(orders).filter(isStop));
   }

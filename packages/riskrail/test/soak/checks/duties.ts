@@ -23,8 +23,8 @@ export class Duties {
   #since = new Map<string, number>();
   /** Cuts that a rule has announced. They are owed even if their cause passes. */
   #cuts: { book: Book; stint: Stint; maxSize: number; at: number }[] = [];
-  /** The count of moves and trades when an order of ours last shrank each position. */
-  readonly #shrunk = new Map<Stint, number>();
+  /** The count of moves and trades when an order of ours last shrank each position, and what may stay working. */
+  readonly #shrunk = new Map<Stint, { moves: number; stops: number; targets: number }>();
 
   constructor(world: World, books: Books, locks: LockCheck) {
     this.#world = world;
@@ -52,8 +52,20 @@ export class Duties {
     this.#cuts = this.#cuts.filter((cut) => !isUnstored(cut.at));
   }
 
+  /** What lay beyond the position before the fill is the trader's entry, and keeps its size. */
   noteShrink(book: Book): void {
-    if (book.stint) this.#shrunk.set(book.stint, book.traderMoves + book.trades.length);
+    const last = book.trades.at(-1);
+    if (!book.stint || !last) return;
+    const filled = book.trades
+      .filter(({ orderId, at }) => orderId === last.orderId && at === last.at)
+      .reduce((sum, trade) => sum + trade.size, 0);
+    const { type } = this.#world.venue.order(last.orderId);
+    const held = Math.abs(book.size);
+    this.#shrunk.set(book.stint, {
+      moves: book.traderMoves + book.trades.length,
+      stops: Math.max(held, book.stopSize() - (type === 'stop' ? 0 : filled)),
+      targets: Math.max(held, book.targetSize() - (type === 'limit' ? 0 : filled)),
+    });
   }
 
   /** Lowers the floors by what the process can see, which may be a mix of older and newer positions. */
@@ -159,7 +171,9 @@ export class Duties {
     if (stopGraceMs && uncoveredMs >= stopGraceMs) owe('unprotected past the grace');
     if (autoStopTicks && stopSize < held) owe('no automatic stop');
 
-    if (this.#shrunk.get(stint) === book.traderMoves + book.trades.length && areOversized(exits, held))
+    const shrunk = this.#shrunk.get(stint);
+    const isUndisturbed = shrunk?.moves === book.traderMoves + book.trades.length;
+    if (isUndisturbed && (stopSize > shrunk.stops || book.targetSize() > shrunk.targets))
       owe('exits not trimmed');
     if (
       areOversized(
