@@ -374,8 +374,20 @@ importers:
         specifier: ^4.6.7
         version: 4.6.7
 
+  packages/signalr-server:
+    dependencies:
+      ws:
+        specifier: ^8.23.4
+        version: 8.23.4
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+
   packages/simulator:
     dependencies:
+      '@riskrail/signalr-server':
+        specifier: workspace:*
+        version: link:../signalr-server
       ws:
         specifier: ^8.23.4
         version: 8.23.4

@@ -8,7 +8,8 @@ const paths: Record<string, [string]> = JSON.parse(readFileSync(fromRoot('tsconf
   .compilerOptions.paths;
 
 /** These tests patch nothing global, so their files share a process and load the source once. */
-const SHARING = 'packages/{core,enforcement,engine,replay,rules,simulator,storage}/test/**/*.test.ts';
+const SHARING =
+  'packages/{core,enforcement,engine,replay,rules,signalr-server,simulator,storage}/test/**/*.test.ts';
 
 export default defineConfig({
   resolve: {

@@ -1,9 +1,10 @@
+import { record } from '@riskrail/signalr-server';
 import { requireCallName } from '../venue/requests.js';
 import type { LoginRefusal } from '../venue/sessions.js';
 import type { Venue } from '../venue/venue.js';
 import type { UserHubEvent } from '../venue/wire.js';
 import type { CallFaults, CallPattern, Failure, FaultScope, LostReply } from './call-faults.js';
-import { type HubConnection, RECORD_SEPARATOR } from './hub-connection.js';
+import type { HubConnection } from './hub-connection.js';
 import type { Hubs, Interceptor } from './hubs.js';
 import type { ListeningPort } from './listening-port.js';
 import type { HubName } from './served-hub.js';
@@ -101,7 +102,7 @@ export function createFaults({ venue, calls, hubs, listener }: Parts): Faults {
     for (const hub of hubs.select(name)) hub.dropAll();
   };
   const sendRaw = (name: HubName, message: string | object): void => {
-    const text = typeof message === 'string' ? message : JSON.stringify(message) + RECORD_SEPARATOR;
+    const text = typeof message === 'string' ? message : record(message);
     for (const connection of connections(name)) connection.send(text);
   };
 

@@ -1,6 +1,6 @@
+import { invocation } from '@riskrail/signalr-server';
 import type { Venue } from '../venue/venue.js';
 import type { MarketHubEvent, UserHubEvent, WireRecord } from '../venue/wire.js';
-import { invocation } from './hub-connection.js';
 import { type Feed, type HubName, type ServedHub, topicOf } from './served-hub.js';
 
 /** What the hubs send. */

@@ -1,6 +1,6 @@
-import { type IncomingMessage, STATUS_CODES } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { WebSocketServer } from 'ws';
+import { socketServer, tokenOf, turnAway } from '@riskrail/signalr-server';
 import type { SimulatorClock } from '../venue/clock.js';
 import type { Venue } from '../venue/venue.js';
 import type { UserHubEvent } from '../venue/wire.js';
@@ -12,7 +12,6 @@ import {
   publishMarketEvent,
   publishUserEvent,
 } from './feeds.js';
-import { MAX_MESSAGE_BYTES } from './hub-connection.js';
 import { type HubName, type HubOptions, ServedHub } from './served-hub.js';
 
 /** Stands between the venue and the user hub. Returns false to let the event pass. */
@@ -23,11 +22,7 @@ export class Hubs {
   readonly interceptors = new Set<Interceptor>();
   readonly #byName: Record<HubName, ServedHub>;
   readonly #venue: Venue;
-  readonly #server = new WebSocketServer({
-    noServer: true,
-    maxPayload: MAX_MESSAGE_BYTES,
-    clientTracking: false,
-  });
+  readonly #server = socketServer();
 
   constructor(venue: Venue, clock: SimulatorClock, options: HubOptions & FeedOptions, onChange: () => void) {
     const feeds = listFeeds(venue, options);
@@ -60,23 +55,16 @@ export class Hubs {
   }
 
   upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    const [path = '', query] = (request.url ?? '').split('?');
+    const [path = ''] = (request.url ?? '').split('?');
     const name = /^\/hubs\/(user|market|chart)\/?$/.exec(path)?.[1] as HubName | undefined;
     if (!name) {
       turnAway(socket, 404);
       return;
     }
     const hub = this.#byName[name];
-    const bearer = /^Bearer (.+)$/i.exec(request.headers.authorization ?? '')?.[1];
-    const token = new URLSearchParams(query).get('access_token') ?? bearer ?? '';
+    const token = tokenOf(request);
     if (hub.refusalStatus !== null) turnAway(socket, hub.refusalStatus);
     else if (!this.#venue.acceptsToken(token)) turnAway(socket, 401);
     else this.#server.handleUpgrade(request, socket, head, (webSocket) => hub.accept(webSocket));
   }
-}
-
-function turnAway(socket: Duplex, status: number): void {
-  socket.on('error', () => socket.destroy());
-  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n`;
-  socket.end(head, () => socket.destroy());
 }

@@ -1,4 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { negotiation } from '@riskrail/signalr-server';
 import type { SimulatorClock } from '../venue/clock.js';
 import { BadRequestError, type CallName, isCallName } from '../venue/requests.js';
 import type { Venue } from '../venue/venue.js';
@@ -22,11 +23,6 @@ const API_PREFIX = '/api/';
 
 // Not every SignalR client can skip negotiation. The token is checked when the socket opens.
 const NEGOTIATE_PATH = /^\/hubs\/(user|market|chart)\/negotiate$/;
-const NEGOTIATION = JSON.stringify({
-  negotiateVersion: 0,
-  connectionId: 'simulated',
-  availableTransports: [{ transport: 'WebSockets', transferFormats: ['Text'] }],
-});
 
 interface Call {
   name: CallName;
@@ -68,7 +64,7 @@ export class RestServer {
     if (name === 'Status/ping') {
       this.#send(response, { status: 200, text: 'pong' });
     } else if (NEGOTIATE_PATH.test(path)) {
-      this.#send(response, { status: 200, text: NEGOTIATION });
+      this.#send(response, { status: 200, text: JSON.stringify(negotiation()) });
     } else if (!isCallName(name)) {
       this.#send(response, { status: 404, text: 'No such call. Paths look like /api/Account/search.' });
     } else if (request.method !== 'POST') {

@@ -1,6 +1,7 @@
+import { type HubMethods, invocation } from '@riskrail/signalr-server';
 import type { WebSocket } from 'ws';
 import type { SimulatorClock } from '../venue/clock.js';
-import { HubConnection, invocation } from './hub-connection.js';
+import { HubConnection } from './hub-connection.js';
 
 export type HubName = 'user' | 'market' | 'chart';
 
@@ -58,7 +59,7 @@ export class ServedHub {
         pingLater();
         this.#onChange();
       },
-      onInvoke: (method, [key]) => this.#invoke(connection, method, key),
+      methods: this.#methodsFor(() => connection),
     });
     socket.on('close', () => {
       stopPinging();
@@ -103,17 +104,21 @@ export class ServedHub {
     for (const earlier of this.connections) this.#clock.after(evictAfterMs, () => this.evict(earlier));
   }
 
-  #invoke(connection: HubConnection, method: string, key: unknown): string | null {
-    // SignalR matches method names without regard to case.
-    const isMethod = (name: string): boolean => name.toLowerCase() === method.toLowerCase();
-    const feed = this.#feeds.find(
-      ({ subscribe, unsubscribe }) => isMethod(subscribe) || isMethod(unsubscribe),
+  #methodsFor(connection: () => HubConnection): HubMethods {
+    const methods = this.#feeds.flatMap((feed) =>
+      [feed.subscribe, feed.unsubscribe].map((method) => [
+        method,
+        ([key]: unknown[]) => this.#invoke(connection(), feed, method, key),
+      ]),
     );
-    if (!feed) return `This hub has no method '${method}'.`;
+    return Object.fromEntries(methods);
+  }
+
+  #invoke(connection: HubConnection, feed: Feed, method: string, key: unknown): string | null {
     if (feed.accepts && !feed.accepts(key))
       return `Failed to invoke '${method}': no such account, contract or symbol.`;
     const topic = topicOf(feed.subscribe, feed.accepts ? String(key) : '');
-    if (isMethod(feed.subscribe)) {
+    if (method === feed.subscribe) {
       connection.topics.add(topic);
       const snapshot = feed.snapshot?.(String(key));
       if (snapshot) connection.sendEvent(snapshot);
