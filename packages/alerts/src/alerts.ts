@@ -2,9 +2,10 @@ import type { Clock, Logger, RiskEvent, RiskEventType } from '@riskrail/core';
 import { rankOf } from './alert.js';
 import { DeliveryQueue } from './delivery-queue.js';
 import type { AlertOptions } from './options.js';
-import { Repeats, subjectOf } from './repeats.js';
+import { Repeats } from './repeats.js';
 import { sendersFor } from './services.js';
 import { withinDeadline } from './time-limit.js';
+import { endsTrouble, Troubles } from './troubles.js';
 import { alertFor, TEST_ALERT } from './wording.js';
 
 export interface AlertsOptions {
@@ -49,8 +50,6 @@ const NEVER_SENT: readonly RiskEventType[] = [
   'quote.updated',
   'pnl.updated',
 ];
-const TROUBLES: readonly RiskEventType[] = ['connection.lost', 'enforcement.failed'];
-const RECOVERIES: readonly RiskEventType[] = ['connection.restored', 'enforcement.completed'];
 
 export function createAlerts(setup: AlertsOptions): Alerts {
   const channels = setup.channels.map((options) =>
@@ -96,23 +95,31 @@ function openChannel(
   const queues = sendersFor(options).map(
     (send) => new DeliveryQueue(send, clock, report, (problem) => onFailing?.(describe(problem))),
   );
+  const troubles = new Troubles();
   const repeats = new Repeats(clock, (event, count) => {
+    troubles.noteSent(event);
     const alert = alertFor(event, count, accountName);
     for (const queue of queues) queue.add(alert);
   });
-  // Whoever was told of a trouble is told of its end, whatever that event's severity.
-  const troubles = new Set<string>();
   let causes: Cause[] = [];
 
   return {
     notify(event) {
-      const endsTrouble = RECOVERIES.includes(event.type) && troubles.delete(subjectOf(event));
-      if (!endsTrouble && rankOf(event.severity) < rankOf(options.minSeverity)) return;
+      // A trouble that was held back, and is over, must not go out after its end.
+      const wasHeld = repeats.dropHeld((held) => endsTrouble(event, held));
+      // Whoever was told of a trouble is told of its end at once, whatever that event's severity.
+      const trouble = troubles.takeEndedBy(event);
+      if (trouble) {
+        // The last word must not be "do nothing" while a close is failing again.
+        if (event.type === 'enforcement.recovered') repeats.reopen(trouble);
+        repeats.addAtOnce(event);
+        return;
+      }
+      const isFlapping = wasHeld && event.type === 'connection.restored';
+      if (!isFlapping && rankOf(event.severity) < rankOf(options.minSeverity)) return;
       causes = causes.filter((cause) => cause.at === event.at);
       if (event.type === 'rule.violated' || event.type === 'lock.started') causes.push(event);
-      if (causes.some((cause) => onlyRestates(event, cause))) return;
-      if (TROUBLES.includes(event.type)) troubles.add(subjectOf(event));
-      repeats.add(event);
+      if (!causes.some((cause) => onlyRestates(event, cause))) repeats.add(event);
     },
     problems: () => queues.flatMap(({ problem }) => (problem === null ? [] : [describe(problem)])),
     close() {

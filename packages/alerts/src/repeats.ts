@@ -57,6 +57,26 @@ export class Repeats {
     if (held === undefined) this.pass(event, 1);
   }
 
+  /** As `add`, for an event that must not wait even if it is a repeat. */
+  addAtOnce(event: RiskEvent): void {
+    this.windows.get(subjectOf(event))?.held.delete(kindOf(event));
+    this.add(event);
+  }
+
+  /** Forgets the held events that have lost their point, and says whether there were any. */
+  dropHeld(isOutdated: (held: RiskEvent) => boolean): boolean {
+    const outdated = [...this.windows.values()].filter(({ latest }) => latest && isOutdated(latest));
+    for (const window of outdated) window.latest = null;
+    return outdated.length > 0;
+  }
+
+  /** Ends the quiet that followed this event, so that the next like it goes at once. */
+  reopen(event: RiskEvent): void {
+    const subject = subjectOf(event);
+    const window = this.windows.get(subject);
+    if (window) this.close(subject, window);
+  }
+
   /** Passes on whatever is held. */
   flush(): void {
     for (const [subject, window] of this.windows) this.close(subject, window);

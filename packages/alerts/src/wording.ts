@@ -11,6 +11,7 @@ const HEADLINES: Partial<Record<RiskEventType, string>> = {
   'enforcement.started': 'enforcing',
   'enforcement.completed': 'enforced',
   'enforcement.failed': 'CANNOT ENFORCE',
+  'enforcement.recovered': 'resolved, do nothing by hand',
   'lock.started': 'locked',
   'day.reset': 'new trading day',
   'system.started': 'started',

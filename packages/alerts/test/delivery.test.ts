@@ -55,6 +55,44 @@ describe('what is sent', () => {
     expect(sent().map(({ event }) => event)).toMatchObject([LOST, RESTORED]);
   });
 
+  describe('on a channel for critical alerts alone', () => {
+    const close = {
+      accountId: 101,
+      rule: 'daily_loss',
+      reason: 'Locked',
+      message: 'Text',
+      request: 'sell 1 ES',
+    };
+    const failed = { ...close, type: 'enforcement.failed', code: 'rejected', severity: 'critical' };
+    const recovered = { ...close, type: 'enforcement.recovered', severity: 'info' };
+    const other = (event) => ({ ...event, request: 'sell 2 NQ' });
+    const storage = (code, severity) => ({ type: 'system.error', code, severity, message: 'Text' });
+    const storageSpell = [storage('storage_failed', 'critical'), storage('storage_restored', 'info')];
+
+    it.each([
+      ['each failure and each end of one goes at once', [failed, recovered, failed, recovered], [0, 1, 2, 3]],
+      [
+        'a folded failure that is over is never sent',
+        [failed, other(failed), other(recovered), recovered],
+        [0, 3],
+      ],
+      [
+        'one that still fails is told before the end of another',
+        [failed, other(failed), recovered],
+        [0, 1, 2],
+      ],
+      ['a repeat does not follow the end', [failed, failed, recovered], [0, 2]],
+      ['the end of a storage failure is told', storageSpell, [0, 1]],
+    ])('%s', async (_name, events, expected) => {
+      const { url, requests } = await webService();
+      const { raise, stop } = alertsTo([{ type: 'webhook', url, minSeverity: 'critical' }]);
+      for (const event of events) raise(event);
+      await until(() => requests.length === expected.length);
+      await stop();
+      expect(requests.map(({ json }) => json.event)).toMatchObject(expected.map((index) => events[index]));
+    });
+  });
+
   it('collapses repeats, but not another account, rule or severity', async () => {
     const { raise, clock, stop, sent } = await setUp();
     raise({ severity: 'warning' });

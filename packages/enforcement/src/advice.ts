@@ -40,9 +40,18 @@ export function adviceOn(command: Command, state: AccountState, trouble: Trouble
       ? ' If this account follows a trade copier, do it on the leading account, or unlink it.'
       : '';
   const afterwards = command.type === 'close' ? ', then cancel or resize its stops and targets' : '';
+  const first =
+    trouble.code === 'unfilled'
+      ? ' First cancel the market order that is waiting, and check what is held.'
+      : '';
   const cause = trouble.message.replace(/\.?$/, '.');
   return (
     `Riskrail could not ${describeCommand(command)} on account ${state.name}: ${cause} It keeps trying. ` +
-    `To do it by hand, open TopstepX and ${describeCommand(command)}${afterwards}.${leader}`
+    `To do it by hand, open TopstepX and ${describeCommand(command)}${afterwards}.${first}${leader}`
   );
+}
+
+/** Takes the advice back. Someone who closed by hand now would open a position. */
+export function allClearOn(command: Command, state: AccountState): string {
+  return `Resolved on account ${state.name}: there is no longer any need to ${describeCommand(command)}. Do not do it by hand.`;
 }

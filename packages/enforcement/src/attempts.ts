@@ -1,4 +1,4 @@
-import type { AccountState, Clock } from '@riskrail/core';
+import type { AccountState, BrokerError, Clock } from '@riskrail/core';
 
 /** The history of trying one thing. */
 export interface Attempt {
@@ -11,11 +11,13 @@ export interface Attempt {
   inFlight: boolean;
   /** Its outcome must be read from the gateway before it is tried again. */
   awaitsRead: boolean;
-  /** The gateway turned the last try down, and that has had its own alert. */
+  /** The gateway turned the last try down, and that is counted in `failures`. */
   wasRefused: boolean;
+  lastError: BrokerError | null;
   /** Ends the pause that it is in. */
   cancelPause: (() => void) | null;
-  alertedAt: number | null;
+  /** How many tries in a row are known to have failed. */
+  failures: number;
 }
 
 /** Remembers what has been tried, so that nothing is sent twice or too soon. */
@@ -43,8 +45,9 @@ export class Attempts {
       inFlight: false,
       awaitsRead: false,
       wasRefused: false,
+      lastError: null,
       cancelPause: null,
-      alertedAt: null,
+      failures: 0,
     };
     const attempt = this.#byKey.get(key) ?? fresh;
     this.#byKey.set(key, attempt);
@@ -83,6 +86,7 @@ export class Attempts {
       if (wanted.has(key) || attempt.inFlight) continue;
       attempt.awaitsRead = false;
       attempt.tries = 0;
+      attempt.failures = 0;
       if (attempt.cancelPause && (key.startsWith('order') || key.startsWith('place'))) continue;
       attempt.cancelPause?.();
       this.#byKey.delete(key);

@@ -1,5 +1,6 @@
 import { type AccountState, findOrder, isOwnCover, isStop } from '@riskrail/core';
 import type { Trouble } from './advice.js';
+import { Alarms } from './alarms.js';
 import { Attempts } from './attempts.js';
 import { type CloseCommand, type Command, cancelKey, isRoutine, keyOf } from './command.js';
 import type { EnforcerHost } from './host.js';
@@ -25,6 +26,7 @@ function isAtRest(state: AccountState): boolean {
 export class Enforcer {
   readonly #host: EnforcerHost;
   readonly #attempts: Attempts;
+  readonly #alarms: Alarms;
   readonly #sender: Sender;
   readonly #verifier: Verifier;
   #readingForRoutine = false;
@@ -34,7 +36,8 @@ export class Enforcer {
     const runAgain = (): void => this.#runAgain();
     this.#host = host;
     this.#attempts = new Attempts(host.clock, runAgain);
-    this.#sender = new Sender(host, this.#attempts, runAgain);
+    this.#alarms = new Alarms(host);
+    this.#sender = new Sender(host, this.#attempts, this.#alarms, runAgain);
     this.#verifier = new Verifier(host, this.#attempts, runAgain);
   }
 
@@ -42,7 +45,7 @@ export class Enforcer {
   run(): void {
     const state = this.#host.state();
     if (this.#sender.isSending || this.#stopped || !state.loaded) return;
-    if (isAtRest(state) && this.#attempts.size === 0) return;
+    if (isAtRest(state) && this.#attempts.size === 0 && this.#alarms.size === 0) return;
 
     this.#attempts.forgetFilled(state.ledger.closes);
     const plan = this.#plan();
@@ -58,7 +61,9 @@ export class Enforcer {
 
     if (ready.some(isRoutine)) void this.#runRoutine(ready.some((command) => command.type === 'place'));
     for (const close of plan.held) this.#watchForStall(close);
-    this.#attempts.keepOnly(new Set([...plan.commands, ...plan.held].map(keyOf)));
+    const wanted = new Set([...plan.commands, ...plan.held].map(keyOf));
+    this.#attempts.keepOnly(wanted);
+    this.#alarms.keepOnly(wanted);
     this.#verifier.review(this.#host.state(), plan);
   }
 
@@ -122,7 +127,6 @@ export class Enforcer {
 
   #watchForStall(close: CloseCommand): void {
     const attempt = this.#attempts.of(keyOf(close));
-    if (Math.abs(this.#host.clock.now() - attempt.lastAt) >= STALL_MS)
-      this.#sender.alert(close, attempt, UNFILLED);
+    if (Math.abs(this.#host.clock.now() - attempt.lastAt) >= STALL_MS) this.#alarms.raise(close, UNFILLED);
   }
 }

@@ -4,7 +4,7 @@ import type { Command } from './command.js';
 
 /** Stops and targets change at most this often. */
 export const ROUTINE_PACE_MS = 1_000;
-/** After this many tries, a command that gets nowhere is reported, and gives way when the budget is scarce. */
+/** After this many tries, a command that gets nowhere gives way when the budget is scarce. */
 export const PATIENT_TRIES = 3;
 
 const FIRST_RETRY_MS = 500;

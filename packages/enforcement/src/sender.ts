@@ -3,22 +3,22 @@ import {
   type BrokerResult,
   CLOSE_PATIENCE_MS,
   COVER_TAG_PREFIX,
-  type RiskEvent,
   refOf,
 } from '@riskrail/core';
-import { adviceOn, describeCommand, type Trouble } from './advice.js';
+import { describeCommand, type Trouble } from './advice.js';
+import { type Alarms, aboutCommand } from './alarms.js';
 import type { Attempt, Attempts } from './attempts.js';
 import { type CloseCommand, type Command, keyOf, orderKey } from './command.js';
 import type { EnforcerHost } from './host.js';
-import { PATIENT_TRIES, ROUTINE_PACE_MS, retryDelayMs } from './retry-delay.js';
+import { ROUTINE_PACE_MS, retryDelayMs } from './retry-delay.js';
 
 /** An order whose placing went unanswered may still turn up. */
 const UNCLEAR_PLACE_MS = 2_000;
-const ALERT_EVERY_MS = 30_000;
+/** A retry that is further off than this is not waited for before the trader is told. */
+const PROMPT_RETRY_MS = 5_000;
 
 const NO_EFFECT: Trouble = { code: 'no_effect', message: 'The gateway has not carried out the last request' };
 
-type About = Pick<RiskEvent<'enforcement.failed'>, 'at' | 'source' | 'accountId' | 'rule' | 'reason'>;
 type OrderCommand = Exclude<Command, CloseCommand>;
 
 /** The position or the order was no longer there. That is success, once a read agrees. */
@@ -30,6 +30,7 @@ function isGone(error: BrokerError | null): boolean {
 export class Sender {
   readonly #host: EnforcerHost;
   readonly #attempts: Attempts;
+  readonly #alarms: Alarms;
   readonly #onChange: () => void;
   #tags = 0;
   #stopped = false;
@@ -37,9 +38,10 @@ export class Sender {
   /** True while requests that have left are being noted, so the state does not yet show them all. */
   isSending = false;
 
-  constructor(host: EnforcerHost, attempts: Attempts, onChange: () => void) {
+  constructor(host: EnforcerHost, attempts: Attempts, alarms: Alarms, onChange: () => void) {
     this.#host = host;
     this.#attempts = attempts;
+    this.#alarms = alarms;
     this.#onChange = onChange;
   }
 
@@ -59,21 +61,6 @@ export class Sender {
 
   stop(): void {
     this.#stopped = true;
-  }
-
-  alert(command: Command, attempt: Attempt, trouble: Trouble): void {
-    const now = this.#host.clock.now();
-    if (attempt.alertedAt !== null && Math.abs(now - attempt.alertedAt) < ALERT_EVERY_MS) return;
-    attempt.alertedAt = now;
-    const message = adviceOn(command, this.#host.state(), trouble);
-    const about = this.#about(command);
-    this.#host.emit({
-      type: 'enforcement.failed',
-      severity: 'critical',
-      ...about,
-      code: trouble.code,
-      message,
-    });
   }
 
   #request(command: Command): BrokerResult<unknown> {
@@ -103,6 +90,7 @@ export class Sender {
     // A close of a position that has changed size is a new matter.
     const isRetry = attempt.size === position.size;
     if (!isRetry) attempt.tries = 1;
+    if (!isRetry && !attempt.wasRefused) attempt.failures = 0;
     attempt.size = position.size;
     this.#host.closing(purpose.since, !isRetry, reply);
 
@@ -113,7 +101,7 @@ export class Sender {
     // If a fault kept it out of the state, the plan would send it again at once, and for ever.
     const isNoted = this.#host.state().ledger.closes.some((close) => close.id === closeId);
     if (!isNoted) this.#attempts.pause(attempt, CLOSE_PATIENCE_MS);
-    if (isRetry && !attempt.wasRefused) this.alert(command, attempt, NO_EFFECT);
+    if (isRetry && !attempt.wasRefused) this.#noteFailure(command, attempt, NO_EFFECT, 0);
 
     const result = await reply;
     if (this.#stopped) return;
@@ -132,18 +120,18 @@ export class Sender {
 
   async #followOrder(command: OrderCommand, attempt: Attempt, reply: BrokerResult<unknown>): Promise<void> {
     attempt.inFlight = true;
+    // Only a read that still shows the need proves that a try which was not refused has failed.
+    if (!command.routine && attempt.tries > 1 && !attempt.wasRefused)
+      this.#noteFailure(command, attempt, attempt.lastError ?? NO_EFFECT, 0);
     const result = await reply;
     if (this.#stopped) return;
     attempt.inFlight = false;
     const error = result.isErr() ? result.error : null;
-    const hasRelented = attempt.wasRefused && !error;
     const delayMs = this.#noteReply(command, attempt, error);
 
     if (command.routine) {
       this.#pace(command, attempt, error, delayMs);
     } else {
-      const isGettingNowhere = !attempt.wasRefused && !hasRelented && attempt.tries >= PATIENT_TRIES;
-      if (isGettingNowhere) this.alert(command, attempt, error ?? NO_EFFECT);
       attempt.awaitsRead = !attempt.wasRefused;
       if (error || attempt.tries > 1) this.#attempts.pause(attempt, delayMs);
     }
@@ -157,40 +145,40 @@ export class Sender {
 
   /** Returns how long to wait before another try, should one be needed. */
   #noteReply(command: Command, attempt: Attempt, error: BrokerError | null): number {
-    const { accountId, rule, at } = this.#about(command);
+    const { accountId, rule, at } = aboutCommand(this.#host, command);
     const outcome = error?.code ?? 'accepted';
     this.#host.logger.info({ accountId, rule, outcome }, `request sent: ${describeCommand(command)}`);
 
     const delayMs = retryDelayMs(command, error, attempt, at);
     const isRefused = error?.retrySafe === true && !isGone(error);
     attempt.wasRefused = isRefused;
-    if (isRefused) this.alert(command, attempt, error);
+    attempt.lastError = error;
+    if (isRefused) this.#noteFailure(command, attempt, error, delayMs);
     // A probe of the rate limit says nothing about the request, so it earns no longer wait.
     if (error?.code === 'rate_limited') attempt.tries = 1;
     return delayMs;
   }
 
+  /** Someone who is told to close by hand just as the retry works opens a position, so the first retry gets its chance. */
+  #noteFailure(command: Command, attempt: Attempt, trouble: Trouble, retryInMs: number): void {
+    attempt.failures++;
+    if (attempt.failures > 1 || retryInMs > PROMPT_RETRY_MS) this.#alarms.raise(command, trouble);
+  }
+
   #pace(command: OrderCommand, attempt: Attempt, error: BrokerError | null, retryMs: number): void {
     if (error) {
+      // A stop whose placing keeps going unanswered is as missing as one that is refused.
+      if (!error.retrySafe) this.#noteFailure(command, attempt, error, 0);
       const leastMs = command.type === 'place' ? UNCLEAR_PLACE_MS : ROUTINE_PACE_MS;
       this.#attempts.pause(attempt, Math.max(leastMs, retryMs));
       return;
     }
     attempt.tries = 0;
+    attempt.failures = 0;
+    this.#alarms.clear(keyOf(command));
     this.#attempts.pause(attempt, ROUTINE_PACE_MS);
-    const about = this.#about(command);
+    const about = aboutCommand(this.#host, command);
     const durationMs = about.at - command.purpose.since;
     this.#host.emit({ type: 'enforcement.completed', severity: 'info', ...about, durationMs });
-  }
-
-  #about({ purpose }: Command): About {
-    const { rule, reason } = purpose;
-    return {
-      at: this.#host.clock.now(),
-      source: 'enforcement',
-      accountId: this.#host.state().id,
-      rule,
-      reason,
-    };
   }
 }

@@ -104,8 +104,8 @@ describe('a missing stop or target', () => {
   });
 
   it('that is refused is told to the trader', async () => {
-    const account = stopAt(holding(2).script(refused('rejected')), 20900);
-    await account.pass(SECOND);
+    const account = stopAt(holding(2).script(refused('rejected'), refused('rejected')), 20900);
+    await account.pass(3 * SECOND);
     expect(account.told('enforcement.failed')[0]?.message).toContain(
       'could not place a sell stop for 2 MNQ at 20900',
     );
@@ -188,9 +188,9 @@ describe('an existing stop', () => {
   });
 
   it('that cannot be moved is told to the trader', async () => {
-    const account = holding(2).script(refused('rejected'));
+    const account = holding(2).script(refused('rejected'), refused('rejected'));
     account.place(MNQ, -2, { stopPrice: 20900 });
-    await stopAt(account, 20950).pass(SECOND);
+    await stopAt(account, 20950).pass(2 * SECOND);
     expect(account.told('enforcement.failed')[0]?.message).toContain(
       'move the sell stop for 2 MNQ at 20900 to 20950',
     );

@@ -186,7 +186,7 @@ describe('when a position is shrunk', () => {
     ['stop', { stopPrice: 20900 }],
     ['limit', { limitPrice: 20900 }],
   ])('a refused resize of a %s is told and retried', async (type, fields) => {
-    const account = long(5).script({}, refused('rejected'));
+    const account = long(5).script({}, refused('rejected'), refused('rejected'));
     account.place(MNQ, -5, fields);
     await account.shrink(MNQ, 3).pass(2 * SECOND);
     expect(account.working()).toEqual([`sell 3 ${type} 20900`]);

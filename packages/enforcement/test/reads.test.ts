@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { SECOND } from '../../core/test/account.js';
 import { ES, MNQ } from '../../core/test/book.js';
-import { Guarded, IGNORED, LATENCY_MS, TIMED_OUT } from './guarded.js';
+import { Guarded, IGNORED, LATENCY_MS, refused, TIMED_OUT } from './guarded.js';
 
 const readGaps = ({ reads }: Guarded) => reads.slice(1).map((read, index) => read.at - reads[index].at);
 
@@ -49,15 +49,13 @@ describe('one piece of work', () => {
   });
 
   it('is done in the name of the rule that asks the most', async () => {
-    const account = new Guarded()
-      .trade(MNQ, 5)
-      .script({ error: { code: 'rejected', message: 'No', retrySafe: true } });
+    const account = new Guarded().trade(MNQ, 5).script(refused('rejected'), refused('rejected'));
     const exit = account.place(MNQ, -1, { status: 'pending' });
     account
       .shrink(MNQ, 3, 'mild')
       .shrink(MNQ, 1, 'strict')
       .send(account.book.change(exit, { status: 'rejected' }));
-    await account.pass(LATENCY_MS);
+    await account.pass(SECOND);
     expect(account.told('enforcement.failed')).toMatchObject([{ rule: 'strict' }]);
   });
 

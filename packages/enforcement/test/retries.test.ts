@@ -26,7 +26,7 @@ describe('a close that is refused', () => {
 
   it('tells the trader exactly what to do by hand', async () => {
     const account = refusing('account_rejected');
-    await account.pass(LATENCY_MS);
+    await account.pass(SECOND);
     const close = `sell 2 MNQ (${MNQ}) at market`;
     const message =
       `Riskrail could not ${close} on account 101: Refused: account_rejected. It keeps trying. To do it by hand, ` +
@@ -101,5 +101,58 @@ describe('a close that is refused', () => {
     await account.pass(LATENCY_MS);
     account.clock.jump(-10 * MINUTE);
     expect(await account.pass(SECOND)).toHaveLength(2);
+  });
+});
+
+describe.each<[string, (account: Guarded) => Guarded]>([
+  ['sell 2 MNQ', (account) => account.shrink(MNQ, 0)],
+  [
+    'cancel the buy limit',
+    (account) => account.impose({ type: 'cancel', orderId: account.place(MNQ, 1, { limitPrice: 20950 }).id }),
+  ],
+  [
+    'place a sell stop',
+    (account) =>
+      account.impose({ type: 'stop', position: account.ref(MNQ), price: 20900, moveExisting: false }),
+  ],
+])('the alert to %s by hand', (request, begin) => {
+  const alerts = (account: Guarded) =>
+    account.events.filter(({ type }) => type === 'enforcement.failed' || type === 'enforcement.recovered');
+  const FAILURES = [
+    ['refused', refused('rejected')],
+    ['unanswered', TIMED_OUT],
+  ] as const;
+
+  it.each(FAILURES)('is not raised when one try is %s and the retry works', async (_, conduct) => {
+    const account = begin(long(2).script(conduct));
+    expect([(await account.pass(10 * SECOND)).length, alerts(account)]).toEqual([2, []]);
+  });
+
+  it.each(FAILURES)('is taken back as soon as a try works, after several were %s', async (_, conduct) => {
+    const account = begin(long(2).script(conduct, conduct, conduct));
+    await account.pass(20 * SECOND);
+    const about = { rule: 'host', request: expect.stringContaining(request) };
+    expect(alerts(account)).toMatchObject([
+      { type: 'enforcement.failed', ...about },
+      { type: 'enforcement.recovered', ...about, at: (account.requests.at(-1)?.at ?? 0) + LATENCY_MS },
+    ]);
+  });
+});
+
+describe('the alert to close by hand', () => {
+  it('is taken back when the trader has, though no read works', async () => {
+    const account = long(2);
+    account.conduct = () => refused('rejected');
+    account.readsWork = false;
+    await account.impose(FLAT).pass(3 * SECOND);
+    expect(account.trade(MNQ, -2).told('enforcement.recovered')).toMatchObject([
+      { message: expect.stringMatching(/no longer any need to sell 2 MNQ.*Do not do it by hand/) },
+    ]);
+  });
+
+  it('does not wait for a retry that is a minute off', async () => {
+    const account = long(2).script(refused('market_closed')).impose(FLAT);
+    await account.pass(LATENCY_MS);
+    expect(account.told('enforcement.failed')).toMatchObject([{ code: 'market_closed' }]);
   });
 });

@@ -104,9 +104,14 @@ it('a target that is to be cancelled is not also resized', async () => {
 });
 
 it("one contract's refused close does not pause another's, and a short's advice is to buy", async () => {
-  const account = new Guarded().trade(MNQ, -2).trade(ES, 1).script(refused('rejected')).shrink(MNQ, 0);
+  const account = new Guarded()
+    .trade(MNQ, -2)
+    .trade(ES, 1)
+    .script(refused('rejected'), {}, refused('rejected'))
+    .shrink(MNQ, 0);
   await account.pass(LATENCY_MS);
   expect(account.shrink(ES, 0).sent()).toEqual(['close all MNQ', 'close all ES']);
+  await account.pass(SECOND);
   expect(account.told('enforcement.failed')[0].message).toContain('could not buy 2 MNQ');
 });
 

@@ -10,6 +10,7 @@ const AUDITED_TYPES: readonly RiskEventType[] = [
   'enforcement.started',
   'enforcement.completed',
   'enforcement.failed',
+  'enforcement.recovered',
   'lock.started',
   'lock.ended',
   'account.updated',

@@ -79,6 +79,7 @@ export function describeEvent(event: RiskEvent): string {
       return `Connected to ${CONNECTION_NAMES[event.connection]} again.`;
     case 'advisor.alert':
       return `${event.advisor} says: ${sentence(event.message)}`;
+    case 'enforcement.recovered':
     case 'system.stopped':
     case 'system.error':
     case 'latency.warning':

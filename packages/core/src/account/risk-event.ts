@@ -103,7 +103,13 @@ export interface RiskEventFields {
   /** A fresh read agrees with the rule's goals. */
   'enforcement.completed': OfRule & { readonly durationMs: number };
   /** Riskrail keeps trying. `message` tells the trader what to do by hand. */
-  'enforcement.failed': OfRule & { readonly code: string; readonly message: string };
+  'enforcement.failed': OfRule & {
+    readonly code: string;
+    readonly message: string;
+    readonly request?: string;
+  };
+  /** What the `enforcement.failed` with the same `request` asked the trader to do is no longer needed. */
+  'enforcement.recovered': OfRule & { readonly message: string; readonly request: string };
   'lock.started': OfRule & { readonly lock: LockSummary };
   /** `by` is `time`, `rule` when its cause is gone, or the name of whoever lifted it. */
   'lock.ended': OfRule & { readonly lock: LockSummary; readonly by: string };

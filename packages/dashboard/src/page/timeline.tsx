@@ -11,7 +11,7 @@ const TOPICS: Readonly<Record<string, string>> = {
   trade: 'Fill',
 };
 
-const RELIEF = ['enforcement.completed', 'lock.ended', 'connection.restored'];
+const RELIEF = ['enforcement.completed', 'enforcement.recovered', 'lock.ended', 'connection.restored'];
 
 interface Props {
   readonly entries: readonly TimelineEntry[];

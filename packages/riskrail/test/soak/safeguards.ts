@@ -87,8 +87,8 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'A failing close raises an alert',
     47,
     SENDER,
-    'if (isRefused) this.alert(',
-    'if (false) this.alert(',
+    'if (isRefused) this.#noteFailure(',
+    'if (false) this.#noteFailure(',
   ),
   safeguard(
     'Entry orders are cancelled beside the close',

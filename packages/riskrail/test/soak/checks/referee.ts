@@ -157,7 +157,7 @@ export class Referee {
     else this.#duties.noteShrink(book);
   }
 
-  /** A close that was refused is tried again, and the trader is told. */
+  /** A close that was refused is tried again, and the trader is told once that has failed too. */
   #checkRetry(book: Book): void {
     const { now } = this.#world;
     const close = this.writes.lastClose(book);
@@ -169,7 +169,14 @@ export class Referee {
     )
       return;
     const isUntold = (this.#alertedAt.get(book.accountId) ?? -1) < this.#startedAt;
-    if (isUntold && now - (close.answeredAt ?? now) > STORED_WITHIN_MS)
+    const earlier = this.writes.sent.findLast(
+      (each) => each.kind === 'close' && each.book === book && each !== close,
+    );
+    const isRetry =
+      earlier?.error?.retrySafe &&
+      earlier.sentAt >= this.#startedAt &&
+      earlier.knownTrades === close.knownTrades;
+    if (isUntold && isRetry && now - (close.answeredAt ?? now) > STORED_WITHIN_MS)
       this.#world.fail('no alert', book.name);
     if (now - close.sentAt <= RETRY_WITHIN_MS || now - this.#scarceAt <= RETRY_WITHIN_MS) return;
 
