@@ -12,6 +12,7 @@ export {
   surplusCuts,
 } from './account/exits.js';
 export * from './account/holdings.js';
+export { withExitsJoined } from './account/joined-exits.js';
 export { newAccountState } from './account/new-account.js';
 export * from './account/records.js';
 export type * from './account/risk-event.js';
@@ -43,13 +44,16 @@ export { type Clock, systemClock } from './ports/clock.js';
 export { type Failure, messageOf } from './ports/failure.js';
 export { type FakeClock, fakeClock } from './ports/fake-clock.js';
 export { type Logger, silentLogger } from './ports/logger.js';
+export { type CarriedPnl, carriedPnl } from './reduce/carry.js';
 export { CLOSE_PATIENCE_MS } from './reduce/closes.js';
 export { dayResultOf } from './reduce/day-result.js';
+export { FILL_LISTED_MS, passedExitSince, READ_PATIENCE_MS } from './reduce/passed-exits.js';
 export {
   restoreAccount,
   type SavedAccount,
   saveAccount,
   type UnguardedNote,
 } from './reduce/saved-account.js';
+export { countedOpenPnl, countedTotalPnl, isLongUnpriced } from './reduce/totals.js';
 export { netResultOf, tradesKeptSince } from './reduce/trades.js';
 export { reduce } from './reduce.js';

@@ -1,5 +1,6 @@
 import type { AccountEvent } from './account/account-event.js';
 import { withLedger } from './account/ledger.js';
+import type { PositionRow } from './account/records.js';
 import type { AccountState } from './account/state.js';
 import { withGoals } from './goals/impose.js';
 import { withUpkeep } from './goals/upkeep.js';
@@ -7,9 +8,11 @@ import { withUnlock } from './goals/waivers.js';
 import { mapped } from './lists.js';
 import type { Instrument } from './market/instrument.js';
 import { withAccountRow, withLateResults, withProbedPnl } from './reduce/balance.js';
+import { withCarry, withCarryRead } from './reduce/carry.js';
 import { withCloseAnswered, withCloseSent, withClosesFollowed } from './reduce/closes.js';
 import { isSameDay, withDayOf } from './reduce/day.js';
 import { withTradeRows } from './reduce/fills.js';
+import { withFlatHeard } from './reduce/lagging-lists.js';
 import { priced, unpriced } from './reduce/marks.js';
 import { withOrderRow, withOrdersRead, withoutFilledOrders } from './reduce/orders.js';
 import { withPositionRow } from './reduce/positions.js';
@@ -27,6 +30,11 @@ function withInstrument(state: AccountState, instrument: Instrument): AccountSta
   return withLedger({ ...state, positions }, { instruments });
 }
 
+function withStreamedPosition(state: AccountState, row: PositionRow): AccountState {
+  const next = withPositionRow(state, row);
+  return next === state ? state : withFlatHeard(next, row);
+}
+
 /** Returns the same state for a row that says nothing new, and a new one for every other event. */
 function withEvent(state: AccountState, event: AccountEvent): AccountState {
   switch (event.type) {
@@ -35,13 +43,21 @@ function withEvent(state: AccountState, event: AccountEvent): AccountState {
     case 'trade.executed':
       return withoutFilledOrders(withTradeRows(state, [event.trade]));
     case 'position.updated':
-      return withPositionRow(state, event.position);
+      return withStreamedPosition(state, event.position);
     case 'order.updated':
       return withoutFilledOrders(withOrderRow(state, event.order));
     case 'account.updated':
       return withAccountRow(state, event);
     case 'quotes.lost':
-      return { ...state, positions: state.positions.map(unpriced) };
+      // Whatever took the quotes may have taken the account's rows too.
+      return withLedger(
+        { ...state, positions: state.positions.map(unpriced) },
+        { gapRevision: state.revision },
+      );
+    case 'stream.changed':
+      return withLedger(state, { isPolled: !event.isUp, gapRevision: state.revision });
+    case 'carry.read':
+      return withCarryRead(state, event);
     case 'account.read':
       return { ...withProbedPnl(withoutFilledOrders(withRead(state, event)), event) };
     case 'orders.read':
@@ -80,5 +96,6 @@ export function reduce(state: AccountState, event: AccountEvent): AccountState {
   const current = { ...(sameDay ? state : withDayOf(state, event.at)), now: event.at, revision };
   const next = withLateResults(current, withEvent(current, event));
   if (next === current && sameDay) return state;
-  return withUpkeep(withClosesFollowed(withTotals(withUnseenTurns(next)), event), event);
+  const totalled = withCarry(state, withTotals(withUnseenTurns(next)), event);
+  return withUpkeep(withClosesFollowed(totalled, event), event);
 }

@@ -16,9 +16,9 @@ describe('the mark', () => {
     ['follows an ask that comes with the old last price', 1, [{ last: 101 }, { last: 101, ask: 99 }], 99],
     ['is a trade that is newer than the spread', 1, [{ bid: 100, ask: 101 }, { last: 105 }], 105],
     [
-      'is still that trade when the quote is repeated',
+      'is still that trade when it is repeated',
       1,
-      Array(2).fill({ last: 105, bid: 100, ask: 101 }),
+      [{ bid: 100, ask: 101 }, { last: 105 }, { last: 105 }],
       105,
     ],
     [
@@ -27,6 +27,41 @@ describe('the mark', () => {
       [{ last: 105, bid: 100, ask: 101 }, { bid: 100 }],
       101,
     ],
+    ['is the bid that comes with an old trade below it', 1, [{ last: 90, bid: 99, ask: 101 }], 99],
+    ['is the ask that comes with an old trade above it', -1, [{ last: 110, bid: 99, ask: 101 }], 101],
+    [
+      'follows the ask down once the bid has gone',
+      1,
+      [
+        { last: 100, bid: 99, ask: 101 },
+        { bid: 0, ask: 80 },
+      ],
+      80,
+    ],
+    [
+      'follows the bid up once the ask has gone',
+      -1,
+      [{ last: 100, bid: 99, ask: 101 }, { ask: 0 }, { bid: 120 }],
+      120,
+    ],
+    ['follows the ask down with no trade at all', 1, [{ bid: 99, ask: 101 }, { bid: 0 }, { ask: 80 }], 80],
+    ['takes a lone ask that proves a loss', 1, [{ ask: 80 }], 80],
+    [
+      'is a trade below a bid that has gone',
+      1,
+      [{ bid: 99, ask: 101 }, { bid: 0 }, { last: 90, ask: 101 }],
+      90,
+    ],
+    [
+      'is not an old trade when the bid goes',
+      1,
+      [
+        { last: 90, bid: 99, ask: 101 },
+        { last: 90, bid: 0 },
+      ],
+      99,
+    ],
+    ['is not an old trade when the book crosses', 1, [{ last: 90, bid: 99, ask: 101 }, { bid: 102 }], 99],
     ['is the bid of a long before any trade', 1, [{ bid: 100 }, { ask: 102 }], 100],
     ['is the ask of a short before any trade', -1, [{ ask: 102 }, { bid: 100 }], 102],
     ['is never the other side', 1, [{ ask: 102 }], null],

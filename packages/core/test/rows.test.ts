@@ -152,7 +152,7 @@ describe('a read', () => {
   it('announces what the stream never delivered, once', () => {
     const account = loaded().trade(ES, 1);
     account.book.change(account.place(ES, -1, { stopPrice: 5700 }), { status: 'cancelled' });
-    account.news();
+    account.wait(5 * SECOND).news();
     account.book.trade(ES, -1, 5800);
     account.book.trade(MNQ, 1, 21000);
     expect(account.read().read().news()).toEqual([
@@ -215,7 +215,7 @@ describe('a read', () => {
     const account = loaded();
     account.place(MNQ, 1, { limitPrice: 20000, status });
     account.book.orders.clear();
-    expect(account.read().state.orders).toHaveLength(left);
+    expect(account.wait(5 * SECOND).read().state.orders).toHaveLength(left);
     expect(account.send({ ...account.beginRead(), recentOrders: NONE_READ }).state.orders).toHaveLength(left);
     expect(account.read('thorough').state.orders).toEqual([]);
   });

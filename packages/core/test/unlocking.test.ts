@@ -50,9 +50,9 @@ describe("an admin's unlock", () => {
       .quote(MNQ, 20700)
       .unlock()
       .quote(MNQ, 21000)
-      .quote(MNQ, 20600);
+      .quote(MNQ, 20680);
     expect(lockedBy(account)).toEqual([]);
-    expect(lockedBy(account.trade(MNQ, -1, 20600))).toEqual(['total']);
+    expect(lockedBy(account.trade(MNQ, -1, 20680))).toEqual(['total']);
   });
 
   it('waives one cause, through a new day, and not the next cause', () => {

@@ -19,6 +19,7 @@ import {
   type Order,
   OWN_ORDERS,
   type Position,
+  passedExitSince,
   plannedSize,
   positionIn,
   protectedBy,
@@ -131,7 +132,8 @@ function stalledCancelsOf(state: AccountState, close: CloseCommand): Command[] {
 }
 
 function coversOf(state: AccountState, position: Position): Command[] {
-  if (!isSizeCertain(state, position) || isExiting(state, position)) return [];
+  const mayHaveGone = passedExitSince([position]) !== null;
+  if (mayHaveGone || !isSizeCertain(state, position) || isExiting(state, position)) return [];
   const tasks = state.tasks.filter(
     (task): task is CoverTask => task.type === 'stop' || task.type === 'target',
   );

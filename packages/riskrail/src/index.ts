@@ -52,7 +52,16 @@ export type {
   UnguardedNote,
   Usage,
 } from '@riskrail/core';
-export { addMoney, formatMoney, priceToTicks, ticksToPrice } from '@riskrail/core';
+export {
+  addMoney,
+  type CarriedPnl,
+  carriedPnl,
+  countedOpenPnl,
+  countedTotalPnl,
+  formatMoney,
+  priceToTicks,
+  ticksToPrice,
+} from '@riskrail/core';
 export type {
   AccountOverride,
   AccountRef,

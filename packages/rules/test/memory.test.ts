@@ -176,8 +176,8 @@ describe('trailing_drawdown', () => {
     ]);
   });
 
-  it('waits for a price from when the balance went past the line, not from before', () => {
-    const account = timeline(rule()).buy('NQ').wait('10s').roundTrip('ES', -2000).wait('4s');
+  it('waits 10 s for a price', () => {
+    const account = timeline(rule()).buy('NQ').wait('5s').roundTrip('ES', -2000).wait('4s');
     expect(account.state.locks).toEqual([]);
     expect(account.wait('1s').state.locks).toHaveLength(1);
   });

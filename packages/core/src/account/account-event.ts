@@ -51,7 +51,11 @@ type Body =
   | { readonly type: 'account.updated'; readonly account: Account; readonly read?: ReadStart }
   /** The market stream is gone, and every mark with it. */
   | { readonly type: 'quotes.lost' }
+  /** The account's stream has gone, come back or lost rows, so fills may have been missed. */
+  | { readonly type: 'stream.changed'; readonly isUp: boolean }
   // From reads.
+  /** A contract's last price before the trading day began. Null when the gateway has none. */
+  | { readonly type: 'carry.read'; readonly contractId: string; readonly price: number | null }
   | {
       readonly type: 'account.read';
       readonly read: ReadStart;

@@ -100,6 +100,11 @@ export interface Action {
   readonly cause?: string;
   /** After an admin's unlock, a fill that takes `value` further past `limit` ends the waiver. */
   readonly measure?: Measure;
+  /**
+   * The waiver also ends with no fill, once `value` is this much worse than at the unlock. Default: a tenth of the
+   * limit for a rule that is judged on quotes.
+   */
+  readonly leeway?: number;
   /** An event to announce beside `rule.violated`, carrying `measure`. */
   readonly alert?: 'daily_loss.reached' | 'drawdown.alert';
   /** Act only if the rule still asks after a fresh read of the accounts with these ids. */

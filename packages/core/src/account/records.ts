@@ -77,7 +77,7 @@ export interface Trade {
   readonly at: number;
 }
 
-/** One update of a contract's prices. Null means that the update does not carry that price. */
+/** One update of a contract's prices. Null is a price that it does not carry; a bid or ask of 0 has gone. */
 export interface Quote {
   readonly contractId: string;
   readonly last: number | null;

@@ -11,6 +11,16 @@ export interface Prices {
   readonly ask: number | null;
   readonly bookAt: number;
   readonly bookIsNewer: boolean;
+  /** The mark when the book crossed or lost a side. Until a trade, it keeps an old `last` from coming back. */
+  readonly standIn?: number | null;
+}
+
+/** A stop or target that the price has reached, while no fill of it has been heard. */
+export interface PassedExit {
+  readonly orderId: number;
+  readonly price: number;
+  readonly size: number;
+  readonly at: number;
 }
 
 export interface Position {
@@ -33,6 +43,12 @@ export interface Position {
   readonly unrealizedPnl: number | null;
   /** The most favourable mark since it took its side. */
   readonly bestPrice: number | null;
+  /** The latest mark or fill price, kept while there is no mark. */
+  readonly lastMark?: number | null;
+  /** Since when its P&L has been unknown. */
+  readonly unpricedSince?: number | null;
+  /** These parts may have gone, so `unrealizedPnl` values them at their orders' prices. */
+  readonly passedExits?: readonly PassedExit[];
 }
 
 /** One order's fills, summed. */
@@ -207,7 +223,37 @@ export interface Waiver {
   readonly cause: string | null;
   /** How far past its limit the figure was. Null until the rule has next been asked. */
   readonly depth: number | null;
+  /** How much worse the figure may get with no fill. */
+  readonly leeway?: number;
   readonly afterTradeId: number;
+}
+
+/** What a rule made of one quote. It is undone if the position proves to have been closed before that quote. */
+export type QuoteEffect = {
+  readonly rule: string;
+  readonly contractId: string;
+  readonly size: number;
+  readonly quotedAt: number;
+  readonly afterTradeId: number;
+} & ({ readonly type: 'lock' } | { readonly type: 'memory'; readonly before: Json | undefined });
+
+/** What one contract brought into the trading day. */
+export interface CarriedPosition {
+  /** Its mark when the day began, or the nearest to it that is known. */
+  readonly mark: number | null;
+  readonly isExact: boolean;
+  readonly size: number;
+  readonly pnl: number;
+}
+
+/** What was held when the trading day began. */
+export interface Carry {
+  readonly positions: Readonly<Record<string, CarriedPosition>>;
+  /** Until then, the day's own result is unknown while a mark is not exact. */
+  readonly awaitedUntil: number;
+  /** The open P&L that the day began with, and the part of it that today's fills have realized. */
+  readonly pnl: number;
+  readonly realizedPnl: number;
 }
 
 /** A guarded account that holds something. */
@@ -261,6 +307,20 @@ export interface Ledger {
   readonly observed: Imposed;
   readonly notices: Readonly<Record<string, Notice>>;
   readonly waivers: Readonly<Record<string, Waiver>>;
+  /** No stream brings the account's fills, so they are known only as of the last read. */
+  readonly isPolled?: boolean;
+  /** The revision at which fills may have been missed, until a read begun since has been applied. */
+  readonly gapRevision?: number | null;
+  /** When the stream last spoke of each order, and the terms that it had before. A read that overrules it ends this. */
+  readonly heardOrders?: Readonly<
+    Record<number, { readonly at: number; readonly earlier: readonly string[] }>
+  >;
+  /** For each contract, the last position that the stream showed flat. */
+  readonly heardFlat?: Readonly<
+    Record<string, { readonly id: number; readonly openedAt: number; readonly at: number }>
+  >;
+  readonly quoteEffects?: readonly QuoteEffect[];
+  readonly carry?: Carry | null;
   /** The rules that wait for a fresh read: since when, and of which accounts. */
   readonly confirming: Readonly<
     Record<string, { readonly since: number; readonly accountIds: readonly number[] }>

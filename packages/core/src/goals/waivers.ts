@@ -1,9 +1,12 @@
-/** An admin's unlock waives the breach behind the lock until a later fill makes it worse. */
+/** An admin's unlock waives the breach behind the lock until a later fill, or a long move, makes it worse. */
 
 import type { Action } from '../account/action.js';
 import { withLedger } from '../account/ledger.js';
 import type { AccountState, Lock, Waiver } from '../account/state.js';
 import { withEntry } from '../lists.js';
+import { addMoney, toMicros } from '../market/money.js';
+
+const LEEWAY_SHARE = 0.1;
 
 export function withUnlock(state: AccountState, rule: string | null): AccountState {
   const isLifted = (lock: Lock): boolean => rule === null || lock.rule === rule;
@@ -25,15 +28,28 @@ function hasClosedSince(state: AccountState, waiver: Waiver): boolean {
 }
 
 /** What is left of a waiver, given what its rule says now. Undefined when it has ended. */
-export function waiverAfter(state: AccountState, waiver: Waiver, action: Action | null): Waiver | undefined {
+export function waiverAfter(
+  state: AccountState,
+  waiver: Waiver,
+  action: Action | null,
+  countsOpenPnl: boolean,
+): Waiver | undefined {
   if (action?.kind !== 'breach') {
     const isOver = waiver.depth === null || (hasClosedSince(state, waiver) && state.totalPnl !== null);
     return isOver ? undefined : waiver;
   }
   if ((action.cause ?? null) !== waiver.cause) return undefined;
-  const depth = action.measure ? Math.abs(action.measure.value - action.measure.limit) : 0;
-  if (waiver.depth === null) return { ...waiver, depth };
+  const { measure } = action;
+  const depth = measure ? Math.abs(addMoney(measure.value, -measure.limit)) : 0;
+  const leeway =
+    action.leeway ?? (measure && countsOpenPnl ? Math.abs(measure.limit) * LEEWAY_SHARE : undefined);
+  const renewed = { ...waiver, depth, ...(leeway !== undefined && { leeway }) };
+  if (waiver.depth === null) return renewed;
+
+  const worseBy = addMoney(depth, -waiver.depth);
+  if (worseBy > 0 && toMicros(worseBy) >= toMicros(waiver.leeway ?? leeway ?? Number.POSITIVE_INFINITY))
+    return undefined;
   if (!hasClosedSince(state, waiver)) return waiver;
-  const isWorse = action.measure ? depth > waiver.depth : waiver.cause === null;
-  return isWorse ? undefined : { ...waiver, depth, afterTradeId: state.ledger.lastTradeId };
+  const isWorse = measure ? worseBy > 0 : waiver.cause === null;
+  return isWorse ? undefined : { ...renewed, afterTradeId: state.ledger.lastTradeId };
 }

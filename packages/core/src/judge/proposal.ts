@@ -128,7 +128,7 @@ export function judgeProposal(
     }
     if (action?.kind !== 'breach') continue;
     const waiver = state.ledger.waivers[rule.name];
-    if (waiver && waiverAfter(projected, waiver, action)) continue;
+    if (waiver && waiverAfter(projected, waiver, action, rule.onQuotes)) continue;
     if (action.goals.length === 0 || action.goals.some((goal) => wouldHit(goal, proposal))) return action;
   }
   return null;

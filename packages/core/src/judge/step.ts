@@ -10,6 +10,8 @@ import { reduce } from '../reduce.js';
 import { askRule, failureOf } from './ask-rule.js';
 import { enforcementEvents, lockEvents, recordEvents } from './changes.js';
 import { newsFrom, withoutLocksOf } from './discovery.js';
+import { knownState, onKnownHoldings } from './known-holdings.js';
+import { withEffectsNoted, withoutDisproved } from './quote-effects.js';
 import type { Rule } from './rule.js';
 import { announcementsOf, applyVerdict, isUntroubled } from './verdict.js';
 
@@ -48,7 +50,7 @@ function judge(reduced: AccountState, event: AccountEvent, rules: readonly Rule[
     if (isQuote && !rule.onQuotes) continue;
     let action: Action | null;
     try {
-      const remembered = rule.remember?.(event, asked, rules);
+      const remembered = rule.remember?.(event, knownState(asked, event), rules);
       if (rule.remember && remembered !== asked.memory[rule.name]) {
         const earlier = asked.memory[rule.name];
         const memory = { ...asked.memory, [rule.name]: remembered };
@@ -58,7 +60,7 @@ function judge(reduced: AccountState, event: AccountEvent, rules: readonly Rule[
         if (discovery?.endsLocks) state = withoutLocksOf(state, rule);
         if (discovery) events = [...events, ...newsFrom(discovery, state, rule)];
       }
-      action = askRule(rule, event, asked, rules);
+      action = onKnownHoldings(asked, event, rule.name, (view) => askRule(rule, event, view, rules));
     } catch (thrown) {
       action = failureOf(rule, thrown);
     }
@@ -67,7 +69,7 @@ function judge(reduced: AccountState, event: AccountEvent, rules: readonly Rule[
     state = outcome.state;
     if (action && outcome.announce) events = [...events, ...announcementsOf(state, rule, action)];
   }
-  return { state, events };
+  return { state: withEffectsNoted(reduced, state, event), events };
 }
 
 /**
@@ -82,7 +84,11 @@ export function step(before: AccountState, event: AccountEvent, rules: readonly 
   // The note of a close tells a rule nothing.
   const isJudged = reduced.loaded && event.type !== 'close.sent';
   const judged = isJudged
-    ? judge(rulesMayDiffer ? withRules(reduced, rules) : reduced, event, rules)
+    ? judge(
+        withoutDisproved(rulesMayDiffer ? withRules(reduced, rules) : reduced, event, rules),
+        event,
+        rules,
+      )
     : { state: reduced, events: NO_EVENTS };
   const imposedMore = judged.state.locks !== reduced.locks || judged.state.tasks !== reduced.tasks;
   if (event.type === 'quote.updated' && !imposedMore && reduced.day === before.day) return judged;

@@ -144,7 +144,7 @@ export function applyVerdict(
   let state = withoutUnaskedLocks(before, rule, action);
   const earlierWaiver = state.ledger.waivers[rule.name];
   if (earlierWaiver) {
-    const waiver = waiverAfter(state, earlierWaiver, action);
+    const waiver = waiverAfter(state, earlierWaiver, action, rule.onQuotes);
     state = withLedger(state, { waivers: withEntry(state.ledger.waivers, rule.name, waiver) });
     if (waiver && action?.kind === 'breach') return { state, announce: false };
   }

@@ -125,6 +125,8 @@ export interface Broker {
   trades(accountId: number, since: number, priority: Priority, spender?: Spender): BrokerResult<Rows<Trade>>;
   /** The latest traded price without the market stream, or null when there is none. It has its own rate limit. */
   lastPrice(contractId: string, spender?: Spender): BrokerResult<Quote | null>;
+  /** The last traded price before a time, or null when there is none. It prices what was held at the day's start. */
+  priceBefore?(contractId: string, at: number): BrokerResult<number | null>;
 
   /** Closes the whole position, or `size` contracts of it, with the priority `exit`. */
   closePosition(accountId: number, contractId: string, size?: number, spender?: Spender): BrokerResult<void>;

@@ -13,7 +13,7 @@ import { netResultOf } from './trades.js';
 const STEP_BACK_MS = 10_000;
 
 /** Whether the account had this balance at some point today, as far as the known trades tell. */
-export function isKnownBalance({ startBalance, trades }: AccountState, balance: number): boolean {
+function isKnownBalance({ startBalance, trades }: AccountState, balance: number): boolean {
   if (startBalance === null) return false;
   let running = startBalance;
   for (const trade of trades) {
@@ -21,6 +21,11 @@ export function isKnownBalance({ startBalance, trades }: AccountState, balance: 
     if (!trade.voided) running = addMoney(running, netResultOf(trade));
   }
   return running === balance;
+}
+
+/** Whether the balance shows a fill that no trade has. */
+export function lacksTrade(state: AccountState): boolean {
+  return state.balance !== null && state.startBalance !== null && !isKnownBalance(state, state.balance);
 }
 
 function withBalanceRead(state: AccountState, balance: number, readRevision: number): AccountState {

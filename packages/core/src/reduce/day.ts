@@ -3,6 +3,7 @@ import { withLedger } from '../account/ledger.js';
 import type { AccountState } from '../account/state.js';
 import { addMoney } from '../market/money.js';
 import { tradingDayAt } from '../market/trading-day.js';
+import { carryInto } from './carry.js';
 import { withTrades } from './trades.js';
 
 /** After a longer silence, such as a sleep, the day that ended may have had fills that were never seen. */
@@ -27,6 +28,7 @@ export function withDayOf(state: AccountState, at: number): AccountState {
   return withLedger(next, {
     balanceProbe: null,
     startMove: undefined,
+    carry: day.start === state.day.start ? state.ledger.carry : carryInto(state, day.start, followsOn),
     ownOrderIds: ownOrderIds.filter(isInUse),
     waivers: Object.fromEntries(Object.entries(waivers).filter(([, waiver]) => waiver.cause !== null)),
     notices: Object.fromEntries(Object.entries(notices).filter(([, notice]) => notice.kind !== 'warning')),

@@ -1,8 +1,9 @@
 import { positionIn } from '../account/holdings.js';
 import { signOf, type Trade } from '../account/records.js';
-import type { AccountState, Lock } from '../account/state.js';
+import type { AccountState, Lock, Position } from '../account/state.js';
 import { mapped, withEntry } from '../lists.js';
 import { afterFill } from './marks.js';
+import { passedExitsAfter } from './passed-exits.js';
 import { withPosition } from './positions.js';
 import { tallyOf, withTallyChange } from './tallies.js';
 import { isBefore, mergedTrade, tradesKeptSince, withNewTrade, withTrades } from './trades.js';
@@ -19,12 +20,17 @@ function reconsidered(lock: Lock, trade: Trade): Lock {
   return allowance === lock.allowance ? lock : { ...lock, allowance };
 }
 
+function filled(held: Position, trade: Trade): Position {
+  const lastMark = trade.at >= held.lastFillAt ? trade.price : held.lastMark;
+  return afterFill({ ...held, lastMark, passedExits: passedExitsAfter(held, trade) }, trade.at);
+}
+
 /** What a new trade means for its contract's position, beside its P&L. */
 function withFill(state: AccountState, trade: Trade, isLastOfRead = true): AccountState {
   if (trade.voided) return state;
   const { contractId } = trade;
   const held = positionIn(state, contractId);
-  const positions = mapped(state.positions, (each) => (each === held ? afterFill(each, trade.at) : each));
+  const positions = mapped(state.positions, (each) => (each === held ? filled(each, trade) : each));
   if (!state.loaded) return { ...state, positions };
   const locks = mapped(state.locks, (lock) => reconsidered(lock, trade));
 

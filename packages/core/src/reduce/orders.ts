@@ -3,7 +3,8 @@ import { executionOf, findOrder, isOwnCover } from '../account/holdings.js';
 import { withLedger } from '../account/ledger.js';
 import type { Order, OrderStatus, Rows } from '../account/records.js';
 import type { AccountState } from '../account/state.js';
-import { mapped, sameFields } from '../lists.js';
+import { mapped, sameFields, withEntry } from '../lists.js';
+import { hasEarlierTerms, isOrderJustHeard, withOrderHeard } from './lagging-lists.js';
 
 const MAX_ENDED_ORDERS = 200;
 
@@ -41,19 +42,23 @@ function withOrder(state: AccountState, order: Order): AccountState {
   orders.sort((a, b) => a.id - b.id);
 
   const orderRevisions = { ...state.ledger.orderRevisions, [order.id]: state.revision };
+  let heardOrders = withEntry(state.ledger.heardOrders ?? {}, order.id, undefined);
   const forgotten = endedOrders.length > MAX_ENDED_ORDERS ? endedOrders.shift() : undefined;
-  if (forgotten) delete orderRevisions[forgotten.id];
-  const next = withLedger({ ...state, orders }, { endedOrders, orderRevisions });
+  if (forgotten) {
+    delete orderRevisions[forgotten.id];
+    heardOrders = withEntry(heardOrders, forgotten.id, undefined);
+  }
+  const next = withLedger({ ...state, orders }, { endedOrders, orderRevisions, heardOrders });
   return isOwnCover(order) ? withOwnership(next, order.id, true) : next;
 }
 
 /** Takes in a row from the stream. Returns the same state when it is a repeat, or older than what is known. */
 export function withOrderRow(state: AccountState, row: Order): AccountState {
   const known = findOrder(state, row.id);
-  if (!known || hasEnded(row)) return withOrder(state, row);
-  return hasEnded(known) || isAhead(known, row) || row.filledSize < known.filledSize
-    ? state
-    : withOrder(state, row);
+  const isLate =
+    known && !hasEnded(row) && (hasEnded(known) || isAhead(known, row) || row.filledSize < known.filledSize);
+  const next = isLate ? state : withOrder(state, row);
+  return next === state ? state : withOrderHeard(state, next, row.id);
 }
 
 /** Ends the orders whose trades have all arrived, in case the row that says so never does. */
@@ -65,13 +70,16 @@ export function withoutFilledOrders(state: AccountState): AccountState {
 }
 
 /** A list of open orders hides the pending and the suspended, so its silence on those proves less. */
-function isProvedGone(state: AccountState, order: Order, recent: Rows<Order> | undefined): boolean {
-  if (order.status === 'open' || order.status === 'pending_cancel') return true;
-  if (order.status !== 'suspended') return recent?.complete ?? false;
+function isProvedGone(
+  state: AccountState,
+  order: Order,
+  read: ReadStart,
+  recent: Rows<Order> | undefined,
+): boolean {
   const parent = order.parentOrderId === null ? undefined : findOrder(state, order.parentOrderId);
-  return parent !== undefined && hasEnded(parent) && parent.status !== 'filled'
-    ? true
-    : (recent?.complete ?? false);
+  if (order.status === 'suspended' && parent && hasEnded(parent) && parent.status !== 'filled') return true;
+  if (isOrderJustHeard(state, order.id, read) && !isToBeCancelled(state, order.id)) return false;
+  return order.status === 'open' || order.status === 'pending_cancel' || (recent?.complete ?? false);
 }
 
 /** The recent orders were read first, so one that was open then and is not on the open list has ended since. */
@@ -85,6 +93,18 @@ function addsToOpenList(state: AccountState, order: Order): boolean {
         close.afterTradeId < (executionOf(state, order.id)?.first.tradeId ?? 0),
     );
   return mayBeOwnClose || isOwnCover(order) || findOrder(state, order.id) !== undefined;
+}
+
+function isToBeCancelled({ tasks }: AccountState, orderId: number): boolean {
+  return tasks.some((task) => task.type === 'cancel' && task.orderId === orderId);
+}
+
+/** Whether a listed order is an earlier version of the one that the stream has shown. */
+function isOutdated(state: AccountState, order: Order, read: ReadStart): boolean {
+  const known = findOrder(state, order.id);
+  if (!known || hasEnded(order)) return false;
+  if (hasEnded(known)) return state.ledger.heardOrders?.[order.id] !== undefined;
+  return hasEarlierTerms(state, order, read);
 }
 
 export function withOrdersRead(
@@ -101,11 +121,12 @@ export function withOrdersRead(
 
   let next = state;
   for (const order of rows.values()) {
-    if (isSettled(order.id) || isAhead(order, findOrder(state, order.id))) next = withOrder(next, order);
+    const isCurrent = isSettled(order.id) && !isOutdated(state, order, read);
+    if (isCurrent || isAhead(order, findOrder(state, order.id))) next = withOrder(next, order);
   }
   if (!open.complete) return next;
   for (const order of state.orders) {
-    if (rows.has(order.id) || !isSettled(order.id) || !isProvedGone(next, order, recent)) continue;
+    if (rows.has(order.id) || !isSettled(order.id) || !isProvedGone(next, order, read, recent)) continue;
     const filledSize = executionOf(state, order.id)?.size ?? order.filledSize;
     next = withOrder(next, {
       ...order,

@@ -57,6 +57,11 @@ function positionFrom(
     mark: null,
     unrealizedPnl: null,
     bestPrice: continues ? held.bestPrice : null,
+    ...(continues && {
+      lastMark: held.lastMark,
+      unpricedSince: held.unpricedSince,
+      passedExits: held.passedExits,
+    }),
   };
   return afterFill(position, lastTradeAtOf(state, contractId));
 }

@@ -5,9 +5,11 @@ import { positionIn } from '../account/holdings.js';
 import { withLedger } from '../account/ledger.js';
 import type { PositionRow } from '../account/records.js';
 import type { AccountState, Tally } from '../account/state.js';
-import { isKnownBalance } from './balance.js';
+import { lacksTrade } from './balance.js';
 import { withTradeRows } from './fills.js';
+import { isBehindStream, isClosed } from './lagging-lists.js';
 import { withOrdersRead } from './orders.js';
+import { withStillHeld } from './passed-exits.js';
 import { describes, withPosition } from './positions.js';
 import { tallyOf, withTally } from './tallies.js';
 
@@ -24,8 +26,9 @@ function lastGrowthOf(state: AccountState, row: PositionRow): number {
 }
 
 /** The read's rows in the order in which they grew, after a flat row for each held position that it lacks. */
-function rowsOf(state: AccountState, { positions }: Read): PositionRow[] {
-  const rows = positions.rows.filter((row) => row.size !== 0);
+function rowsOf(state: AccountState, event: Read): PositionRow[] {
+  const { positions } = event;
+  const rows = positions.rows.filter((row) => row.size !== 0 && !isClosed(state, row, event));
   const isMissing = ({ contractId }: { contractId: string }): boolean =>
     positions.complete && !rows.some((row) => row.contractId === contractId);
   const flat = state.positions.filter(isMissing).map(({ id, contractId, averagePrice, openedAt }) => {
@@ -46,9 +49,7 @@ function agreeingWithPosition(
 function withDoubtsSettled(state: AccountState, contractId: string): AccountState {
   const { lead, since, doubted } = tallyOf(state, contractId);
   if (lead === null) return doubted ? withTally(state, contractId, { doubted: null }) : state;
-  const { balance, startBalance } = state;
-  const lacksTrade = balance !== null && startBalance !== null && !isKnownBalance(state, balance);
-  if (Math.abs(state.now - since) < (lacksTrade ? LISTING_PATIENCE_MS : MISMATCH_PATIENCE_MS)) {
+  if (Math.abs(state.now - since) < (lacksTrade(state) ? LISTING_PATIENCE_MS : MISMATCH_PATIENCE_MS)) {
     return withTally(state, contractId, { lead: 'read', doubted: null });
   }
   return withTally(state, contractId, {
@@ -72,24 +73,35 @@ function withFirstTallies(state: AccountState): AccountState {
   }, state);
 }
 
+function withReadNoted(state: AccountState, { read, positions }: Read): AccountState {
+  const { gapRevision = null } = state.ledger;
+  const endsGap = gapRevision !== null && gapRevision <= read.revision && positions.complete;
+  return withLedger(state, {
+    readAt: read.at,
+    readRevision: read.revision,
+    ...(endsGap && { gapRevision: null }),
+  });
+}
+
 export function withRead(state: AccountState, event: Read): AccountState {
   const { read } = event;
+  const lagging: PositionRow[] = [];
   let next = withTradeRows(state, event.trades.rows);
   for (const row of rowsOf(next, event)) {
     const isCurrent = tallyOf(state, row.contractId).revision <= read.revision;
-    if (isCurrent && !describes(row, positionIn(next, row.contractId))) next = withPosition(next, row);
+    if (!isCurrent || describes(row, positionIn(next, row.contractId))) continue;
+    if (isBehindStream(next, row, read)) lagging.push(row);
+    else next = withPosition(next, row);
   }
-  next = withOrdersRead(next, read, event.openOrders, event.recentOrders);
+  next = withReadNoted(withOrdersRead(next, read, event.openOrders, event.recentOrders), event);
 
-  if (!state.loaded)
-    return withLedger(withFirstTallies({ ...next, loaded: true }), {
-      readAt: read.at,
-      readRevision: read.revision,
-    });
+  if (!state.loaded) return withFirstTallies({ ...next, loaded: true });
   for (const [contractId, tally] of Object.entries(next.ledger.tallies)) {
     const isVouchedFor =
       event.positions.complete || event.positions.rows.some((row) => row.contractId === contractId);
     if (isVouchedFor && tally.revision <= read.revision) next = withDoubtsSettled(next, contractId);
   }
-  return withLedger(next, { readAt: read.at, readRevision: read.revision });
+  // The list may be right after all, so it is read again.
+  for (const row of lagging) next = withTally(next, row.contractId, { doubted: row, doubtedAt: state.now });
+  return withStillHeld(next, event);
 }

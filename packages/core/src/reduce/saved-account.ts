@@ -33,7 +33,7 @@ export interface SavedAccount
       | 'guessedPreset'
     >,
     Pick<Ledger, 'closes' | 'ownOrderIds' | 'observed' | 'notices' | 'waivers'>,
-    Partial<Pick<Ledger, 'notedPositions' | 'shrinks'>> {
+    Partial<Pick<Ledger, 'notedPositions' | 'shrinks' | 'carry'>> {
   readonly savedAt: number;
   /** Its login's unguarded accounts at the time, which have no record of their own. */
   readonly unguarded?: readonly UnguardedNote[];
@@ -54,6 +54,7 @@ export function saveAccount(state: AccountState): SavedAccount {
     ...enforcement,
     notedPositions,
     shrinks,
+    ...(state.ledger.carry && { carry: state.ledger.carry }),
     memory,
     ...guessOf(state),
     savedAt: state.now,
@@ -80,7 +81,9 @@ export function restoreAccount(saved: SavedAccount, trades: readonly Trade[]): A
     day: saved.day,
     balance: saved.balance,
     startBalance: saved.startBalance,
-    positions: saved.positions.map(unpriced),
+    positions: saved.positions.map((position) =>
+      unpriced({ ...position, unpricedSince: null, passedExits: [] }),
+    ),
     locks: saved.locks,
     // Revisions start again in each run.
     tasks: saved.tasks.map((task) => ({ ...task, metAt: null })),
@@ -94,6 +97,15 @@ export function restoreAccount(saved: SavedAccount, trades: readonly Trade[]): A
   });
   const { notedPositions = saved.positions.map((each) => withNoExitsNoted(each, trades)), shrinks = [] } =
     saved;
-  const ledger = { closes, ownOrderIds, observed, notices, waivers, notedPositions, shrinks };
+  const ledger = {
+    closes,
+    ownOrderIds,
+    observed,
+    notices,
+    waivers,
+    notedPositions,
+    shrinks,
+    carry: saved.carry,
+  };
   return withTrades(withLedger(state, ledger), trades);
 }

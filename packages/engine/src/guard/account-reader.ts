@@ -32,6 +32,7 @@ interface Fetched {
 interface Account {
   readonly state: AccountState;
   dispatch(event: AccountEvent): void;
+  noteStream(at: number): void;
 }
 
 /** Orders that should move on at once. The list of open orders hides them, so it can never show that they have. */
@@ -92,6 +93,7 @@ export class AccountReader {
   noteGap(): void {
     this.#missedAt = this.#started;
     this.#missedFills = 0;
+    this.#account.noteStream(this.#context.clock.now());
   }
 
   noteStreamedFill(): void {

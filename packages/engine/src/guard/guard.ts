@@ -1,26 +1,27 @@
-import { type AccountEvent, type AccountState, type Rule, type Schedule, step } from '@riskrail/core';
+import {
+  type AccountEvent,
+  type AccountState,
+  passedExitSince,
+  type Rule,
+  type Schedule,
+  step,
+} from '@riskrail/core';
 import { Enforcer } from '@riskrail/enforcement';
 import type { RuleSettings } from '../api/risk-manager.js';
 import { scheduleOf } from '../api/settings.js';
 import { AccountNews } from './account-news.js';
 import { AccountReader } from './account-reader.js';
+import { CarryReader } from './carry-reader.js';
 import type { Context } from './context.js';
+import { DoubtReads } from './doubt-reads.js';
 import { HistoryReader } from './history-reader.js';
 import { PresetChoice } from './preset-choice.js';
 import { Reservations } from './reservations.js';
 
-/** A fill's rows arrive within about 25 ms. The second wait outlasts the time after which a read settles the matter. */
-const DOUBT_READS_MS = [400, 2_000, 5_000];
-const AMPLE_SHARE = 0.4;
+/** Events come at least once a second, so a longer silence was a sleep. */
+const SLEEP_MS = 3_000;
 const HISTORY_TURNS: readonly AccountEvent['type'][] = ['clock.tick', 'account.read', 'rules.changed'];
 const TIME_ONE_QUOTE_IN = 64;
-
-function isInDoubt(state: AccountState): boolean {
-  return (
-    state.loaded &&
-    (!state.matched || Object.values(state.ledger.tallies).some((tally) => tally.doubted !== null))
-  );
-}
 
 /** One account under guard: its state, its rules and its enforcer. Nothing that goes wrong here leaves it. */
 export class Guard {
@@ -31,13 +32,13 @@ export class Guard {
   readonly reservations = new Reservations();
   readonly #context: Context;
   readonly #enforcer: Enforcer;
+  readonly #doubtReads: DoubtReads;
+  readonly #carryReader: CarryReader;
   readonly #news: AccountNews;
   readonly #history: HistoryReader;
   readonly #onStep: (guard: Guard, before: AccountState, event: AccountEvent) => void;
   #schedule: Schedule;
   #needs: Rule['needs'] = [];
-  #cancelDoubtRead: (() => void) | null = null;
-  #doubtReads = 0;
   #quotes = 0;
   #stopped = false;
 
@@ -56,6 +57,8 @@ export class Guard {
     this.reader = new AccountReader(context, this);
     this.preset = new PresetChoice(context, this);
     this.#history = new HistoryReader(context, this);
+    this.#doubtReads = new DoubtReads(context, this);
+    this.#carryReader = new CarryReader(context);
     this.#enforcer = new Enforcer({
       broker,
       clock,
@@ -103,7 +106,12 @@ export class Guard {
   dispatch(event: AccountEvent): void {
     if (this.#stopped) return;
     if (event.type === 'trade.executed' || event.type === 'position.updated') this.reader.noteStreamedFill();
+    const { loaded, positions, now, ledger } = this.state;
+    if (this.#isStreamUp() === (ledger.isPolled ?? false)) this.noteStream(event.at);
     try {
+      // After a sleep, a quote can come before the tick that tells of it.
+      if (loaded && positions.length > 0 && event.at - now >= SLEEP_MS)
+        this.#step({ type: 'quotes.lost', at: event.at });
       this.preset.beforeStep(event);
       this.#step(event);
       this.preset.afterStep(event);
@@ -112,11 +120,25 @@ export class Guard {
     }
   }
 
+  /** Tells the state that fills may have been missed, and whether the stream brings them now. */
+  noteStream(at: number): void {
+    if (this.#stopped) return;
+    try {
+      this.#step({ type: 'stream.changed', at, isUp: this.#isStreamUp() });
+    } catch (thrown) {
+      this.#context.reporter.fault('the handling of stream.changed', thrown, this.state.id);
+    }
+  }
+
   async stop(): Promise<void> {
     this.#stopped = true;
-    this.#cancelDoubtRead?.();
+    this.#doubtReads.stop();
     this.reader.stop();
     await this.#enforcer.stop();
+  }
+
+  #isStreamUp(): boolean {
+    return this.#context.connections.streams.user === 'up' && !this.reader.isStreamDeaf;
   }
 
   #noteFault(during: string, thrown: unknown): void {
@@ -139,7 +161,8 @@ export class Guard {
       isQuote &&
       after.tasks === before.tasks &&
       after.locks === before.locks &&
-      after.ledger === before.ledger;
+      after.ledger === before.ledger &&
+      passedExitSince(after.positions) === passedExitSince(before.positions);
     if (isTimed) reporter.timed('rule_time', performance.now() - startedMs, after.id);
     reporter.judged({ event, before, after, rules }, isPriceOnly);
     this.#news.tell(event, before, after, events);
@@ -147,31 +170,9 @@ export class Guard {
 
     this.#enforcer.run();
     this.reservations.review(this.state, event);
-    this.#watchDoubts(event);
+    this.#doubtReads.review(event);
+    this.#carryReader.review(this);
     if (HISTORY_TURNS.includes(event.type) && this.needs('history')) this.#history.readIfDue();
     this.#onStep(this, before, event);
-  }
-
-  /** A new fill does not inherit the long waits of an earlier doubt, while the budget can pay for that. */
-  #isNewDoubt({ type }: AccountEvent): boolean {
-    if (this.#doubtReads === 0 || (type !== 'position.updated' && type !== 'trade.executed')) return false;
-    const { limit, remainingForReads } = this.#context.broker.budget();
-    return remainingForReads >= limit * AMPLE_SHARE;
-  }
-
-  #watchDoubts(event: AccountEvent): void {
-    const hasDoubts = isInDoubt(this.state);
-    if (!hasDoubts || this.#isNewDoubt(event)) {
-      this.#cancelDoubtRead?.();
-      this.#cancelDoubtRead = null;
-      this.#doubtReads = 0;
-    }
-    if (!hasDoubts) return;
-    const delayMs = DOUBT_READS_MS[Math.min(this.#doubtReads, DOUBT_READS_MS.length - 1)] ?? 0;
-    this.#cancelDoubtRead ??= this.#context.clock.after(delayMs, () => {
-      this.#cancelDoubtRead = null;
-      this.#doubtReads++;
-      void this.reader.read('full', 'verify');
-    });
   }
 }

@@ -1,9 +1,12 @@
 import {
   type Instrument,
+  isLongUnpriced,
   marketSpellAt,
   type Position,
+  passedExitSince,
   positionIn,
   type Quote,
+  READ_PATIENCE_MS,
   symbolOf,
 } from '@riskrail/core';
 import type { Context } from '../guard/context.js';
@@ -23,6 +26,8 @@ interface Feed {
   readonly watchedAt: number;
   /** The stream's latest quote with a price. */
   latest: Quote | null;
+  /** The stamp of the latest one that gave a mark. */
+  pricedAt: number | null;
   quotes: number;
   isStale: boolean;
   refreshedAt: number;
@@ -35,6 +40,15 @@ function differs(position: Position, instrument: Instrument): boolean {
     position.instrument?.tickSize !== instrument.tickSize ||
     position.instrument.tickValue !== instrument.tickValue
   );
+}
+
+/** A crossed book, or the far side alone, gives no mark however often it is quoted. */
+function hasSoundBook({ holders, contractId }: Feed): boolean {
+  const [guard] = holders;
+  const position = guard && positionIn(guard.state, contractId);
+  if (!position || position.mark === null) return false;
+  const { bid, ask } = position.prices;
+  return bid === null || ask === null || bid <= ask;
 }
 
 /** Keeps every held contract priced: from the stream while it flows, and from bars while it does not. */
@@ -53,11 +67,13 @@ export class QuoteFeeds {
     const feed = this.#feeds.get(quote.contractId);
     if (!feed) return;
     this.#deliver(feed, quote, at);
-    if (quote.last !== null || quote.bid !== null || quote.ask !== null) feed.latest = quote;
+    if (quote.last || quote.bid || quote.ask) feed.latest = quote;
+    if (quote.last || (feed.latest === quote && hasSoundBook(feed))) feed.pricedAt = quote.at;
     if (++feed.quotes % TIME_ONE_QUOTE_IN === 0)
       reporter.timed('event_lag', Math.max(0, connections.gatewayNow() - quote.at));
-    if (reporter.wants('quote.updated'))
-      reporter.emit({ type: 'quote.updated', at, severity: 'debug', source: 'gateway', quote });
+    if (!reporter.wants('quote.updated')) return;
+    const prices = { ...quote, bid: quote.bid || null, ask: quote.ask || null };
+    reporter.emit({ type: 'quote.updated', at, severity: 'debug', source: 'gateway', quote: prices });
   }
 
   /** Makes the subscriptions follow what the account holds. */
@@ -83,7 +99,7 @@ export class QuoteFeeds {
   dropMarks(): void {
     const at = this.#context.clock.now();
     const holders = new Set([...this.#feeds.values()].flatMap((feed) => [...feed.holders]));
-    for (const feed of this.#feeds.values()) feed.latest = null;
+    for (const feed of this.#feeds.values()) Object.assign(feed, { latest: null, pricedAt: null });
     for (const guard of holders) guard.dispatch({ type: 'quotes.lost', at });
     this.tick();
   }
@@ -97,8 +113,14 @@ export class QuoteFeeds {
   }
 
   /** Why a position is not priced as it should be, if it is not. */
-  troubleWith({ contractId, symbol, instrument }: Position): string | null {
+  troubleWith(position: Position): string | null {
+    const { contractId, symbol, instrument } = position;
+    const now = this.#context.clock.now();
     if (!instrument) return `The tick value of ${contractId} is not known yet, so neither is its open P&L`;
+    if (now - (passedExitSince([position]) ?? now) >= READ_PATIENCE_MS)
+      return `The price has passed a stop or target of ${symbol}, and no read has shown whether it filled`;
+    if (isLongUnpriced(position, now) && marketSpellAt(symbol, now).open)
+      return `${symbol} has no price, so the limits count it at ${position.lastMark ?? position.averagePrice}`;
     const feed = this.#feeds.get(contractId);
     return feed && this.#isStale(feed) ? `No live quotes for ${symbol}; it is priced from bars` : null;
   }
@@ -111,6 +133,7 @@ export class QuoteFeeds {
       holders: new Set<Guard>(),
       unwatch: broker.watchQuotes(contractId),
       latest: null,
+      pricedAt: null,
       quotes: 0,
       isStale: false,
       ...times,
@@ -161,7 +184,7 @@ export class QuoteFeeds {
     const { clock, connections } = this.#context;
     const now = connections.gatewayNow();
     const spell = marketSpellAt(symbolOf(feed.contractId), now);
-    const quotedAt = feed.latest?.at ?? now - (clock.now() - feed.watchedAt);
+    const quotedAt = feed.pricedAt ?? now - (clock.now() - feed.watchedAt);
     return spell.open && now - Math.max(quotedAt, spell.from) >= STALE_MS;
   }
 

@@ -17,7 +17,6 @@ export type Peaks = {
   /** The starting balance with which the balance was seen above the floor, and whether history was known. */
   readonly soundFor: number | null;
   readonly soundWithHistory: boolean;
-  readonly unpricedAt: number | null;
   /** The starting balance that the history was seen to bear out. Memory from earlier releases lacks both of these. */
   readonly fitsFor?: number;
   readonly withdrawals?: Withdrawals;
@@ -30,7 +29,6 @@ export const NO_PEAKS: Peaks = {
   today: null,
   soundFor: null,
   soundWithHistory: false,
-  unpricedAt: null,
 };
 
 function larger(known: number | null, other: number): number {

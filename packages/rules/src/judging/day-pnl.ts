@@ -1,25 +1,23 @@
-import type { AccountState } from '@riskrail/core';
+/** The day's own result, which the daily limits judge. A position held over the day's start counts from its mark then. */
+import { type AccountState, addMoney, carriedPnl, countedTotalPnl } from '@riskrail/core';
 
-/** Long enough for the first quote after a fill or a start-up. */
-const PRICE_WAIT_MS = 5_000;
-
-/**
- * Since when the realized P&L alone has been past a limit while the open P&L is unknown. A rule keeps the result in
- * its memory.
- */
-export function unpricedSince(
-  state: AccountState,
-  isPastLimit: boolean,
-  previous: number | null,
-): number | null {
-  return state.totalPnl === null && isPastLimit ? (previous ?? state.now) : null;
+/** After fees, or null while it is unknown. */
+export function dayRealizedPnl(state: AccountState): number | null {
+  const carried = carriedPnl(state);
+  return carried && addMoney(state.realizedPnl, -carried.realizedPnl);
 }
 
-/**
- * Realized plus open P&L, or null while that is unknown. An open profit can offset a realized loss only if it can be
- * seen: when prices stay away, the realized loss is judged alone.
- */
-export function dayPnl(state: AccountState, unpricedAt: number | null): number | null {
-  if (state.totalPnl !== null) return state.totalPnl;
-  return unpricedAt !== null && state.now - unpricedAt >= PRICE_WAIT_MS ? state.realizedPnl : null;
+/** Realized plus open. Give `state.totalPnl` for a figure that rests on live prices alone. */
+export function dayTotalPnl(state: AccountState, totalPnl = countedTotalPnl(state)): number | null {
+  const carried = carriedPnl(state);
+  return carried && totalPnl !== null ? addMoney(totalPnl, -carried.pnl) : null;
+}
+
+export function beforeFees(state: AccountState, pnl: number | null): number | null {
+  return pnl === null ? null : addMoney(pnl, addMoney(state.grossPnl, -state.realizedPnl));
+}
+
+/** The account's total P&L at which the day's own result is this figure. */
+export function totalPnlAt(state: AccountState, dayPnl: number): number {
+  return addMoney(dayPnl, carriedPnl(state)?.pnl ?? 0);
 }

@@ -1,4 +1,4 @@
-import { type AccountState, formatMoney, type Position, type Usage } from '@riskrail/core';
+import { type AccountState, countedOpenPnl, formatMoney, type Position, type Usage } from '@riskrail/core';
 import type { ReplayGap } from '../define/define-rule.js';
 import { breach, goal, type Verdict, warning } from '../define/verdict.js';
 import { oneOf } from '../options/words.js';
@@ -76,7 +76,10 @@ export function describeOpenPnl(
 
 /** The largest figure in the limit's direction. Null when no position that it depends on has a price. */
 function furthest(state: AccountState, limit: OpenPnlLimit): number | null {
-  if (limit.isTotal) return state.unrealizedPnl === null ? null : limit.sign * state.unrealizedPnl;
+  if (limit.isTotal) {
+    const total = countedOpenPnl(state);
+    return total === null ? null : limit.sign * total;
+  }
   let most: number | null = null;
   for (const { unrealizedPnl } of state.positions) {
     if (unrealizedPnl === null) continue;

@@ -1,4 +1,4 @@
-import { type AccountState, type Execution, formatMoney, symbolOf } from '@riskrail/core';
+import { type AccountState, type Execution, formatMoney, symbolOf, withExitsJoined } from '@riskrail/core';
 import { z } from 'zod';
 import { defineRule } from '../define/define-rule.js';
 import { towards } from '../define/strictness.js';
@@ -16,7 +16,7 @@ const TIERS = 'a list of tiers, each with a loss and a cooldown';
 const cooldown = positiveDuration.describe('How long the pause lasts.');
 
 const tier = z.strictObject(
-  { loss: loss.describe('The loss on one exit order, in dollars before fees.'), cooldown },
+  { loss: loss.describe('The loss on one exit, in dollars before fees.'), cooldown },
   expecting('a loss and a cooldown'),
 );
 
@@ -82,7 +82,7 @@ function judgeLosses(
   let latest: Pause | null = null;
   let longest: Pause | null = null;
   let streakIsToday = false;
-  for (const exit of executions) {
+  for (const exit of withExitsJoined(executions)) {
     if (exit.profitAndLoss === null) continue;
     if (!streakIsToday && exit.first.at >= day.start) [streakIsToday, inARow] = [true, 0];
     inARow = exit.profitAndLoss < 0 ? inARow + 1 : 0;

@@ -1,8 +1,8 @@
-import { type AccountState, addMoney, formatMoney } from '@riskrail/core';
+import { type AccountState, formatMoney } from '@riskrail/core';
 import { defineRule } from '../define/define-rule.js';
 import { harmless, lower, towards } from '../define/strictness.js';
 import { breach, goal, warning } from '../define/verdict.js';
-import { dayPnl, unpricedSince } from '../judging/day-pnl.js';
+import { beforeFees, dayRealizedPnl, dayTotalPnl, totalPnlAt } from '../judging/day-pnl.js';
 import { isExitInTransit } from '../judging/exit-in-transit.js';
 import { openPnlMissing } from '../judging/open-pnl.js';
 import { dollarUsage } from '../judging/usage.js';
@@ -18,15 +18,9 @@ interface Limit {
   readonly reasonFor: (lost: number) => string;
 }
 
-function realized(state: AccountState, limit: Limit): number {
-  return limit.includeFees ? state.realizedPnl : state.grossPnl;
-}
-
-function pnlOf(state: AccountState, limit: Limit, unpricedAt: number | null): number | null {
-  if (!limit.includeUnrealized) return realized(state, limit);
-  const pnl = dayPnl(state, unpricedAt);
-  if (pnl === null || limit.includeFees) return pnl;
-  return addMoney(pnl, addMoney(state.grossPnl, -state.realizedPnl));
+function pnlOf(state: AccountState, limit: Limit): number | null {
+  const pnl = limit.includeUnrealized ? dayTotalPnl(state) : dayRealizedPnl(state);
+  return limit.includeFees ? pnl : beforeFees(state, pnl);
 }
 
 /** Locks the account out until the next trading day once the day's loss reaches the limit. */
@@ -57,12 +51,9 @@ export const dailyRealizedLoss = defineRule({
     return `Lock out until the next trading day after losing ${formatMoney(limit)} in a day (${counting})`;
   },
   onQuotes: ({ includeUnrealized }) => includeUnrealized,
-  memory: null as number | null,
-  remember: (_event, state, limit, unpricedAt) =>
-    unpricedSince(state, limit.includeUnrealized && realized(state, limit) <= -limit.dollars, unpricedAt),
-  evaluate(event, state, limit, unpricedAt) {
+  evaluate(event, state, limit) {
     if (!limit.includeUnrealized && isExitInTransit(event, state)) return null;
-    const pnl = pnlOf(state, limit, unpricedAt);
+    const pnl = pnlOf(state, limit);
     if (pnl === null || -pnl < limit.warnFrom) return null;
     if (-pnl < limit.dollars) return warning(limit.reasonFor(-pnl));
     return {
@@ -71,9 +62,11 @@ export const dailyRealizedLoss = defineRule({
       alert: 'daily_loss.reached',
     };
   },
-  usage(state, limit, unpricedAt) {
-    const pnl = pnlOf(state, limit, unpricedAt);
-    return [dollarUsage('Daily loss', limit.dollars, pnl === null ? null : -pnl, -limit.dollars)];
+  usage(state, limit) {
+    const pnl = pnlOf(state, limit);
+    return [
+      dollarUsage('Daily loss', limit.dollars, pnl === null ? null : -pnl, totalPnlAt(state, -limit.dollars)),
+    ];
   },
   // Counting open P&L has no stricter direction: an open profit then hides a realized loss.
   stricter: { limit: lower, includeFees: towards(true), warnAt: harmless },

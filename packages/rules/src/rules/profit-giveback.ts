@@ -10,6 +10,7 @@ import {
 import { defineRule } from '../define/define-rule.js';
 import { harmless, lower } from '../define/strictness.js';
 import { breach, goal, warning } from '../define/verdict.js';
+import { dayTotalPnl, totalPnlAt } from '../judging/day-pnl.js';
 import { openPnlMissing } from '../judging/open-pnl.js';
 import { dollarUsage } from '../judging/usage.js';
 import { shareOf, warnAt } from '../judging/warning-band.js';
@@ -19,19 +20,19 @@ import { loss, money } from '../options/numbers.js';
 type Peak = { readonly date: string; readonly pnl: number };
 
 /** The best P&L at any moment of today when the account was flat: all that trades show of the time we were off. */
-function bestWhileFlat(state: AccountState): number {
+function bestWhileFlat(state: AccountState): number | null {
   const sizes = new Map(state.positions.map((position) => [position.contractId, position.size]));
   let micros = toMicros(state.realizedPnl);
-  let bestMicros = 0;
+  let bestMicros: number | null = null;
   for (const trade of state.trades.toReversed()) {
     if (trade.voided) continue;
-    if (sizes.size === 0) bestMicros = Math.max(bestMicros, micros);
+    if (sizes.size === 0) bestMicros = Math.max(bestMicros ?? micros, micros);
     micros -= toMicros(netResultOf(trade));
     const sizeBefore = (sizes.get(trade.contractId) ?? 0) - signOf(trade.side) * trade.size;
     if (sizeBefore === 0) sizes.delete(trade.contractId);
     else sizes.set(trade.contractId, sizeBefore);
   }
-  return toDollars(bestMicros);
+  return bestMicros === null ? null : toDollars(bestMicros);
 }
 
 function peakOf(state: AccountState, peak: Peak | null, activateAt: number): number | null {
@@ -55,14 +56,16 @@ export const profitGiveback = defineRule({
   memory: null as Peak | null,
   remember(event, state, { activateAt }, peak) {
     const rereads = (event.type === 'account.read' || event.type === 'rules.changed') && state.matched;
-    const pnl = Math.max(state.totalPnl ?? 0, rereads ? bestWhileFlat(state) : 0);
+    const whileFlat = rereads ? dayTotalPnl(state, bestWhileFlat(state)) : null;
+    const pnl = Math.max(dayTotalPnl(state, state.totalPnl) ?? 0, whileFlat ?? 0);
     if (pnl < activateAt || pnl <= (peakOf(state, peak, activateAt) ?? 0)) return peak;
     return { date: state.day.date, pnl };
   },
   evaluate(_event, state, { activateAt, maxGiveback, warnFrom, ending }, peak) {
     const best = peakOf(state, peak, activateAt);
-    if (best === null || state.totalPnl === null) return null;
-    const given = addMoney(best, -state.totalPnl);
+    const pnl = dayTotalPnl(state);
+    if (best === null || pnl === null) return null;
+    const given = addMoney(best, -pnl);
     if (given < warnFrom) return null;
     if (given < maxGiveback) return warning(`Gave back ${formatMoney(given)} of today's best P&L; ${ending}`);
     const reason = `Gave back ${formatMoney(given)} of today's best P&L of ${formatMoney(best)}; ${ending}`;
@@ -71,8 +74,11 @@ export const profitGiveback = defineRule({
   usage(state, { activateAt, maxGiveback }, peak) {
     const best = peakOf(state, peak, activateAt);
     if (best === null) return [dollarUsage('Profit given back', maxGiveback, 0)];
-    const given = state.totalPnl === null ? null : addMoney(best, -state.totalPnl);
-    return [dollarUsage('Profit given back', maxGiveback, given, addMoney(best, -maxGiveback))];
+    const pnl = dayTotalPnl(state);
+    const given = pnl === null ? null : addMoney(best, -pnl);
+    return [
+      dollarUsage('Profit given back', maxGiveback, given, totalPnlAt(state, addMoney(best, -maxGiveback))),
+    ];
   },
   stricter: { activateAt: lower, maxGiveback: lower, warnAt: harmless },
   replayGap: openPnlMissing,

@@ -1,4 +1,4 @@
-import { type AccountEvent, type AccountState, addMoney, formatMoney } from '@riskrail/core';
+import { type AccountEvent, type AccountState, addMoney, countedTotalPnl, formatMoney } from '@riskrail/core';
 import { defineRule } from '../define/define-rule.js';
 import { harmless, higher, lower } from '../define/strictness.js';
 import { breach, goal, type Verdict, warning } from '../define/verdict.js';
@@ -15,7 +15,6 @@ import { type Settings, schema, TRAILS } from '../drawdown/options.js';
 import { drawdownOutlook, isUnsound, needsHistory, presetBelowFloor } from '../drawdown/outlook.js';
 import { newsOf } from '../drawdown/payouts.js';
 import { noWithdrawals, wantsCheck, withdrawalsAfter } from '../drawdown/withdrawals.js';
-import { dayPnl, unpricedSince } from '../judging/day-pnl.js';
 import { adviceOn } from '../judging/misfit.js';
 import { dollarUsage } from '../judging/usage.js';
 import { shareOf } from '../judging/warning-band.js';
@@ -79,10 +78,7 @@ export const trailingDrawdown = defineRule({
       const equity = addMoney(startBalance, totalPnl);
       if (peaks.today === null || equity > peaks.today) peaks = { ...peaks, today: equity };
     }
-    const isPastLine =
-      totalPnl === null && addMoney(startBalance, state.realizedPnl) <= lineOf(startBalance, settings, peaks);
-    const unpricedAt = unpricedSince(state, isPastLine, peaks.unpricedAt);
-    return unpricedAt === peaks.unpricedAt ? peaks : { ...peaks, unpricedAt };
+    return peaks;
   },
   evaluate(_event, state, settings, peaks) {
     const { startBalance } = state;
@@ -94,7 +90,7 @@ export const trailingDrawdown = defineRule({
         presetBelowFloor(state, settings, peaks),
       );
     }
-    const pnl = dayPnl(state, peaks.unpricedAt);
+    const pnl = countedTotalPnl(state);
     if (pnl === null) return null;
     const equity = addMoney(startBalance, pnl);
     const line = lineOf(startBalance, settings, peaks);
@@ -111,6 +107,7 @@ export const trailingDrawdown = defineRule({
         goal.lockout(state.day.end),
       ),
       measure: { value: equity, limit: line },
+      leeway: Math.min(settings.maxLoss / 10, equity > floor ? (equity - floor) / 2 : settings.maxLoss),
       alert: 'drawdown.alert',
     };
   },
@@ -118,7 +115,7 @@ export const trailingDrawdown = defineRule({
     const allowance = addMoney(settings.maxLoss, -settings.buffer);
     if (state.startBalance === null) return [dollarUsage('Drawdown', allowance, null)];
     const atPnl = addMoney(lineOf(state.startBalance, settings, peaks), -state.startBalance);
-    const pnl = dayPnl(state, peaks.unpricedAt);
+    const pnl = countedTotalPnl(state);
     const used = pnl === null ? null : addMoney(allowance, addMoney(atPnl, -pnl));
     return [dollarUsage('Drawdown', allowance, used, atPnl)];
   },

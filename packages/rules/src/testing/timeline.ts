@@ -9,7 +9,9 @@ import {
   newAccountState,
   type Order,
   type Peer,
+  passedExitSince,
   plannedSize,
+  READ_PATIENCE_MS,
   type RiskEvent,
   type RiskEventType,
   type Rule,
@@ -105,6 +107,8 @@ export class Timeline {
     // A rule that acts only on fresh data gets its read at once.
     if (Object.keys(this.#state.ledger.confirming).length > 0) this.#read();
     if (event.type !== 'history.read' && this.#wantsHistoryChecked()) this.#load(true);
+    // No order fills here by itself, so a position whose exit the price has passed is still held.
+    if (passedExitSince(this.#state.positions) !== null) this.#read(this.#now + READ_PATIENCE_MS);
     return this;
   }
 
@@ -253,7 +257,7 @@ export class Timeline {
     this.#step({ ...row, read: { at: this.#now, revision: this.#state.revision } });
   }
 
-  #read(): this {
+  #read(sentAt = this.#now): this {
     const { positions, orders, trades } = this.#account;
     const at = this.#now;
     if (this.#peers.length > 0) {
@@ -262,7 +266,7 @@ export class Timeline {
     this.#step({
       type: 'account.read',
       at,
-      read: { at, revision: this.#state.revision },
+      read: { at: sentAt, revision: this.#state.revision },
       positions: { rows: [...positions.values()], complete: true },
       openOrders: { rows: [...orders.values()].filter((order) => order.status === 'open'), complete: true },
       trades: { rows: [...trades], complete: true },

@@ -49,6 +49,7 @@ export function brokerMethods({ line, reads, writes }: Parts, link: BrokerLink):
     trades: (accountId, since, priority, spender) =>
       reads.trades(accountId, { since }, reading(priority, spender)),
     lastPrice: (contractId, spender) => reads.lastPrice(contractId, reading('verify', spender)),
+    priceBefore: (contractId, at) => reads.priceBefore(contractId, at, link.context('verify')),
 
     closePosition: (accountId, contractId, size, spender) =>
       size === undefined

@@ -6,7 +6,7 @@ import type { GatewayClock } from '../rest/gateway-clock.js';
 import type { TokenSource } from '../rest/login-session.js';
 import { type Stop, stopAll } from '../timing/waiting.js';
 import { listOf, parseRows, parseTime } from '../wire/fields.js';
-import { depthRow, priceOrNull, printRow, quotePrices, quoteStatistics } from '../wire/hub-events.js';
+import { depthRow, priceOrNull, printRow, quotePrices, quoteStatistics, sideOf } from '../wire/hub-events.js';
 import { DepthBook } from './depth-book.js';
 import { Hub } from './hub.js';
 import type { HubHandler } from './socket.js';
@@ -141,7 +141,7 @@ export class MarketHub {
       ask: priceOrNull(bestAsk),
       at: parseTime(timestamp) ?? this.#gatewayClock.now(),
     };
-    this.guard?.(update);
+    this.guard?.({ ...update, bid: sideOf(bestBid), ask: sideOf(bestAsk) });
     const followed = this.#followed.get(contractId);
     if (!followed || followed.onQuote.size === 0) return;
     followed.quote = merge(followed.quote, update, row);

@@ -13,6 +13,8 @@ import { allTrades } from './trade-pages.js';
 const PAGE_SIZE = 100;
 const MAX_PAGES = 50;
 const MAX_BARS = 20_000;
+/** A weekend with a holiday beside it. */
+const LONGEST_CLOSURE_MS = 4 * 24 * 3_600_000;
 const LAST_PRICE_LOOKBACK_MS = 3_600_000;
 /** Lets "until now" reach the newest bar, even if the estimate of the gateway's time is a little behind. */
 const UNTIL_NOW_MARGIN_MS = 60_000;
@@ -95,6 +97,12 @@ export class Reads {
       const at = Math.min(bar.at + 1_000, this.#gatewayClock.now());
       return { contractId, last: bar.close, bid: null, ask: null, at };
     });
+  }
+
+  async priceBefore(contractId: string, at: number, context: CallContext): GatewayResult<number | null> {
+    const period = { since: at - LONGEST_CLOSURE_MS, until: at - 1 };
+    const bars = await this.bars({ contractId, unit: 'minute', ...period, limit: 2 }, context);
+    return bars.map(({ rows }) => rows.findLast((bar) => bar.at < at)?.close || null);
   }
 
   async order(accountId: number, orderId: number, context: CallContext): GatewayResult<GatewayOrder> {

@@ -31,6 +31,10 @@ const stamp = z.unknown().optional();
 /** The gateway writes 0 for a price that it does not have. */
 export const priceOrNull = (price: number | null | undefined): number | null => price || null;
 
+/** A side of the book that is left out is unchanged. One that is sent as 0 or null has gone, which core writes as 0. */
+export const sideOf = (price: number | null | undefined): number | null =>
+  price === undefined ? null : (price ?? 0);
+
 const priceShape = { lastPrice: figure, bestBid: figure, bestAsk: figure, timestamp: stamp };
 
 /** Only what every quote's listeners need. Left uncompiled, it took 7% of a quote's whole time. */

@@ -1,0 +1,113 @@
+/**
+ * A position that is held over the trading day's start brings yesterday's open P&L with it. The daily limits leave
+ * that out, so they count such a position from its mark at that moment.
+ */
+import type { AccountEvent, AccountEventOf } from '../account/account-event.js';
+import { isMatched, positionIn } from '../account/holdings.js';
+import { withLedger } from '../account/ledger.js';
+import { signOf, type Trade } from '../account/records.js';
+import type { AccountState, CarriedPosition, Carry } from '../account/state.js';
+import { mapped } from '../lists.js';
+import { addMoney } from '../market/money.js';
+import { builtInInstrument } from '../market/symbols.js';
+
+export type CarriedPnl = Pick<Carry, 'pnl' | 'realizedPnl'>;
+
+/** How long a start-up waits to be told a mark that it did not see. */
+const MARK_PATIENCE_MS = 5_000;
+const NOTHING: CarriedPnl = { pnl: 0, realizedPnl: 0 };
+const NO_CARRY: Carry = { positions: {}, awaitedUntil: 0, ...NOTHING };
+const UNKNOWN: CarriedPosition = { mark: null, isExact: false, size: 0, pnl: 0 };
+
+/** The carry of a day that starts at `start`, from the state before it. */
+export function carryInto(before: AccountState, start: number, isSeen: boolean): Carry | null {
+  if (before.positions.length === 0) return null;
+  const positions = before.positions.map(({ contractId, lastMark = null }) => {
+    const mark = before.now <= start ? lastMark : null;
+    return [contractId, { ...UNKNOWN, mark, isExact: isSeen && mark !== null }] as const;
+  });
+  return { ...NO_CARRY, positions: Object.fromEntries(positions) };
+}
+
+/** The carried position worked out afresh, with the part of its P&L that today's trades have realized. */
+function reckoned(
+  state: AccountState,
+  contractId: string,
+  known: CarriedPosition,
+): [CarriedPosition, number] {
+  const { mark } = known;
+  const instrument = state.ledger.instruments[contractId] ?? builtInInstrument(contractId);
+  if (mark === null || !instrument) return [known, 0];
+  const pointValue = instrument.tickValue / instrument.tickSize;
+  const trades = state.trades.filter((trade) => trade.contractId === contractId && !trade.voided);
+  // What had been made by the mark is all that has been made, less what has been made since.
+  const madeByMark = ({ profitAndLoss, price, side, size }: Trade): number =>
+    (profitAndLoss ?? 0) - (mark - price) * signOf(side) * size * pointValue;
+  const sumOf = (some: readonly Trade[]): number => some.reduce((sum, trade) => sum + madeByMark(trade), 0);
+
+  let carried = known;
+  if (isMatched(state, contractId)) {
+    const { size: held = 0, averagePrice = 0 } = positionIn(state, contractId) ?? {};
+    const size = trades.reduce((left, trade) => left - signOf(trade.side) * trade.size, held);
+    const pnl = size === 0 ? 0 : sumOf(trades) + (mark - averagePrice) * held * pointValue;
+    carried = { ...known, size, pnl };
+  }
+  // Lots close first in, first out.
+  const exits = trades.filter((trade) => trade.profitAndLoss !== null);
+  const isClosed = exits.reduce((sum, { size }) => sum + size, 0) >= Math.abs(carried.size);
+  return [carried, isClosed ? carried.pnl : sumOf(exits)];
+}
+
+/** The contracts that were held at the day's start, by their positions and, at the day's first read, their trades. */
+function carriedContracts(state: AccountState, isFirstRead: boolean): string[] {
+  const held = state.positions.filter(({ openedAt }) => openedAt < state.day.start);
+  const trades = isFirstRead ? state.trades : [];
+  const firstTrades = new Map(trades.toReversed().map((trade) => [trade.contractId, trade]));
+  const closed = [...firstTrades.values()].filter((trade) => trade.profitAndLoss !== null);
+  return [...held, ...closed].map(({ contractId }) => contractId);
+}
+
+export function withCarry(before: AccountState, state: AccountState, event: AccountEvent): AccountState {
+  if (!state.loaded || (event.type === 'clock.tick' && state.day === before.day)) return state;
+  const isFirstRead = event.type === 'account.read' && before.ledger.readAt < state.day.start;
+  const known = state.ledger.carry ?? NO_CARRY;
+  const found = carriedContracts(state, isFirstRead).map((contractId) => [contractId, UNKNOWN] as const);
+  if (known === NO_CARRY && found.length === 0) return state;
+
+  const positions: Record<string, CarriedPosition> = { ...Object.fromEntries(found), ...known.positions };
+  let { pnl, realizedPnl } = NOTHING;
+  for (const [contractId, position] of Object.entries(positions)) {
+    const [carried, realized] = reckoned(state, contractId, position);
+    positions[contractId] = carried;
+    pnl = addMoney(pnl, carried.pnl);
+    realizedPnl = addMoney(realizedPnl, realized);
+  }
+  const awaitedUntil = before.loaded ? known.awaitedUntil : state.now + MARK_PATIENCE_MS;
+  return withLedger(state, { carry: { positions, awaitedUntil, pnl, realizedPnl } });
+}
+
+export function withCarryRead(state: AccountState, event: AccountEventOf<'carry.read'>): AccountState {
+  const { contractId } = event;
+  const { carry } = state.ledger;
+  const known = carry?.positions[contractId];
+  if (!carry || !known) return state;
+  const mark = event.price ?? known.mark;
+  const positions = mapped(state.positions, (held) =>
+    held.contractId === contractId && held.mark === null && held.lastFillAt < state.day.start
+      ? { ...held, lastMark: mark }
+      : held,
+  );
+  const carried = { ...carry.positions, [contractId]: { ...known, mark, isExact: true } };
+  return withLedger({ ...state, positions }, { carry: { ...carry, positions: carried } });
+}
+
+/**
+ * The open P&L that the trading day began with, and the part of it that is in today's realized P&L. Null for the few
+ * seconds after a start-up in which it is being looked up.
+ */
+export function carriedPnl({ ledger: { carry }, now }: AccountState): CarriedPnl | null {
+  if (!carry) return NOTHING;
+  const isAwaited =
+    now < carry.awaitedUntil && Object.values(carry.positions).some(({ isExact }) => !isExact);
+  return isAwaited ? null : carry;
+}

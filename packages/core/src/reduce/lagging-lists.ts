@@ -1,0 +1,100 @@
+/** The gateway's lists lag, so a read is not newer than everything that came before it. */
+import type { AccountEventOf, ReadStart } from '../account/account-event.js';
+import { findOrder, positionIn } from '../account/holdings.js';
+import { withLedger } from '../account/ledger.js';
+import { type Order, type PositionRow, signOf } from '../account/records.js';
+import type { AccountState } from '../account/state.js';
+import { lacksTrade } from './balance.js';
+import { hasHeld, tallyOf } from './tallies.js';
+
+/** For this long, a list that contradicts the stream is taken to be behind it. */
+const LIST_LAG_MS = 5_000;
+const MAX_EARLIER_TERMS = 8;
+/** A position is stamped a moment after the fill that opens it. */
+const FILL_STAMP_SLACK_MS = 100;
+
+function isRecent(at: number | undefined, read: ReadStart): boolean {
+  return at !== undefined && Math.abs(read.at - at) < LIST_LAG_MS;
+}
+
+export function isOrderJustHeard(state: AccountState, orderId: number, read: ReadStart): boolean {
+  return isRecent(state.ledger.heardOrders?.[orderId]?.at, read);
+}
+
+function termsOf({ size, filledSize, stopPrice, limitPrice }: Order): string {
+  return `${size} ${filledSize} ${stopPrice} ${limitPrice}`;
+}
+
+/** Whether the stream has only just replaced these terms of the order. */
+export function hasEarlierTerms(state: AccountState, order: Order, read: ReadStart): boolean {
+  const heard = state.ledger.heardOrders?.[order.id];
+  return heard !== undefined && isRecent(heard.at, read) && heard.earlier.includes(termsOf(order));
+}
+
+/** Remembers that the stream's row of this order has turned `before` into `state`. */
+export function withOrderHeard(before: AccountState, state: AccountState, orderId: number): AccountState {
+  const known = findOrder(before, orderId);
+  const earlier = [
+    ...(before.ledger.heardOrders?.[orderId]?.earlier ?? []),
+    ...(known ? [termsOf(known)] : []),
+  ];
+  const heard = { at: state.now, earlier: earlier.slice(-MAX_EARLIER_TERMS) };
+  return withLedger(state, { heardOrders: { ...state.ledger.heardOrders, [orderId]: heard } });
+}
+
+/** Remembers the stream's word that a position is flat. */
+export function withFlatHeard(state: AccountState, row: PositionRow): AccountState {
+  const { contractId, id, openedAt } = row;
+  const { heardFlat } = state.ledger;
+  if (row.size !== 0 || (heardFlat?.[contractId]?.openedAt ?? 0) > openedAt) return state;
+  return withLedger(state, { heardFlat: { ...heardFlat, [contractId]: { id, openedAt, at: state.now } } });
+}
+
+function isClosedByStream(state: AccountState, row: PositionRow, read: ReadStart): boolean {
+  const heard = state.ledger.heardFlat?.[row.contractId];
+  const held = positionIn(state, row.contractId);
+  if (heard?.id !== row.id || held?.id === row.id) return false;
+  return isRecent(heard.at, read) || tallyOf(state, row.contractId).traded === (held?.size ?? 0);
+}
+
+/** Whether the trades show the position's opening, and then as many contracts closed. */
+function isClosedByTrades(state: AccountState, { contractId, openedAt, size }: PositionRow): boolean {
+  let held = 0;
+  for (const fill of state.executions) {
+    if (fill.contractId !== contractId) continue;
+    const opensIt = fill.opened === fill.size && Math.abs(fill.first.at - openedAt) <= FILL_STAMP_SLACK_MS;
+    if (held === 0 && !opensIt) continue;
+    held += signOf(fill.side) * fill.size;
+    // An exit that is no later than the opening closed the position before this one.
+    if (held === 0 && fill.lastAt > openedAt) return signOf(fill.side) * size < 0;
+  }
+  return false;
+}
+
+/** Whether a listed position is known to have been closed. The state already holds the read's trades. */
+export function isClosed(
+  state: AccountState,
+  row: PositionRow,
+  event: AccountEventOf<'account.read'>,
+): boolean {
+  if (isClosedByStream(state, row, event.read)) return true;
+  return event.trades.complete && isClosedByTrades(state, row) && !lacksTrade(state);
+}
+
+/** Whether the row shows a size that the stream's rows and trades have only just left behind. */
+export function isBehindStream(state: AccountState, row: PositionRow, read: ReadStart): boolean {
+  const { contractId } = row;
+  const { isPolled, gapRevision = null, closes } = state.ledger;
+  const { lead, since } = tallyOf(state, contractId);
+  const held = positionIn(state, contractId);
+  if (!state.loaded || isPolled || gapRevision !== null || lead !== null || !isRecent(since, read))
+    return false;
+  // A close of ours takes a position back to an earlier size.
+  if (closes.some((close) => !close.resolved && close.position.contractId === contractId)) return false;
+  return (
+    held?.id === row.id &&
+    row.size !== held.size &&
+    hasHeld(state, contractId, row.size) &&
+    !lacksTrade(state)
+  );
+}
