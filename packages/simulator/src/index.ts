@@ -23,7 +23,7 @@ export type {
   VenueTrade,
 } from './venue/records.js';
 export { BadRequestError, type CallName } from './venue/requests.js';
-export type { LoginRefusal } from './venue/sessions.js';
+export type { LoginRefusal, StaleSocket } from './venue/sessions.js';
 export type { OrderDetails, Trader } from './venue/trader.js';
 export { Venue, type VenueOptions } from './venue/venue.js';
 export type { MarketHubEvent, UserHubEvent, WireRecord, WireReply } from './venue/wire.js';

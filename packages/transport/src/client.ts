@@ -1,4 +1,5 @@
 import type { Broker } from '@riskrail/core';
+import type { GatewayResult } from './api/errors.js';
 import type { ProjectXOptions } from './api/options.js';
 import { BotCalls } from './bot/bot-calls.js';
 import { BotFeeds, type MarketFeed, type UserFeed } from './bot/bot-feeds.js';
@@ -15,6 +16,8 @@ export interface ProjectXClient extends Broker {
   readonly rest: RestApi;
   readonly user: UserFeed;
   readonly market: MarketFeed;
+  /** Logs in again and opens new sockets, with every subscription. A login may sign the trader out of the platform. */
+  reconnect(): GatewayResult<void>;
   /** Ends the bot's subscriptions and aborts its calls. A risk manager on this client carries on until it is stopped. */
   close(): Promise<void>;
 }
@@ -37,6 +40,8 @@ export function projectX(options: ProjectXOptions): ProjectXClient {
 
   return {
     ...brokerMethods(parts, link),
+    relogin: options.relogin ?? true,
+    reconnect: () => link.reconnect(),
     async disconnect() {
       link.disconnect();
       if (calls.inFlight === 0 && !hubsInUse()) await parts.line.http.close();

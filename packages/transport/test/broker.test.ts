@@ -176,7 +176,7 @@ test('no key or token shows in traffic, logs, errors or the client itself', asyn
   const seen = [];
   const record = (...values) => seen.push(values);
   const logger = { debug: record, info: record, warn: record, error: record };
-  const { client, simulator, connect, states } = await rig({ logger, onTraffic: record });
+  const { client, simulator, connect, eventsOf } = await rig({ logger, onTraffic: record });
   const tokens = new Set<string>();
   const accepts = simulator.venue.acceptsToken.bind(simulator.venue);
   simulator.venue.acceptsToken = (token) => tokens.add(token) && accepts(token);
@@ -185,7 +185,7 @@ test('no key or token shows in traffic, logs, errors or the client itself', asyn
   simulator.faults.failNext('Order/cancel', { errorCode: 3, errorMessage: `No: ${secrets.join(' ')}` });
   record(await client.cancelOrder(101, 1));
   simulator.faults.sendEvent('user', 'GatewayLogout', secrets.join(' '));
-  await until(() => states('user').includes('evicted'));
+  await until(() => eventsOf('session').length === 1);
 
   const everything = JSON.stringify([seen, client]) + inspect(client, { depth: null, showHidden: true });
   expect(secrets).toHaveLength(2);

@@ -68,3 +68,19 @@ export function marketSpellAt(symbol: string, at: number): MarketSpell {
   latestSpells[group] = spell;
   return spell;
 }
+
+/** No product trades outside this one's hours. */
+const LONGEST_HOURS = 'ES';
+/** Time enough to mend a connection before the opening. */
+const RUN_UP_MS = 10 * 60_000;
+
+/** Whether anything trades. */
+export function isExchangeOpen(at: number): boolean {
+  return marketSpellAt(LONGEST_HOURS, at).open;
+}
+
+/** Whether nothing trades, and nothing is about to. */
+export function isOpeningFarOff(at: number): boolean {
+  const { open, until } = marketSpellAt(LONGEST_HOURS, at);
+  return !open && until - at > RUN_UP_MS;
+}

@@ -75,7 +75,11 @@ export type BrokerEvent =
       readonly state: StreamState;
       readonly reason: string | null;
       readonly failures: number;
+      /** The gateway accepted the socket, and then closed it within seconds or never answered on it. */
+      readonly cutShort?: true;
     }
+  /** `notice`: the gateway says that the login has another session. `login`: `reconnect` has logged in again. */
+  | { readonly type: 'session'; readonly change: 'notice' | 'login' }
   /** The gateway's clock less ours. Sent when the estimate moves by more than a second. */
   | { readonly type: 'clock'; readonly offsetMs: number };
 
@@ -108,6 +112,12 @@ export interface Broker {
   /** Keeps this many connections open, so that a flatten waits for no handshake. */
   keepWarm(connections: number): void;
   budget(): Budget;
+  /** The gateway's time in epoch milliseconds, whatever this computer's clock says. Null until it has been heard. */
+  now?(): number | null;
+  /** Logs in again and opens new streams. A login may sign the trader out of the platform. */
+  reconnect?(): BrokerResult<void>;
+  /** Whether the manager may call `reconnect` unasked, when the streams have stopped working. Default: true. */
+  readonly relogin?: boolean;
 
   /** Restricted accounts included. */
   accounts(priority: Priority): BrokerResult<Rows<Account>>;

@@ -1,6 +1,6 @@
 import { record } from '@riskrail/signalr-server';
 import { requireCallName } from '../venue/requests.js';
-import type { LoginRefusal } from '../venue/sessions.js';
+import type { LoginRefusal, StaleSocket } from '../venue/sessions.js';
 import type { Venue } from '../venue/venue.js';
 import type { UserHubEvent } from '../venue/wire.js';
 import type { CallFaults, CallPattern, Failure, FaultScope, LostReply } from './call-faults.js';
@@ -62,6 +62,13 @@ export interface Faults {
   silenceSockets(hub?: HubName, options?: { pings?: boolean }): Restore;
   /** Sends `GatewayLogout` and closes the sockets, as when another program connects. */
   evictSockets(hub?: HubName): void;
+  /** Sends `GatewayLogout`, as when the trader signs in. The sockets go on delivering, until `closeAfterMs` if given. */
+  sendLogout(hub?: HubName, options?: { closeAfterMs?: number }): void;
+  /**
+   * As after someone else's login: the tokens issued so far, and their renewals, still serve REST, but their new
+   * sockets are accepted and `closed`, or stay `mute`. A new login's token works.
+   */
+  staleTokens(sockets: StaleSocket): Restore;
   /** Loses user events, all or those chosen. */
   dropUserEvents(filter?: EventFilter): Restore;
   /** Sends user events twice. */
@@ -100,6 +107,11 @@ export function createFaults({ venue, calls, hubs, listener }: Parts): Faults {
   };
   const dropSockets = (name?: HubName): void => {
     for (const hub of hubs.select(name)) hub.dropAll();
+  };
+  const logOut = (name: HubName | undefined, closeAfterMs: number | false): void => {
+    for (const hub of hubs.select(name)) {
+      for (const connection of hub.connections) hub.logOut(connection, closeAfterMs);
+    }
   };
   const sendRaw = (name: HubName, message: string | object): void => {
     const text = typeof message === 'string' ? message : record(message);
@@ -142,10 +154,11 @@ export function createFaults({ venue, calls, hubs, listener }: Parts): Faults {
       mute(silenced, options?.pings ? 'events' : 'everything');
       return () => mute(silenced, 'nothing');
     },
-    evictSockets(name) {
-      for (const hub of hubs.select(name)) {
-        for (const connection of hub.connections) hub.evict(connection);
-      }
+    evictSockets: (name) => logOut(name, 0),
+    sendLogout: (name, options) => logOut(name, options?.closeAfterMs ?? false),
+    staleTokens(sockets) {
+      venue.staleTokens(sockets);
+      return () => venue.staleTokens(null);
     },
     dropUserEvents: (filter = everyEvent) => intercept(filter, () => {}),
     repeatUserEvents: (filter = everyEvent) =>
@@ -170,6 +183,7 @@ export function createFaults({ venue, calls, hubs, listener }: Parts): Faults {
       calls.clear();
       hubs.interceptors.clear();
       venue.refuseLogins(null);
+      venue.staleTokens(null);
       listener.reachable = true;
       setRefusal(undefined, null);
       mute(connections(), 'nothing');

@@ -1,6 +1,7 @@
 import { type HubMethods, invocation } from '@riskrail/signalr-server';
 import type { WebSocket } from 'ws';
 import type { SimulatorClock } from '../venue/clock.js';
+import type { StaleSocket } from '../venue/sessions.js';
 import { HubConnection } from './hub-connection.js';
 
 export type HubName = 'user' | 'market' | 'chart';
@@ -11,6 +12,10 @@ export interface HubOptions {
   pingIntervalMs?: number;
   /** How long after a second connection to a hub the first gets `GatewayLogout`. False lets both stay. Default: 2,000. */
   evictAfterMs?: number | false;
+  /** Whether that first socket is then closed. With false it goes on delivering. Default: true. */
+  closeEvicted?: boolean;
+  /** What each `Auth/loginKey` does to open sockets: `GatewayLogout` alone, or with a close. Default: `nothing`. */
+  onLogin?: 'nothing' | 'notice' | 'evict';
 }
 
 /** Something to subscribe to, such as one account's orders. */
@@ -44,7 +49,7 @@ export class ServedHub {
     this.#onChange = onChange;
   }
 
-  accept(socket: WebSocket): void {
+  accept(socket: WebSocket, staleness?: StaleSocket): void {
     let stopPinging = (): void => {};
     const pingLater = (): void => {
       stopPinging = this.#clock.after(this.#options.pingIntervalMs ?? 15_000, () => {
@@ -54,6 +59,8 @@ export class ServedHub {
     };
     const connection: HubConnection = new HubConnection(socket, {
       onReady: () => {
+        if (staleness === 'closed') return connection.close();
+        if (staleness === 'mute') connection.muted = 'events';
         this.#evictEarlierConnections();
         this.connections.add(connection);
         pingLater();
@@ -91,17 +98,23 @@ export class ServedHub {
     this.#onChange();
   }
 
-  evict(connection: HubConnection): void {
-    if (!this.connections.delete(connection)) return;
+  /** Sends `GatewayLogout`, and closes the socket after the delay, or with false never. */
+  logOut(connection: HubConnection, closeAfterMs: number | false): void {
+    if (!this.connections.has(connection)) return;
     connection.send(invocation('GatewayLogout', ['Multiple sessions detected.']));
-    connection.close();
-    this.#onChange();
+    const close = (): void => {
+      this.connections.delete(connection);
+      connection.close();
+      this.#onChange();
+    };
+    if (closeAfterMs === 0) close();
+    else if (closeAfterMs !== false) this.#clock.after(closeAfterMs, close);
   }
 
   #evictEarlierConnections(): void {
-    const { evictAfterMs = 2000 } = this.#options;
+    const { evictAfterMs = 2000, closeEvicted = true } = this.#options;
     if (evictAfterMs === false) return;
-    for (const earlier of this.connections) this.#clock.after(evictAfterMs, () => this.evict(earlier));
+    for (const earlier of this.connections) this.#clock.after(evictAfterMs, () => this.logOut(earlier, closeEvicted ? 0 : false));
   }
 
   #methodsFor(connection: () => HubConnection): HubMethods {

@@ -77,6 +77,12 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
   const listener = new ListeningPort(options);
   listener.server.on('request', (request, response) => rest.handle(request, response));
   listener.server.on('upgrade', (request, socket, head) => hubs.upgrade(request, socket, head));
+  const faults = createFaults({ venue, calls: rest.faults, hubs, listener });
+  rest.log.listen(({ call, errorCode }) => {
+    if (call !== 'Auth/loginKey' || errorCode !== 0) return;
+    if (options.onLogin === 'notice') faults.sendLogout();
+    if (options.onLogin === 'evict') faults.evictSockets();
+  });
   rest.log.listen(recheck);
   venue.onChange(recheck);
 
@@ -93,7 +99,7 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
     apiKey: venue.apiKey,
     venue,
     trader: venue.trader,
-    faults: createFaults({ venue, calls: rest.faults, hubs, listener }),
+    faults,
     requests: (match) => rest.log.list(match),
     clearRequests: () => rest.log.clear(),
     onRequest: (hear) => rest.log.listen(hear),

@@ -4,6 +4,9 @@ import { accepted, refused, type WireReply } from './wire.js';
 /** 3: wrong credentials. 7: agreements not signed. 9: no API subscription. 10: key login disabled. */
 export type LoginRefusal = 3 | 7 | 9 | 10;
 
+/** What becomes of a new socket whose token is from before someone else's login. */
+export type StaleSocket = 'closed' | 'mute';
+
 const TOKEN_LIFE_MS = 24 * 3_600_000;
 const MAX_TOKENS = 10_000;
 
@@ -11,9 +14,10 @@ const MAX_TOKENS = 10_000;
 export class Sessions {
   refusal: LoginRefusal | null = null;
   readonly userName: string;
-  readonly apiKey: string;
+  apiKey: string;
   readonly #clock: SimulatorClock;
   readonly #expiries = new Map<string, number>();
+  readonly #stale = new Map<string, StaleSocket>();
   #issued = 0;
 
   constructor(clock: SimulatorClock, userName: string, apiKey: string) {
@@ -31,7 +35,11 @@ export class Sessions {
   validate(token: string | undefined): WireReply {
     if (!token) return refused(1);
     if (!this.#expiries.has(token)) return refused(2);
-    return this.accepts(token) ? accepted({ newToken: this.#issue() }) : refused(3);
+    if (!this.accepts(token)) return refused(3);
+    const newToken = this.#issue();
+    const staleness = this.#stale.get(token);
+    if (staleness) this.#stale.set(newToken, staleness);
+    return accepted({ newToken });
   }
 
   logout(token: string | undefined): WireReply {
@@ -44,6 +52,16 @@ export class Sessions {
 
   expireAll(): void {
     for (const token of this.#expiries.keys()) this.#expiries.set(token, Number.NEGATIVE_INFINITY);
+  }
+
+  /** Marks every token issued so far, or with null none. */
+  makeStale(sockets: StaleSocket | null): void {
+    this.#stale.clear();
+    if (sockets) for (const token of this.#expiries.keys()) this.#stale.set(token, sockets);
+  }
+
+  stalenessOf(token: string): StaleSocket | undefined {
+    return this.#stale.get(token);
   }
 
   #issue(): string {

@@ -17,7 +17,7 @@ import { bookPastTrade, type PastTrade } from './past-trades.js';
 import { type RandomMarketOptions, startRandomMarket } from './random-market.js';
 import type { AccountOptions, FillPolicy, VenueOrder, VenuePosition, VenueTrade } from './records.js';
 import type { CallName } from './requests.js';
-import { type LoginRefusal, Sessions } from './sessions.js';
+import { type LoginRefusal, Sessions, type StaleSocket } from './sessions.js';
 import { createTrader, type Trader } from './trader.js';
 import { ACTION, type MarketHubEvent, type UserHubEvent, type WireReply } from './wire.js';
 
@@ -240,6 +240,20 @@ export class Venue {
   /** Ends every token issued so far. Sockets that are open stay open. */
   expireTokens(): void {
     this.#backend.sessions.expireAll();
+  }
+
+  /** Spoils every token issued so far for new sockets, or with null mends them. */
+  staleTokens(sockets: StaleSocket | null): void {
+    this.#backend.sessions.makeStale(sockets);
+  }
+
+  stalenessOf(token: string): StaleSocket | undefined {
+    return this.#backend.sessions.stalenessOf(token);
+  }
+
+  /** From now on only this key logs in. Tokens live on, and `apiKey` stays the first key. */
+  changeApiKey(apiKey: string): void {
+    this.#backend.sessions.apiKey = apiKey;
   }
 
   /** Refuses logins with this error code, until called with null. */

@@ -58,7 +58,7 @@ export class Diagnostics {
   readonly rightOfWay = new RightOfWay();
   readonly #logger: Logger;
   readonly #onTraffic: ObservationOptions['onTraffic'];
-  readonly #apiKey: string;
+  readonly #apiKeys: Set<string>;
   #tokens: string[] = [];
 
   constructor(options: ObservationOptions, apiKey = '') {
@@ -66,7 +66,11 @@ export class Diagnostics {
     this.tracesMarketData = options.traceMarketData === true;
     this.#logger = options.logger ?? silentLogger;
     this.#onTraffic = options.onTraffic;
-    this.#apiKey = apiKey;
+    this.#apiKeys = new Set([apiKey]);
+  }
+
+  addKey(apiKey: string): void {
+    this.#apiKeys.add(apiKey);
   }
 
   addToken(token: string): void {
@@ -117,7 +121,7 @@ export class Diagnostics {
 
   #hide(text: string): string {
     let hidden = text;
-    for (const secret of [this.#apiKey, ...this.#tokens]) {
+    for (const secret of [...this.#apiKeys, ...this.#tokens]) {
       if (secret.length < MIN_SECRET_LENGTH) continue;
       hidden = hidden.replaceAll(secret, HIDDEN).replaceAll(escapeForUrl(secret), HIDDEN);
     }

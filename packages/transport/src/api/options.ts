@@ -13,6 +13,10 @@ export interface ProjectXOptions extends ObservationOptions {
   readonly marketHubUrl?: string | false;
   /** This client's share of the login's 200 requests a minute, from 20 up. Default: 200. */
   readonly requestsPerMinute?: number;
+  /** `false` keeps a risk manager from logging in again when the hubs stop working for its token. Default: true. */
+  readonly relogin?: boolean;
+  /** Asked when the gateway refuses the key. If it gives another, that one is tried, and used from then on. */
+  readonly reloadApiKey?: () => string | undefined | Promise<string | undefined>;
 }
 
 const TOPSTEPX_API_URL = 'https://api.topstepx.com';
@@ -29,7 +33,7 @@ export function defaultHubUrl(apiUrl: string, hub: 'user' | 'market'): string {
   return `${hostname.endsWith('.topstepx.com') ? 'https://rtc.topstepx.com' : origin}/hubs/${hub}`;
 }
 
-const credential = z
+export const credential = z
   .string('is missing')
   .trim()
   .min(1, 'is empty')
@@ -54,6 +58,8 @@ export const optionsSchema = z.strictObject({
   userHubUrl: switchable('https://rtc.topstepx.com/hubs/user').optional(),
   marketHubUrl: switchable('https://rtc.topstepx.com/hubs/market').optional(),
   requestsPerMinute: z.int().min(20).max(GATEWAY_REQUESTS_PER_MINUTE).default(GATEWAY_REQUESTS_PER_MINUTE),
+  relogin: z.boolean().optional(),
+  reloadApiKey: callback.optional(),
   ...observationShape,
 });
 

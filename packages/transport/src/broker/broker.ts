@@ -28,6 +28,7 @@ export function brokerMethods({ line, reads, writes }: Parts, link: BrokerLink):
     refreshAccount: (accountId) => link.refreshAccount(accountId),
     refreshQuotes: (contractId) => link.refreshQuotes(contractId),
     keepWarm: (connections) => link.warmer.keep(connections),
+    now: () => (line.gatewayClock.isHeard ? line.gatewayClock.now() : null),
     budget: () => ({
       limit: line.budget.limit,
       windowMs: line.budget.windowMs,

@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { BrokerEvent, Priority } from '@riskrail/core';
 import { err, ok } from 'neverthrow';
 import { type GatewayResult, gatewayError } from '../api/errors.js';
+import { EVICTION_WITHIN_MS } from '../hubs/hub.js';
 import { contractTopic } from '../hubs/market-hub.js';
 import { accountIdOf, accountTopics } from '../hubs/user-hub.js';
 import type { CallContext, Patience } from '../rest/caller.js';
@@ -34,6 +35,8 @@ export class BrokerLink {
   #listener: BrokerListener | null = null;
   #shutdown = newShutdown();
   #reportedOffsetMs = 0;
+  #noticeAt = Number.NEGATIVE_INFINITY;
+  #reconnecting: GatewayResult<void> | null = null;
   /** True from the start of `connect` to `disconnect`. */
   inUse = false;
 
@@ -42,7 +45,8 @@ export class BrokerLink {
     this.warmer = new Warmer(parts.line, parts.diagnostics.clock);
     this.#user = new GuardedStream('user', parts.userHub.hub, accountTopics);
     this.#market = new GuardedStream('market', parts.marketHub.hub, (id) => [contractTopic('Quotes', id)]);
-    parts.line.gatewayClock.onChange = () => this.#reportClock();
+    parts.line.gatewayClock.onHeard = () => this.#reportClock();
+    for (const { hub } of [parts.userHub, parts.marketHub]) hub.onNotice.add(() => this.#reportNotice());
   }
 
   context(priority: Priority): CallContext {
@@ -82,6 +86,13 @@ export class BrokerLink {
     this.#shutdown.abort();
   }
 
+  reconnect(): GatewayResult<void> {
+    this.#reconnecting ??= this.#logInAgain().finally(() => {
+      this.#reconnecting = null;
+    });
+    return this.#reconnecting;
+  }
+
   watchAccounts(accountIds: readonly number[]): void {
     const added = accountIds.filter((accountId) => !this.#user.has(accountId));
     for (const accountId of added) this.#user.watch(accountId);
@@ -113,6 +124,23 @@ export class BrokerLink {
 
   refreshQuotes(contractId: string): void {
     this.#market.refresh(contractId);
+  }
+
+  async #logInAgain(): GatewayResult<void> {
+    const { session, userHub, marketHub } = this.#parts;
+    for (const { hub } of [userHub, marketHub]) hub.suspend();
+    const granted = await session.logInAnew();
+    if (granted.isOk()) this.#emit({ type: 'session', change: 'login' });
+    for (const { hub } of [userHub, marketHub]) hub.resume();
+    return granted.map(() => undefined);
+  }
+
+  /** One sign-in brings a notice on each hub. */
+  #reportNotice(): void {
+    const now = this.#parts.diagnostics.clock.now();
+    if (Math.abs(now - this.#noticeAt) < EVICTION_WITHIN_MS) return;
+    this.#noticeAt = now;
+    this.#emit({ type: 'session', change: 'notice' });
   }
 
   #open(listener: BrokerListener, signals: Signals): void {

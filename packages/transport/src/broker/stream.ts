@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { BrokerEvent, Stream } from '@riskrail/core';
 import type { Hub, HubStatus } from '../hubs/hub.js';
 import type { Topic } from '../hubs/topics.js';
@@ -71,8 +72,7 @@ export class GuardedStream<Key> {
     const status = this.#status();
     const last = this.#reported;
     if (!status || !this.#emit) return;
-    if (last?.state === status.state && last.reason === status.reason && last.failures === status.failures)
-      return;
+    if (isDeepStrictEqual(last, status)) return;
     this.#reported = status;
     this.#emit({ type: 'stream', stream: this.#name, ...status });
   }

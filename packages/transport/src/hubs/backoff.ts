@@ -3,7 +3,7 @@ const MAX_DELAY_MS = 60_000;
 const GROWTH = 1.5;
 const JITTER = 0.2;
 /** A socket that dies younger than this did not really work. */
-const STEADY_AFTER_MS = 10_000;
+export const STEADY_AFTER_MS = 10_000;
 const FREE_SHORT_LIVES = 3;
 const FIRST_EVICTION_DELAY_MS = 60_000;
 const MAX_EVICTION_DELAY_MS = 15 * 60_000;

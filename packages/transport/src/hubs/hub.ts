@@ -3,7 +3,7 @@ import type { Diagnostics, HubTraffic } from '../api/diagnostics.js';
 import type { GatewayResult } from '../api/errors.js';
 import type { Grant, TokenSource } from '../rest/login-session.js';
 import { every, type Stop, stopAll } from '../timing/waiting.js';
-import { Backoff } from './backoff.js';
+import { Backoff, STEADY_AFTER_MS } from './backoff.js';
 import { type HubHandler, HubSocket } from './socket.js';
 import { Subscribers } from './subscribers.js';
 import { type Topic, Topics } from './topics.js';
@@ -14,6 +14,8 @@ export interface HubStatus {
   readonly reason: string | null;
   /** Failed attempts in a row. */
   readonly failures: number;
+  /** The gateway accepted the socket, and then closed it within seconds or never answered on it. */
+  readonly cutShort?: true;
 }
 
 export type HubPhase = 'DISCONNECTED' | 'CONNECTING' | 'HANDSHAKE_SENT' | 'SUBSCRIBE_SENT' | 'SUBSCRIBED';
@@ -31,16 +33,21 @@ const ATTEMPT_DEADLINE_MS = 15_000;
 const ANSWER_DEADLINE_MS = 15_000;
 const SILENCE_LIMIT_MS = 20_000;
 const WATCHDOG_INTERVAL_MS = 1_000;
+/** A socket that the gateway closes this soon after `GatewayLogout` has been evicted. Most live on. */
+export const EVICTION_WITHIN_MS = 5_000;
 const NOT_STARTED: HubStatus = { state: 'down', reason: null, failures: 0 };
 const EVICTED =
-  'The gateway ended this session, most likely because another program has connected with the same login. ' +
-  'Close that program, share one client with it, or switch this hub off.';
+  'The gateway ended this session, after a sign-in or because another program has connected with the same login. ' +
+  'If one has, close it, share one client with it, or switch this hub off.';
 
 /** One try at a socket, and then that socket's life. */
 interface Attempt {
   socket: HubSocket | null;
   grant: Grant | null;
+  isAccepted: boolean;
   upSince: number | null;
+  /** When `GatewayLogout` last came. */
+  noticeAt: number | null;
   /** Cancels the deadline, or later the watchdog. */
   stopTimer: Stop;
 }
@@ -54,12 +61,15 @@ export class Hub {
   readonly onPhase: Subscribers<HubPhase>;
   /** Every subscription has been answered, on a socket that was already up. */
   readonly onSettled: Subscribers<void>;
+  /** `GatewayLogout` has come. */
+  readonly onNotice: Subscribers<void>;
   readonly onRefused: Subscribers<string>;
   readonly onUnreadable: Subscribers<string>;
   readonly #options: HubOptions;
   readonly #clock: Clock;
   #backoff = new Backoff();
   #holders = 0;
+  #isSuspended = false;
   #attempt: Attempt | null = null;
   #cancelRetry: Stop | null = null;
 
@@ -71,6 +81,7 @@ export class Hub {
     this.onStatus = new Subscribers(diagnostics);
     this.onPhase = new Subscribers(diagnostics);
     this.onSettled = new Subscribers(diagnostics);
+    this.onNotice = new Subscribers(diagnostics);
     this.onRefused = new Subscribers(diagnostics);
     this.onUnreadable = new Subscribers(diagnostics);
     this.topics = new Topics(this.#clock, {
@@ -89,6 +100,22 @@ export class Hub {
     this.#holders += 1;
     if (this.#holders === 1) this.#connect();
     return stopAll(() => this.#release(), ...stops);
+  }
+
+  /** Closes the socket until `resume`, so that what our own login does to it is not taken for an eviction. */
+  suspend(): void {
+    this.#isSuspended = true;
+    this.#cancelRetry?.();
+    this.#end();
+    this.#enter('DISCONNECTED');
+    if (this.status.state === 'up') this.#report('down', 'Logging in again.');
+  }
+
+  /** Connects at once, whatever the hub was waiting for. */
+  resume(): void {
+    this.#isSuspended = false;
+    this.#backoff = new Backoff();
+    this.#connect();
   }
 
   reportUnreadable(event: string, problem: string): void {
@@ -112,10 +139,10 @@ export class Hub {
 
   #connect(): void {
     // A listener may have released the hub, or restarted it, since this was planned.
-    if (this.status.state === 'off' || !this.inUse || this.#attempt) return;
+    if (this.status.state === 'off' || !this.inUse || this.#attempt || this.#isSuspended) return;
     this.#cancelRetry?.();
     const stopTimer = this.#clock.after(ATTEMPT_DEADLINE_MS, () => this.#lose('Connecting took too long.'));
-    const attempt: Attempt = { socket: null, grant: null, upSince: null, stopTimer };
+    const attempt: Attempt = { socket: null, grant: null, isAccepted: false, upSince: null, noticeAt: null, stopTimer };
     this.#attempt = attempt;
     void this.#open(attempt, this.#options.tokens.grant());
     this.#enter('CONNECTING');
@@ -134,8 +161,11 @@ export class Hub {
         url: String(url),
         token,
         clock: this.#clock,
-        handlers: this.#handlers(),
-        onOpen: () => this.#enter('HANDSHAKE_SENT'),
+        handlers: this.#handlers(attempt),
+        onOpen: () => {
+ attempt.isAccepted = true;
+ this.#enter('HANDSHAKE_SENT');
+},
         onReady: () => this.#subscribe(socket),
         onLost: (reason, status) => {
           if (status === 401 && isFirstToken) void this.#open(attempt, tokens.replace(token));
@@ -148,7 +178,7 @@ export class Hub {
     }
   }
 
-  #handlers(): Record<string, HubHandler> {
+  #handlers(attempt: Attempt): Record<string, HubHandler> {
     const { name, handlers, diagnostics } = this.#options;
     const traced = (event: string, handle: HubHandler): HubHandler => {
       return (first, second) => {
@@ -157,7 +187,11 @@ export class Hub {
       };
     };
     const tracesData = name === 'user' || diagnostics.tracesMarketData;
-    const all: Record<string, HubHandler> = { GatewayLogout: traced('GatewayLogout', () => this.#evict()) };
+    const takeNotice = (): void => {
+      attempt.noticeAt = this.#clock.now();
+      this.onNotice.emit();
+    };
+    const all: Record<string, HubHandler> = { GatewayLogout: traced('GatewayLogout', takeNotice) };
     for (const [event, handle] of Object.entries(handlers))
       all[event] = tracesData ? traced(event, handle) : handle;
     return all;
@@ -216,19 +250,21 @@ export class Hub {
   }
 
   #lose(reason: string): void {
+    const { isAccepted = false, noticeAt = null } = this.#attempt ?? {};
     const livedMs = this.#end();
+    const isCutShort = isAccepted && (livedMs ?? 0) < STEADY_AFTER_MS;
+    if (noticeAt !== null && Math.abs(this.#clock.now() - noticeAt) <= EVICTION_WITHIN_MS) {
+      this.#retry('evicted', EVICTED, this.#backoff.afterEviction(livedMs ?? 0), isCutShort);
+      return;
+    }
     const delayMs = livedMs === null ? this.#backoff.afterFailure() : this.#backoff.afterDrop(livedMs);
-    this.#retry('down', this.#options.diagnostics.quote(reason), delayMs);
+    this.#retry('down', this.#options.diagnostics.quote(reason), delayMs, isCutShort);
   }
 
-  #evict(): void {
-    this.#retry('evicted', EVICTED, this.#backoff.afterEviction(this.#end() ?? 0));
-  }
-
-  #retry(state: StreamState, reason: string, delayMs: number): void {
+  #retry(state: StreamState, reason: string, delayMs: number, isCutShort: boolean): void {
     if (delayMs > 0) this.#cancelRetry = this.#clock.after(delayMs, () => this.#connect());
     this.#enter('DISCONNECTED');
-    if (this.inUse) this.#report(state, reason);
+    if (this.inUse) this.#report(state, reason, isCutShort);
     if (delayMs === 0) this.#connect();
   }
 
@@ -248,9 +284,9 @@ export class Hub {
     this.onPhase.emit(phase);
   }
 
-  #report(state: StreamState, reason: string | null): void {
+  #report(state: StreamState, reason: string | null, isCutShort = false): void {
     const { name, diagnostics } = this.#options;
-    this.status = { state, reason, failures: this.#backoff.failures };
+    this.status = { state, reason, failures: this.#backoff.failures, ...(isCutShort && { cutShort: true }) };
     diagnostics.log('debug', { hub: name, ...this.status }, `The ${name} hub is ${state}`);
     this.onStatus.emit(this.status);
   }

@@ -7,6 +7,7 @@ import {
 } from '@microsoft/signalr';
 import { type Clock, messageOf } from '@riskrail/core';
 import { type ClientOptions, type RawData, WebSocket } from 'ws';
+import { certificateAdvice, trustFor } from '../api/certificates.js';
 import { every, type Stop } from '../timing/waiting.js';
 
 export type HubHandler = (first: unknown, second: unknown) => void;
@@ -90,7 +91,7 @@ export class HubSocket {
 
   #watch(webSocket: WebSocket): void {
     this.#webSocket = webSocket;
-    webSocket.on('error', (error) => this.#lose(messageOf(error)));
+    webSocket.on('error', (error) => this.#lose(certificateAdvice(error) ?? messageOf(error)));
     webSocket.on('unexpected-response', (_request, { statusCode }) =>
       this.#lose(`The gateway refused the socket with HTTP ${statusCode}.`, statusCode),
     );
@@ -160,7 +161,7 @@ function webSocketClass(onCreated: (webSocket: WebSocket) => void): unknown {
   return class extends WebSocket {
     constructor(url: string, protocols: undefined, options: ClientOptions) {
       // Decoding replaces a bad byte anyway, which is better than losing the socket over it.
-      super(url, protocols, { ...options, maxPayload: MAX_MESSAGE_BYTES, skipUTF8Validation: true });
+      super(url, protocols, { ...options, ...trustFor(url), maxPayload: MAX_MESSAGE_BYTES, skipUTF8Validation: true });
       onCreated(this);
     }
   };

@@ -1,6 +1,7 @@
 import { messageOf } from '@riskrail/core';
 import ky, { type Options } from 'ky';
 import { err, ok, type Result } from 'neverthrow';
+import { certificateAdvice } from '../api/certificates.js';
 import type { Diagnostics } from '../api/diagnostics.js';
 import { type GatewayError, gatewayError } from '../api/errors.js';
 import { isAborted, onAbort, type Signals } from '../timing/waiting.js';
@@ -70,6 +71,7 @@ export class Http {
       request.connection ?? (request.urgent ? connections.freshest() : connections.nextInTurn());
     connection.busy = true;
     const sentAt = clock.now();
+    const carriedAt = this.#gatewayClock.carrier();
     const reply = request.urgent ? this.#direct(connection, request) : this.#throughKy(connection, request);
     if (request.urgent) this.#diagnostics.rightOfWay.claim();
     const outcome = await this.#withinDeadline(reply, request);
@@ -77,7 +79,7 @@ export class Http {
     if (outcome.isOk()) {
       this.#lastReplyAt = clock.now();
       connections.release(connection);
-      this.#gatewayClock.observe(outcome.value.date, sentAt);
+      if (isFromGateway(outcome.value)) this.#gatewayClock.observe(outcome.value.date, carriedAt);
     } else {
       // After a change of network every idle socket is dead, and each would cost a close its whole deadline.
       const allSilent = outcome.error.error.code === 'timeout' && this.#lastReplyAt <= sentAt;
@@ -165,12 +167,19 @@ export class Http {
     }
     // fetch wraps the socket's error.
     const cause = thrown instanceof Error && thrown.cause instanceof Error ? thrown.cause : thrown;
+    const advice = certificateAdvice(cause);
+    if (advice) return { error: { ...gatewayError('network'), message: advice }, sent: false };
     const code = cause instanceof Error && 'code' in cause ? String(cause.code) : '';
     return {
       error: gatewayError('network', this.#diagnostics.quote(messageOf(cause))),
       sent: !NEVER_CONNECTED.includes(code),
     };
   }
+}
+
+/** An error page or a Wi-Fi portal comes from some other machine, with that machine's clock. */
+function isFromGateway({ status, json }: HttpReply): boolean {
+  return status < 300 && typeof json === 'object' && json !== null && 'success' in json;
 }
 
 interface Message {

@@ -1,6 +1,7 @@
 import { err, ok } from 'neverthrow';
 import type { Diagnostics } from '../api/diagnostics.js';
 import type { GatewayError, GatewayResult } from '../api/errors.js';
+import { credential, type ProjectXOptions } from '../api/options.js';
 import { type Call, calls } from '../wire/calls.js';
 import type { Line } from './line.js';
 import { readReply } from './replies.js';
@@ -17,10 +18,7 @@ export interface TokenSource {
   replace(refusedToken: string): GatewayResult<Grant>;
 }
 
-export interface Credentials {
-  readonly userName: string;
-  readonly apiKey: string;
-}
+export type Credentials = Pick<ProjectXOptions, 'userName' | 'apiKey' | 'reloadApiKey'>;
 
 const RENEW_AFTER_MS = 20 * 3_600_000;
 const RETRY_RENEWAL_MS = 60_000;
@@ -34,7 +32,7 @@ const REFUSALS = ['wrong_credentials', 'agreements_not_signed', 'no_subscription
  * of its own: reads and open sockets ask often enough, and so a client that nobody uses keeps no process alive.
  */
 export class LoginSession implements TokenSource {
-  readonly #credentials: Credentials;
+  #credentials: Credentials;
   readonly #line: Line;
   readonly #diagnostics: Diagnostics;
   #grant: Grant | null = null;
@@ -83,6 +81,12 @@ export class LoginSession implements TokenSource {
     });
   }
 
+  /** As `logIn`, but a renewal under way does not count: its token is of the old session. */
+  async logInAnew(): GatewayResult<Grant> {
+    await this.#underWay;
+    return this.logIn();
+  }
+
   forget(): void {
     this.#grant = null;
   }
@@ -99,10 +103,28 @@ export class LoginSession implements TokenSource {
     if (this.#refusal && Math.abs(clock.now() - this.#refusal.at) < REFUSAL_STANDS_MS) {
       return err(this.#refusal.error);
     }
-    const reply = await this.#send(calls.login, this.#credentials, null);
+    let reply = await this.#sendKey();
+    if (reply.isErr() && REFUSALS.includes(reply.error.code) && (await this.#takeNewKey())) reply = await this.#sendKey();
     if (reply.isErr() && REFUSALS.includes(reply.error.code))
       this.#refusal = { error: reply.error, at: clock.now() };
     return reply.map(({ token }) => this.#keep(token));
+  }
+
+  #sendKey(): GatewayResult<{ token: string }> {
+    const { userName, apiKey } = this.#credentials;
+    return this.#send(calls.login, { userName, apiKey }, null);
+  }
+
+  /** Resolves to whether there is another key to try. */
+  async #takeNewKey(): Promise<boolean> {
+    const reload = async (): Promise<unknown> => this.#credentials.reloadApiKey?.();
+    // What it threw may hold a key, and the gateway's refusal already says what to do.
+    const { data: apiKey } = credential.safeParse(await reload().catch(() => undefined));
+    if (apiKey === undefined || apiKey === this.#credentials.apiKey) return false;
+    this.#credentials = { ...this.#credentials, apiKey };
+    this.#diagnostics.addKey(apiKey);
+    this.#diagnostics.log('info', {}, 'The gateway refused the API key. Trying the one that has replaced it');
+    return true;
   }
 
   /** Exits may depend on it, so it does not queue. */

@@ -41,7 +41,10 @@ function payloadOf<Reply>(
   const { status, json } = outcome.value;
   if (status >= 300) {
     const turnedAway = status >= 400 && status < 500 && status !== 408;
-    const error = statusError(call.name, status);
+    const reasons = status === 400 ? reasonsIn(json) : '';
+    const error = reasons
+      ? gatewayError('http_error', `${call.name}, HTTP 400: ${diagnostics.quote(reasons)}`)
+      : statusError(call.name, status);
     return turnedAway ? err(error) : unclear(error);
   }
 
@@ -58,6 +61,19 @@ function payloadOf<Reply>(
   if (payload.success) return ok(payload.data);
   return unclear(gatewayError('unreadable_reply', `${call.name}, ${describeIssues(payload.error)}`));
 }
+
+/** ASP.NET lists what it could not bind by field, under `errors` or bare. Other bodies have a sentence. */
+function reasonsIn(body: unknown): string {
+  if (typeof body === 'string') return body;
+  if (typeof body !== 'object' || body === null) return '';
+  const { errors, detail, errorMessage, message, title }: Record<string, unknown> = { ...body };
+  const byField = Object.entries(errors ?? body).flatMap(([field, said]) =>
+    Array.isArray(said) ? [`${field}: ${said.filter(isText).join(' ')}`] : [],
+  );
+  return byField.join('; ') || ([errors, detail, errorMessage, message, title].flat().find(isText) ?? '');
+}
+
+const isText = (value: unknown): value is string => typeof value === 'string';
 
 export function statusError(name: string, status: number): GatewayError {
   const detail = `${name}, HTTP ${status}`;

@@ -1,5 +1,6 @@
 import type { Clock } from '@riskrail/core';
 import { Client } from 'undici';
+import { trustFor } from '../api/certificates.js';
 
 /** One socket to the gateway, which carries one request at a time. */
 export interface Connection {
@@ -46,6 +47,7 @@ export class SocketPool {
     const client = new Client(this.#origin, {
       keepAliveTimeout: MAX_IDLE_MS,
       keepAliveMaxTimeout: MAX_IDLE_MS,
+      connect: trustFor(this.#origin),
     });
     const connection = { client, busy: false, usedAt: this.#clock.now() };
     this.#all.push(connection);
