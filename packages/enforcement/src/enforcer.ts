@@ -6,6 +6,7 @@ import { type CloseCommand, type Command, cancelKey, isRoutine, keyOf } from './
 import type { EnforcerHost } from './host.js';
 import { type Plan, planFor } from './plan.js';
 import { isScarce, PATIENT_TRIES, ROUTINE_PACE_MS } from './retry-delay.js';
+import { SecondLine } from './second-line.js';
 import { Sender } from './sender.js';
 import { Verifier } from './verifier.js';
 
@@ -27,6 +28,7 @@ export class Enforcer {
   readonly #host: EnforcerHost;
   readonly #attempts: Attempts;
   readonly #alarms: Alarms;
+  readonly #secondLine: SecondLine;
   readonly #sender: Sender;
   readonly #verifier: Verifier;
   #readingForRoutine = false;
@@ -37,6 +39,7 @@ export class Enforcer {
     this.#host = host;
     this.#attempts = new Attempts(host.clock, runAgain);
     this.#alarms = new Alarms(host);
+    this.#secondLine = new SecondLine(host, runAgain);
     this.#sender = new Sender(host, this.#attempts, this.#alarms, runAgain);
     this.#verifier = new Verifier(host, this.#attempts, runAgain);
   }
@@ -45,7 +48,8 @@ export class Enforcer {
   run(): void {
     const state = this.#host.state();
     if (this.#sender.isSending || this.#stopped || !state.loaded) return;
-    if (isAtRest(state) && this.#attempts.size === 0 && this.#alarms.size === 0) return;
+    if (isAtRest(state) && this.#attempts.size === 0 && this.#alarms.size === 0 && this.#secondLine.isIdle)
+      return;
 
     this.#attempts.forgetFilled(state.ledger.closes);
     const plan = this.#plan();
@@ -64,6 +68,7 @@ export class Enforcer {
     const wanted = new Set([...plan.commands, ...plan.held].map(keyOf));
     this.#attempts.keepOnly(wanted);
     this.#alarms.keepOnly(wanted);
+    this.#secondLine.keepOnly(plan.commands);
     this.#verifier.review(this.#host.state(), plan);
   }
 
@@ -75,6 +80,7 @@ export class Enforcer {
     this.#stopped = true;
     this.#sender.stop();
     this.#attempts.clear();
+    this.#secondLine.keepOnly([]);
     this.#verifier.stop();
     const { id, orders } = this.#host.state();
     const targets = orders.filter((order) => isOwnCover(order) && !isStop(order));
@@ -99,6 +105,7 @@ export class Enforcer {
     return plan.commands.filter((command) => {
       const attempt = this.#attempts.of(keyOf(command));
       if (attempt.inFlight || attempt.awaitsRead || attempt.cancelPause) return false;
+      if (!this.#secondLine.allows(command)) return false;
       if (attempt.tries < PATIENT_TRIES || !isScarce(this.#host.broker.budget())) return true;
       return Math.abs(this.#host.clock.now() - attempt.lastAt) >= LONGEST_YIELD_MS;
     });

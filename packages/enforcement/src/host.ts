@@ -9,6 +9,8 @@ export interface EnforcerHost {
   readonly clock: Clock;
   readonly logger: Logger;
   state(): AccountState;
+  /** True while another guard may be acting on the same account. */
+  isSecondLine?(): boolean;
   /** Runs an event through the account's rules at once. */
   dispatch(event: AccountEvent): void;
   /** Begins a read after this call, and resolves to true once the state includes it. It never rejects. */

@@ -80,10 +80,16 @@ export interface RiskManagerOptions extends RuleSettings {
   readonly broker: Broker;
   /** Default: in memory, so locks end with the process. The manager opens and closes it. */
   readonly storage?: StorageAdapter;
+  /** It is obeyed as it is. Default: the gateway's time, whatever this computer's clock says. */
   readonly clock?: Clock;
   /** Default: silent. */
   readonly logger?: Logger;
   readonly monitor?: Monitor;
+  /**
+   * For failover: true while another manager may be guarding the same accounts. This one then places no orders, and
+   * closes only what a fresh read still shows 3 s after the breach.
+   */
+  readonly isSecondLine?: () => boolean;
 }
 
 /** With a preset, rules of one's own can be left out. */

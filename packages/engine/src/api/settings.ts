@@ -69,6 +69,7 @@ const optionsSchema = settingsSchema.extend({
   clock: having(['now', 'after'], 'a Clock, with now() and after()').optional(),
   logger: having(['debug', 'info', 'warn', 'error'], 'a logger with debug, info, warn and error').optional(),
   monitor: z.object({}).optional(),
+  isSecondLine: z.custom((value) => typeof value === 'function', 'expected a function').optional(),
 });
 
 /** Throws a TypeError that names each value at fault. */

@@ -64,6 +64,7 @@ export class Guard {
       clock,
       logger: reporter.logger,
       state: () => this.state,
+      isSecondLine: context.isSecondLine,
       dispatch: (event) => this.dispatch(event),
       read: (kind) => this.reader.read(kind, 'verify'),
       emit: (event) => reporter.emit(event),

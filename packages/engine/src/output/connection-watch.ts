@@ -1,4 +1,12 @@
-import type { BrokerError, BrokerEvent, Clock, Severity, Stream, StreamState } from '@riskrail/core';
+import {
+  type BrokerError,
+  type BrokerEvent,
+  isOpeningFarOff,
+  type JudgingClock,
+  type Severity,
+  type Stream,
+  type StreamState,
+} from '@riskrail/core';
 import type { Reporter } from './reporter.js';
 
 const FAILURES_BEFORE_CRITICAL = 10;
@@ -15,21 +23,33 @@ const MEANWHILE = {
 
 type Connection = keyof typeof NAMES;
 
+interface Loss {
+  readonly severity: Severity;
+  readonly code: string;
+  readonly cause: string;
+  /** It has been told as mere information, and its severity is still owed. */
+  readonly isPlayedDown: boolean;
+}
+
 /** What is known of the three connections. It announces each loss and each return. */
 export class ConnectionWatch {
-  readonly #clock: Clock;
+  readonly #clock: JudgingClock;
   readonly #reporter: Reporter;
-  readonly #lost = new Map<Connection, string>();
+  readonly #isFlat: () => boolean;
+  readonly #lost = new Map<Connection, Loss>();
   readonly streams: Record<Stream, StreamState> = { user: 'down', market: 'down' };
   /** Why the last poll failed. Null when it worked. */
   restError: BrokerError | null = { code: 'not_connected', message: 'Not connected yet', retrySafe: true };
-  /** The gateway's clock less ours. */
-  clockOffsetMs = 0;
+  /** Why the streams need a new login, and have not had one. */
+  sessionTrouble: string | null = null;
+  /** The gateway's clock less the host's. */
+  #clockOffsetMs = 0;
   #restFailures = 0;
 
-  constructor(clock: Clock, reporter: Reporter) {
+  constructor(clock: JudgingClock, reporter: Reporter, isFlat: () => boolean) {
     this.#clock = clock;
     this.#reporter = reporter;
+    this.#isFlat = isFlat;
   }
 
   /** Being told to slow down still leaves the way open for exits. */
@@ -38,7 +58,7 @@ export class ConnectionWatch {
   }
 
   gatewayNow(): number {
-    return this.#clock.now() + this.clockOffsetMs;
+    return this.#clock.now() + (this.#clock.source() === 'host' ? this.#clockOffsetMs : 0);
   }
 
   noteRest(error: BrokerError | null): void {
@@ -59,11 +79,19 @@ export class ConnectionWatch {
   }
 
   noteClock(offsetMs: number): void {
-    this.clockOffsetMs = offsetMs;
+    this.#clockOffsetMs = offsetMs;
     if (Math.abs(offsetMs) <= MAX_CLOCK_OFFSET_MS || !this.#reporter.isDue('clock')) return;
     const gap = `${Math.round(Math.abs(offsetMs) / 1000)} s ${offsetMs > 0 ? 'behind' : 'ahead of'}`;
-    const message = `This computer's clock is ${gap} the gateway's. Sessions and locks follow this clock, so synchronise it.`;
+    const followed = this.#clock.source() === 'host' ? 'this clock, so' : "the gateway's, but do";
+    const message = `This computer's clock is ${gap} the gateway's. Sessions and locks follow ${followed} synchronise it.`;
     this.#reporter.anomaly('warning', 'clock_drift', message);
+  }
+
+  /** Tells again, at its true severity, each loss that a closed market no longer excuses. */
+  review(): void {
+    for (const [connection, { severity, code, cause, isPlayedDown }] of this.#lost) {
+      if (isPlayedDown && !this.#isExcused()) this.#announce(connection, severity, code, cause);
+    }
   }
 
   /** Why the connections give less than full protection. */
@@ -75,25 +103,37 @@ export class ConnectionWatch {
       const state = this.streams[stream];
       if (state === 'up') continue;
       const why =
-        state === 'off' ? 'it is switched off' : (this.#lost.get(stream) ?? 'it has not connected yet');
+        state === 'off'
+          ? 'it is switched off'
+          : (this.#lost.get(stream)?.cause ?? 'it has not connected yet');
       troubles.push(`Guarding without ${NAMES[stream]}: ${why}`);
     }
-    return troubles;
+    return this.sessionTrouble ? [...troubles, this.sessionTrouble] : troubles;
+  }
+
+  /** The gateway is often away in the daily break and at weekends, when a flat account has nothing to fear. */
+  #isExcused(): boolean {
+    return isOpeningFarOff(this.#clock.now()) && this.#isFlat();
   }
 
   #failed(connection: Connection, code: string, cause: string, failures: number): void {
     if (failures === FAILURES_BEFORE_CRITICAL)
       this.#announce(connection, 'critical', code, `${failures} attempts have failed. ${cause}`);
     else if (!this.#lost.has(connection)) this.#announce(connection, 'warning', code, cause);
+    else this.review();
   }
 
   #announce(connection: Connection, severity: Severity, code: string, cause: string): void {
-    this.#lost.set(connection, cause);
-    const message = `No connection to ${NAMES[connection]}. ${cause.replace(/\.?$/, '.')} ${MEANWHILE[connection]}`;
+    const isPlayedDown = this.#isExcused();
+    this.#lost.set(connection, { severity, code, cause, isPlayedDown });
+    const meanwhile = isPlayedDown
+      ? 'The market is closed and the accounts are flat.'
+      : MEANWHILE[connection];
+    const message = `No connection to ${NAMES[connection]}. ${cause.replace(/\.?$/, '.')} ${meanwhile}`;
     this.#reporter.emit({
       type: 'connection.lost',
       at: this.#clock.now(),
-      severity,
+      severity: isPlayedDown ? 'info' : severity,
       source: 'engine',
       connection,
       code,

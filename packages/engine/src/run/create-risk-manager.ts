@@ -1,4 +1,4 @@
-import { silentLogger, systemClock } from '@riskrail/core';
+import { judgingClock, silentLogger, systemClock } from '@riskrail/core';
 import { memoryStorage } from '@riskrail/storage';
 import type { Result } from 'neverthrow';
 import type {
@@ -31,11 +31,13 @@ export function createRiskManager(given: RiskManagerOptions | PresetManagerOptio
   const {
     broker,
     storage = memoryStorage(),
-    clock = systemClock,
+    clock: hostClock = systemClock,
     logger = silentLogger,
     monitor = {},
+    isSecondLine = (): boolean => false,
     ...initial
   } = options;
+  const clock = judgingClock(hostClock, broker);
   const listeners = new Listeners(clock, logger);
   let settings: RuleSettings = initial;
   let run: Run | null = null;
@@ -60,7 +62,10 @@ export function createRiskManager(given: RiskManagerOptions | PresetManagerOptio
       if (starting) return starting;
       const previousStop = stopping;
       stopping = null;
-      run = new Run({ broker, storage, clock, logger, monitor, listeners }, settings);
+      run = new Run(
+        { broker, storage, clock, hostClock, logger, monitor, listeners, isSecondLine },
+        settings,
+      );
       starting = begin(run, previousStop);
       return starting;
     },

@@ -1,4 +1,4 @@
-import { type Broker, type Clock, isClosingTask, type Logger } from '@riskrail/core';
+import { type Broker, type Clock, isClosingTask, type JudgingClock, type Logger } from '@riskrail/core';
 import type { StorageAdapter } from '@riskrail/storage';
 import { err, ok, type Result } from 'neverthrow';
 import type { Monitor, RuleSettings, StartError } from '../api/risk-manager.js';
@@ -11,6 +11,7 @@ import type { RunState } from '../status/live-status.js';
 import { Poller } from '../sync/poller.js';
 import { Roster } from '../sync/roster.js';
 import { Router } from '../sync/router.js';
+import { SessionKeeper } from '../sync/session-keeper.js';
 import { startTicking } from '../sync/ticker.js';
 import { withinEitherClock } from '../time/deadline.js';
 import { Waits } from '../time/waits.js';
@@ -29,7 +30,9 @@ const STOPPED: StartError = {
 
 export interface RunParts {
   readonly broker: Broker;
-  readonly clock: Clock;
+  readonly clock: JudgingClock;
+  readonly hostClock: Clock;
+  readonly isSecondLine: () => boolean;
   readonly logger: Logger;
   readonly storage: StorageAdapter;
   readonly listeners: Listeners;
@@ -43,18 +46,23 @@ export class Run implements RunState {
   readonly waits: Waits;
   phase: RunState['phase'] = 'starting';
   readonly #storage: StorageAdapter;
+  readonly #hostClock: Clock;
   readonly #poller: Poller;
+  readonly #sessions: SessionKeeper;
   readonly #router: Router;
   #stopTicking = (): void => {};
 
   constructor(parts: RunParts, settings: RuleSettings) {
-    const { broker, clock, storage } = parts;
+    const { broker, clock, storage, isSecondLine } = parts;
     const reporter = new Reporter(parts);
-    this.context = { broker, clock, reporter, connections: new ConnectionWatch(clock, reporter) };
+    const connections = new ConnectionWatch(clock, reporter, () => this.#isFlat());
+    this.context = { broker, clock, reporter, connections, isSecondLine };
     this.roster = new Roster(this.context, settings);
     this.#storage = storage;
     this.#poller = new Poller(this.context, this.roster);
-    this.#router = new Router(this.context, this.roster, this.#poller);
+    this.#hostClock = parts.hostClock;
+    this.#sessions = new SessionKeeper(this.context, this.roster);
+    this.#router = new Router(this.context, this.roster, this.#poller, this.#sessions);
     this.waits = new Waits(clock);
   }
 
@@ -64,7 +72,10 @@ export class Run implements RunState {
     const connected = loaded.isOk() ? await this.#connect() : loaded;
     if (connected.isErr()) return connected;
 
-    this.#stopTicking = startTicking(this.context, this.roster, this.#poller);
+    this.#stopTicking = startTicking(this.context, this.#hostClock, {
+      onTick: (now) => this.#tick(now),
+      onJump: (now) => this.#wake(now),
+    });
     await this.#readFirst();
     if (this.phase !== 'starting') return err(STOPPED);
     this.phase = 'running';
@@ -86,6 +97,7 @@ export class Run implements RunState {
     this.waits.stop();
     this.#router.windDown();
     this.#poller.stop();
+    this.#sessions.stop();
     await withinEitherClock(clock, STOP_PATIENCE_MS, this.#enforcementSettled());
     this.#stopTicking();
     await withinEitherClock(clock, STOP_PATIENCE_MS, this.roster.stop());
@@ -121,6 +133,25 @@ export class Run implements RunState {
     for (const { reader } of roster.guards()) {
       if (reader.isBehind && !reader.isReading) void reader.read('full', 'verify');
     }
+  }
+
+  #tick(now: number): void {
+    this.roster.tick(now);
+    this.context.connections.review();
+    this.#sessions.tick();
+  }
+
+  #wake(now: number): void {
+    this.roster.feeds.dropMarks();
+    this.roster.tick(now);
+    this.#poller.reconcile();
+  }
+
+  /** As far as is known, which before the first read is what was stored. */
+  #isFlat(): boolean {
+    const { byId, resting } = this.roster;
+    const states = byId.size > 0 ? this.roster.guards().map(({ state }) => state) : [...resting.values()];
+    return states.every(({ positions }) => positions.length === 0);
   }
 
   /** Keeps trying until the login's accounts are known, or until only a person can help. */

@@ -9,6 +9,8 @@ import { offlineAccountStatus, offlineStatus } from './stored-status.js';
 
 const WORST_FIRST: readonly Protection[] = ['offline', 'degraded', 'full'];
 const GONE = 'It is gone from this login, as after a failure, a reset or a pass';
+const SECOND_LINE =
+  'Another daemon may be guarding too, so this one places no orders, and closes only what is still open after 3 s';
 
 /** What the status is read from. */
 export interface RunState {
@@ -23,6 +25,7 @@ export function doubtAbout(run: RunState, { state, reader, preset }: Guard): str
   if (!run.context.connections.isRestUp) return 'The gateway cannot be reached';
   if (run.roster.isGone(state.id)) return GONE;
   if (!state.loaded) return 'The account has not been read yet';
+  if (run.context.isSecondLine()) return SECOND_LINE;
   if (preset.isPending) return "The account's size is being worked out from its history";
   return reader.isBehind ? 'The account is being read again, as events may have been missed' : null;
 }
@@ -73,12 +76,13 @@ export function liveStatus(run: RunState): Status {
     );
   if (guards.length === 0 && run.phase !== 'running') {
     const stored = [...roster.resting.values()].filter((state) => isGuarded(roster.settings, state));
-    return offlineStatus(
-      stored,
-      roster.settings,
-      clock.now(),
-      connections.troubles()[0] ?? 'No account is under guard',
-    );
+    const reason = connections.troubles()[0] ?? 'No account is under guard';
+    // Until the gateway has been heard, no time counts as passed since the accounts were stored.
+    const now =
+      clock.source() === 'awaited' && stored.length > 0
+        ? Math.max(...stored.map((state) => state.now))
+        : clock.now();
+    return { ...offlineStatus(stored, roster.settings, now, reason), at: isoOf(clock.now()) };
   }
 
   const shared = connections.troubles();

@@ -2,19 +2,24 @@ import type { BrokerEvent, Trade } from '@riskrail/core';
 import type { Context } from '../guard/context.js';
 import type { Poller } from './poller.js';
 import type { Roster } from './roster.js';
+import type { SessionKeeper } from './session-keeper.js';
+
+const ROWS: readonly BrokerEvent['type'][] = ['account', 'position', 'order', 'trade'];
 
 /** Takes each of the broker's events to the account, or the part of the engine, that it concerns. */
 export class Router {
   readonly #context: Context;
   readonly #roster: Roster;
   readonly #poller: Poller;
+  readonly #sessions: SessionKeeper;
   #onUserStream = (): void => {};
   #followsStreams = true;
 
-  constructor(context: Context, roster: Roster, poller: Poller) {
+  constructor(context: Context, roster: Roster, poller: Poller, sessions: SessionKeeper) {
     this.#context = context;
     this.#roster = roster;
     this.#poller = poller;
+    this.#sessions = sessions;
   }
 
   readonly route = (event: BrokerEvent): void => {
@@ -49,10 +54,15 @@ export class Router {
       case 'stream':
         if (this.#followsStreams) this.#onStream(event);
         break;
+      case 'session':
+        if (event.change === 'login') this.#sessions.noteLogin();
+        else if (this.#followsStreams) this.#onNotice();
+        break;
       case 'clock':
         connections.noteClock(event.offsetMs);
         break;
     }
+    if (ROWS.includes(event.type)) this.#sessions.noteRow();
   };
 
   /** Resolves at the next word on the user stream's state. */
@@ -78,10 +88,18 @@ export class Router {
       reporter.timed('event_lag', Math.max(0, connections.gatewayNow() - trade.at), trade.accountId);
   }
 
+  #onNotice(): void {
+    const message =
+      'The gateway reports another session of this login, as after a sign-in to the platform. Guarding goes on.';
+    this.#context.reporter.anomaly('info', 'session_notice', message);
+    this.#poller.reconcile();
+  }
+
   #onStream(event: Extract<BrokerEvent, { type: 'stream' }>): void {
     const { connections } = this.#context;
     const wasUp = connections.streams[event.stream] === 'up';
     connections.noteStream(event);
+    this.#sessions.noteStream(event);
     if (event.stream === 'market') {
       if (wasUp && event.state !== 'up') this.#roster.feeds.dropMarks();
       return;

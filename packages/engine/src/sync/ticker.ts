@@ -1,33 +1,45 @@
+import type { Clock } from '@riskrail/core';
 import type { Context } from '../guard/context.js';
-import type { Poller } from './poller.js';
-import type { Roster } from './roster.js';
 
 const TICK_MS = 1_000;
 /** A tick this far off its time means that the machine slept, or that its clock was changed. */
 const CLOCK_JUMP_MS = 3_000;
 
-/** Tells every account the time once a second. Returns the function that stops it. */
-export function startTicking({ clock, reporter }: Context, roster: Roster, poller: Poller): () => void {
+interface TickListener {
+  onTick(now: number): void;
+  /** In place of `onTick`. */
+  onJump(now: number): void;
+}
+
+/**
+ * Tells the time once a second. Returns the function that stops it.
+ * @param hostClock shows a sleep, through which the gateway's time may have stood still until its next reply
+ */
+export function startTicking(
+  { clock, reporter }: Context,
+  hostClock: Clock,
+  listener: TickListener,
+): () => void {
   let cancel = (): void => {};
 
-  function tick(dueAt: number): void {
+  function tick(dueAt: number, dueByHost: number): void {
     const now = clock.now();
+    const hostNow = hostClock.now();
     // On the second, so that a session that ends at 15:00:00 is closed then.
-    const nextAt = now - (now % TICK_MS) + TICK_MS;
-    cancel = clock.after(nextAt - now, () => tick(nextAt));
-    if (Math.abs(now - dueAt) < CLOCK_JUMP_MS) {
+    const waitMs = TICK_MS - (now % TICK_MS);
+    cancel = clock.after(waitMs, () => tick(now + waitMs, hostNow + waitMs));
+    const lateMs = hostNow - dueByHost;
+    if (Math.abs(lateMs) < CLOCK_JUMP_MS) {
       // A timer can fire a millisecond early. The one just set is then the real tick.
-      if (now >= dueAt) roster.tick(now);
+      if (now >= dueAt) listener.onTick(now);
       return;
     }
-    const jump = `${Math.round(Math.abs(now - dueAt) / 1000)} s ${now > dueAt ? 'forward' : 'back'}`;
+    const jump = `${Math.round(Math.abs(lateMs) / 1000)} s ${lateMs > 0 ? 'forward' : 'back'}`;
     const message = `The clock jumped ${jump}, as after a sleep. Reading every account again.`;
     reporter.anomaly('warning', 'clock_jump', message);
-    roster.feeds.dropMarks();
-    roster.tick(now);
-    poller.reconcile();
+    listener.onJump(now);
   }
 
-  tick(clock.now());
+  tick(clock.now(), hostClock.now());
   return () => cancel();
 }

@@ -65,6 +65,9 @@ export class Hubs {
     const token = tokenOf(request);
     if (hub.refusalStatus !== null) turnAway(socket, hub.refusalStatus);
     else if (!this.#venue.acceptsToken(token)) turnAway(socket, 401);
-    else this.#server.handleUpgrade(request, socket, head, (webSocket) => hub.accept(webSocket, this.#venue.stalenessOf(token)));
+    else
+      this.#server.handleUpgrade(request, socket, head, (webSocket) =>
+        hub.accept(webSocket, this.#venue.stalenessOf(token)),
+      );
   }
 }

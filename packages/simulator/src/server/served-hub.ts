@@ -114,7 +114,8 @@ export class ServedHub {
   #evictEarlierConnections(): void {
     const { evictAfterMs = 2000, closeEvicted = true } = this.#options;
     if (evictAfterMs === false) return;
-    for (const earlier of this.connections) this.#clock.after(evictAfterMs, () => this.logOut(earlier, closeEvicted ? 0 : false));
+    for (const earlier of this.connections)
+      this.#clock.after(evictAfterMs, () => this.logOut(earlier, closeEvicted ? 0 : false));
   }
 
   #methodsFor(connection: () => HubConnection): HubMethods {

@@ -24,7 +24,11 @@ export function assembleParts(options: ProjectXOptions): Parts {
   const { userName, apiKey, ...gateway } = parseOrThrow(optionsSchema, options, 'projectX options');
   const diagnostics = new Diagnostics(options, apiKey);
   const line = new Line(gateway.apiUrl, gateway.requestsPerMinute, diagnostics);
-  const session = new LoginSession({ userName, apiKey, reloadApiKey: options.reloadApiKey }, line, diagnostics);
+  const session = new LoginSession(
+    { userName, apiKey, reloadApiKey: options.reloadApiKey },
+    line,
+    diagnostics,
+  );
   const caller = new Caller(line, session, diagnostics);
   const reads = new Reads(caller, line.gatewayClock);
   return {

@@ -142,7 +142,14 @@ export class Hub {
     if (this.status.state === 'off' || !this.inUse || this.#attempt || this.#isSuspended) return;
     this.#cancelRetry?.();
     const stopTimer = this.#clock.after(ATTEMPT_DEADLINE_MS, () => this.#lose('Connecting took too long.'));
-    const attempt: Attempt = { socket: null, grant: null, isAccepted: false, upSince: null, noticeAt: null, stopTimer };
+    const attempt: Attempt = {
+      socket: null,
+      grant: null,
+      isAccepted: false,
+      upSince: null,
+      noticeAt: null,
+      stopTimer,
+    };
     this.#attempt = attempt;
     void this.#open(attempt, this.#options.tokens.grant());
     this.#enter('CONNECTING');
@@ -163,9 +170,9 @@ export class Hub {
         clock: this.#clock,
         handlers: this.#handlers(attempt),
         onOpen: () => {
- attempt.isAccepted = true;
- this.#enter('HANDSHAKE_SENT');
-},
+          attempt.isAccepted = true;
+          this.#enter('HANDSHAKE_SENT');
+        },
         onReady: () => this.#subscribe(socket),
         onLost: (reason, status) => {
           if (status === 401 && isFirstToken) void this.#open(attempt, tokens.replace(token));

@@ -161,7 +161,12 @@ function webSocketClass(onCreated: (webSocket: WebSocket) => void): unknown {
   return class extends WebSocket {
     constructor(url: string, protocols: undefined, options: ClientOptions) {
       // Decoding replaces a bad byte anyway, which is better than losing the socket over it.
-      super(url, protocols, { ...options, ...trustFor(url), maxPayload: MAX_MESSAGE_BYTES, skipUTF8Validation: true });
+      super(url, protocols, {
+        ...options,
+        ...trustFor(url),
+        maxPayload: MAX_MESSAGE_BYTES,
+        skipUTF8Validation: true,
+      });
       onCreated(this);
     }
   };

@@ -14,7 +14,8 @@ export class GatewayClock {
 
   constructor(clock: Clock) {
     this.#clock = clock;
-    this.carrier = clock === systemClock ? (): number => Math.floor(performance.now()) : (): number => clock.now();
+    this.carrier =
+      clock === systemClock ? (): number => Math.floor(performance.now()) : (): number => clock.now();
   }
 
   /** The gateway's clock less ours. */

@@ -104,7 +104,8 @@ export class LoginSession implements TokenSource {
       return err(this.#refusal.error);
     }
     let reply = await this.#sendKey();
-    if (reply.isErr() && REFUSALS.includes(reply.error.code) && (await this.#takeNewKey())) reply = await this.#sendKey();
+    if (reply.isErr() && REFUSALS.includes(reply.error.code) && (await this.#takeNewKey()))
+      reply = await this.#sendKey();
     if (reply.isErr() && REFUSALS.includes(reply.error.code))
       this.#refusal = { error: reply.error, at: clock.now() };
     return reply.map(({ token }) => this.#keep(token));

@@ -8,7 +8,7 @@ import {
 } from '@riskrail/core';
 import { err, ok } from 'neverthrow';
 import { z } from 'zod';
-import { type GatewayResult, gatewayError } from '../api/errors.js';
+import { type GatewayError, type GatewayResult, gatewayError } from '../api/errors.js';
 import { describeIssues } from '../api/options.js';
 import { calls } from '../wire/calls.js';
 import { amount, contractId, id, ORDER_TYPES, SIDES, size, text } from '../wire/fields.js';
@@ -19,6 +19,15 @@ import type { Reads } from './reads.js';
 const ticks = z.int().positive().max(1_000_000);
 const bracketTicks = z.int().min(4, 'must be a plain distance of 4 ticks or more').max(1_000_000).optional();
 const PRICE_FIELDS = { limit: 'limitPrice', stop: 'stopPrice', trailing_stop: 'trailTicks' } as const;
+
+/** One report, and nothing in the vendor's API description, so a longer tag is still sent. */
+const REPORTED_TAG_LIMIT = 64;
+
+function withTagBlamed(error: GatewayError, tag = ''): GatewayError {
+  if (tag.length <= REPORTED_TAG_LIMIT || !error.message.includes('HTTP 500')) return error;
+  const cause = `The likely cause is its tag of ${tag.length} characters: keep tags to ${REPORTED_TAG_LIMIT}.`;
+  return { ...error, message: `${error.message} ${cause}` };
+}
 
 const changeSchema = z.strictObject({
   size: size.positive().optional(),
@@ -112,7 +121,8 @@ export class Writes {
       stopLossBracket: bracket(order.stopLossTicks, -signOf(order.side), order.stopLossType ?? 'stop'),
       takeProfitBracket: bracket(order.takeProfitTicks, signOf(order.side), 'limit'),
     };
-    return (await this.#caller.call(calls.placeOrder, request, context)).map(({ orderId }) => orderId);
+    const placed = await this.#caller.call(calls.placeOrder, request, context);
+    return placed.map(({ orderId }) => orderId).mapErr((error) => withTagBlamed(error, order.tag));
   }
 
   async modify(
