@@ -74,13 +74,23 @@ describe('riskrail init', () => {
   });
 
   it("asks, offers each account's own preset, and asks again after a bad answer", async () => {
-    const { code, output } = await init([], ['999', '', '', '', '1.000', '', '3', 'no']);
+    const { code, output } = await init([], ['999', '', '', '100k', '1.000', '', '3', 'no']);
     expect(code).toBe(0);
     expect(output).toMatch(/no account "999"[\s\S]*ambiguous/);
-    const { overrides } = await policy();
-    expect(overrides[101]).toMatchObject({ mode: 'observe', rules: { max_contracts: { limit: '3' } } });
-    const maxLosses = [101, 102].map((id) => overrides[id].rules.trailing_drawdown.maxLoss);
-    expect(maxLosses).toEqual([2_000, 4_500]);
+    const { accounts, shared, overrides } = await policy();
+    expect(shared).toMatchObject({ mode: 'observe', rules: { max_contracts: { limit: '3' } } });
+    expect(shared.byPreset['topstep-50k'].rules.trailing_drawdown.maxLoss).toBe(2_000);
+    expect([accounts, Object.keys(overrides), overrides[102].preset]).toEqual([
+      null,
+      ['102'],
+      'topstep-100k',
+    ]);
+  });
+
+  it.each([[['--yes']], [['--preset', 'topstep']]])('leads with preset: topstep after %j', async (flags) => {
+    await init(flags);
+    expect(readFileSync(path(), 'utf8').match(/^\w.*/m)[0]).toBe('preset: topstep');
+    expect((await policy()).accounts).toBeNull();
   });
 
   it('writes examples that are valid once their # is removed', async () => {
@@ -143,6 +153,20 @@ storage: { url: "postgres://me:s3cret@db/risk" }`,
     expect(output).toMatch(/Warning:.*riskrail.yaml:3: .*MNQQ/);
     expect(output).not.toContain('s3cret');
     expect(readdirSync(folder)).toEqual(['riskrail.yaml']);
+  });
+
+  it('says what each kind of name, or one name, would get', async () => {
+    writeFileSync(path(), 'preset: topstep');
+    expect((await riskrail(['check'])).output).toMatch(
+      /50KTC: topstep-50k\n[\s\S]*150KTC: topstep-150k\n[\s\S]*EXPRESS: topstep-50k-xfa[\s\S]*PRAC.*no preset\n +auth_loss_guard/,
+    );
+    writeFileSync(
+      path(),
+      'preset: topstep\naccounts: ["*V2*"]\noverrides: { "express*": { preset: topstep-50k } }',
+    );
+    expect((await riskrail(['check', '--account', '100KTC-V2-7', 'EXPRESS-V2-8', 'PRAC-9'])).output).toMatch(
+      /100KTC-V2-7: topstep-100k\n[\s\S]*EXPRESS-V2-8: topstep-50k\n.*for another account[\s\S]*PRAC-9 is not guarded\./,
+    );
   });
 
   it('ends with exit code 2, the line and a suggestion on a typo', async () => {

@@ -44,10 +44,34 @@ describe('the status screen', () => {
     [{ locks: [lock] }, 'LOCKED'],
     [{ locks: [{ ...lock, symbol: 'RTY' }] }, 'OK TO TRADE, except RTY'],
     [{ canTrade: false }, 'LOCKED by the gateway, which has switched trading off.'],
+    [{ gone: true, locks: [lock] }, 'GONE from this login, and not protected.'],
     [{ protection: 'offline' }, 'NOT PROTECTED'],
     [{ rules: [{ mode: 'observe', usage: [] }] }, 'OBSERVING ONLY: no rule will close or lock anything.'],
   ])('gives the verdict for %j', ([changes, verdict]) => {
     expect(screenOf(changes)[3].trim()).toBe(verdict);
+  });
+
+  it('shows where an account stands with its firm', () => {
+    const passing = { profit: 1_200, needed: 3_000, bestDay: 700 };
+    const payout = { winningDays: 2, winningDaysNeeded: 5, winningDay: 150, bestDayShare: 0.375 };
+    const terms = { preset: 'topstep-50k-xfa', presetGuessed: true, contractsAllowed: 2 };
+    expect(screenOf({ ...terms, floor: 0, roomAboveFloor: 500, passing, payout }).slice(5, 9)).toEqual([
+      '  Preset topstep-50k-xfa (size guessed)   Contracts allowed today 2',
+      '  Floor $0.00   Room above it $500.00',
+      '  To pass: $1,200.00 of $3,000.00, $1,800.00 to go; best day $700.00',
+      '  To a payout: 2 of 5 days of $150.00 or more; the best day is 38% of the profit',
+    ]);
+  });
+
+  it('names the unguarded accounts at the top', () => {
+    const status = {
+      daemon: {},
+      waiting: [],
+      alertProblems: [],
+      accounts: [],
+      unguarded: [{ id: 7, name: 'NEW' }],
+    };
+    expect(statusScreen(status, 80)[1]).toBe('NOT GUARDED: NEW (7)');
   });
 
   it('says why an account is locked, and counts down', () => {

@@ -47,6 +47,29 @@ describe.skipIf(!browserPath)('the dashboard', () => {
     return { page, faults, region, shows };
   }
 
+  it('opens on the live account, with its standing at the firm, and names the gone and the unguarded', async () => {
+    const payout = { winningDays: 2, winningDaysNeeded: 5, winningDay: 150, bestDayShare: 0.4 };
+    const funded = {
+      id: 201,
+      preset: 'topstep-50k-xfa',
+      floor: 0,
+      roomAboveFloor: 500,
+      contractsAllowed: 2,
+      payout,
+    };
+    const accounts = [accountStatus({ gone: true, protection: 'offline' }), accountStatus(funded)];
+    const { page, faults, region, shows } = await visit(
+      await serve({ status: { accounts, unguarded: [{ id: 7, name: '<b>NEW' }] } }),
+    );
+    await shows(
+      region('With the firm'),
+      /topstep-50k-xfa\s+Floor\s+\$0\s+Room above it\s+\$500\s+Contracts today\s+2.*2 of 5 days.*40%/s,
+    );
+    await shows(page.getByRole('navigation'), /Gone/);
+    await shows(page.locator('.notices'), /Not guarded: <b>NEW \(7\)/);
+    expect(faults).toEqual([]);
+  });
+
   it('follows an account from trading to locked, without a reload', async () => {
     const server = await serve();
     const { page, faults, region, shows } = await visit(server);

@@ -1,5 +1,5 @@
 export { isAccountPattern, refsFor } from './api/account-refs.js';
-export { rulesFor } from './api/account-rules.js';
+export { type AccountRules, accountRules, rulesFor } from './api/account-rules.js';
 export type * from './api/risk-manager.js';
 export type * from './api/status.js';
 export { type PatternOptions, patternOptions } from './patterns/options.js';

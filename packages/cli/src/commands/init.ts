@@ -6,7 +6,10 @@ export function initCommand(): Command {
   return new Command('init')
     .description('write a config, from a few questions or from flags; it never overwrites one')
     .option('--account <accounts...>', 'the ids or names to guard (default: all)')
-    .option('--preset <name>', "a firm's limits and hours, such as topstep-50k")
+    .option(
+      '--preset <name>',
+      "one preset, such as topstep-50k, or none (default: topstep, by each account's name)",
+    )
     .option('--daily-loss <dollars>', 'the loss that ends the trading day')
     .option('--max-contracts <number>', 'the most contracts to hold at once')
     .option('--observe', 'only report, and close nothing')

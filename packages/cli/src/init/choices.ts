@@ -25,12 +25,15 @@ export interface InitOptions extends ConfigOptions, GatewayUrls {
 export interface ChosenAccount {
   readonly ref: AccountRef;
   readonly name: string | null;
+  /** Its own, in place of the shared one. */
   readonly preset: string | null;
 }
 
 export interface Choices {
-  /** Empty is every account. */
+  /** Those that appear later are guarded too, and `accounts` matters only for their presets. */
+  readonly isEveryAccount: boolean;
   readonly accounts: readonly ChosenAccount[];
+  readonly preset: string;
   readonly dailyLoss: number | null;
   readonly maxContracts: number | null;
   readonly observe: boolean;
@@ -40,7 +43,8 @@ export interface Choices {
 export type Listing = readonly Account[] | null;
 
 export const STARTER_DAILY_LOSS = 500;
-export const presetNames = Object.keys(presets);
+export const BY_NAME = 'topstep';
+export const presetNames = [BY_NAME, ...Object.keys(presets)];
 
 /** Ids or names with commas between them. Ids may also have spaces between them. */
 export function readAccounts(written: string, listing: Listing): Result<ChosenAccount[], string> {
@@ -59,9 +63,9 @@ export function readAccounts(written: string, listing: Listing): Result<ChosenAc
   return Result.combine(chosen).map((all) => [...new Map(all.map((each) => [each.ref, each])).values()]);
 }
 
-export function readPreset(written: string): Result<string | null, string> {
+export function readPreset(written: string): Result<string, string> {
   const name = written.trim().toLowerCase();
-  if (name === 'none') return ok(null);
+  if (name === 'none') return ok(name);
   const found = presetNames.find((preset) => preset === name || preset === `topstep-${name}`);
   return found ? ok(found) : err(`There is no preset "${written}". Use ${presetNames.join(', ')} or none.`);
 }
@@ -76,18 +80,25 @@ function flagValue<Value>(flag: string, read: Result<Value, string>): Value {
 }
 
 export function choicesFromFlags(options: InitOptions, listing: Listing): Choices {
-  const preset = flagValue('--preset', readPreset(options.preset ?? 'none'));
-  const onlyAccount = preset && listing?.length === 1 ? String(listing[0]?.id) : '';
+  const preset = flagValue('--preset', readPreset(options.preset ?? BY_NAME));
+  const needsAccounts = Object.hasOwn(presets, preset);
+  const onlyAccount = needsAccounts && listing?.length === 1 ? String(listing[0]?.id) : '';
   const accounts = flagValue('--account', readAccounts(options.account?.join(',') ?? onlyAccount, listing));
-  if (preset && accounts.length === 0) {
-    failUsage('A preset applies only to accounts that the file names. Name them with --account.');
+  if (needsAccounts && accounts.length === 0) {
+    failUsage(
+      `${preset} applies only to accounts that the file names. Name them with --account, or use --preset ${BY_NAME}.`,
+    );
   }
   const limit = (flag: string, schema: z.ZodType<number>, written?: string): number | null =>
     written === undefined ? null : flagValue(flag, readNumber(schema, written));
   const maxContracts = limit('--max-contracts', option.count, options.maxContracts);
-  const starter = preset === null && maxContracts === null ? STARTER_DAILY_LOSS : null;
+  // A Practice account gets no preset by its name, and would have no limit at all.
+  const choseNone = options.preset === undefined || preset === 'none';
+  const starter = choseNone && maxContracts === null ? STARTER_DAILY_LOSS : null;
   return {
-    accounts: accounts.map((account) => ({ ...account, preset })),
+    accounts,
+    isEveryAccount: accounts.length === 0,
+    preset,
     dailyLoss: limit('--daily-loss', option.loss, options.dailyLoss) ?? starter,
     maxContracts,
     observe: options.observe ?? false,

@@ -11,7 +11,7 @@ import {
 } from '@riskrail/daemon';
 import { projectX } from '@riskrail/transport';
 import { unwrap } from '../arguments/setup.js';
-import { describeRules } from '../check/report.js';
+import { describeRules } from '../check/account-rules.js';
 import { fail, failUsage } from '../terminal/failure.js';
 import { print, safeLine } from '../terminal/terminal.js';
 import { choicesFromFlags, type GatewayUrls, type InitOptions } from './choices.js';

@@ -1,10 +1,11 @@
 import { createInterface } from 'node:readline';
-import { option } from '@riskrail/rules';
+import { option, presetsCalledFor } from '@riskrail/rules';
 import { err, ok, type Result } from 'neverthrow';
 import type { z } from 'zod';
 import { fail } from '../terminal/failure.js';
 import { print, safeLine } from '../terminal/terminal.js';
 import {
+  BY_NAME,
   type Choices,
   type ChosenAccount,
   type Listing,
@@ -22,35 +23,39 @@ type Ask = <Value>(
   read: (answer: string) => Result<Value, string>,
 ) => Promise<Value>;
 
-/** Topstep starts a Combine's name with its size, as in `50KTC-…`. Other names do not tell. */
-function likelyPreset(name: string | null): string {
-  const size = /^(50|100|150)KTC/i.exec(name ?? '')?.[1];
-  return size ? `topstep-${size}k` : 'none';
+/** What `preset: topstep` does with the name. A name that is not known, or omits the size, is left to it. */
+function calledFor(name: string | null): string {
+  const [first = 'none', ...others] = name === null ? [BY_NAME] : presetsCalledFor(name);
+  return others.length > 0 ? BY_NAME : first;
 }
 
-async function askAccounts(ask: Ask, listing: Listing): Promise<ChosenAccount[]> {
+async function askAccounts(
+  ask: Ask,
+  listing: Listing,
+): Promise<Pick<Choices, 'accounts' | 'isEveryAccount'> & { readonly havePresets: boolean }> {
   const named = await ask('Which accounts should Riskrail guard? Give their ids or names', 'all', (answer) =>
     readAccounts(answer.toLowerCase() === 'all' ? '' : answer, listing),
   );
   const listed = listing?.map(({ id, name }) => ({ ref: id, name, preset: null })) ?? [];
   const candidates = named.length > 0 ? named : listed;
-  if (candidates.length > 0) print(`\nA preset holds a firm's limits and hours: ${presetNames.join(', ')}.`);
-  const accounts: ChosenAccount[] = [];
-  for (const account of candidates) {
-    const preset = await ask(
-      `Preset for ${account.name ?? account.ref}`,
-      likelyPreset(account.name),
-      readPreset,
-    );
-    accounts.push({ ...account, preset });
+  if (candidates.length > 0) {
+    print(`\nA preset holds a firm's limits and hours: ${presetNames.join(', ')}.`);
+    print(`${BY_NAME} picks one by each account's name, and guesses the size of an Express Funded Account.`);
   }
-  // A file that names no account also guards those that are opened later.
-  return named.length === 0 && accounts.every(({ preset }) => preset === null) ? [] : accounts;
+  const accounts: ChosenAccount[] = [];
+  let havePresets = candidates.length > 0;
+  for (const account of candidates) {
+    const offer = calledFor(account.name);
+    const preset = await ask(`Preset for ${account.name ?? account.ref}`, offer, readPreset);
+    const isByName = preset === offer || preset === BY_NAME;
+    havePresets &&= (isByName ? offer : preset) !== 'none';
+    accounts.push({ ...account, preset: isByName ? null : preset });
+  }
+  return { accounts, isEveryAccount: named.length === 0, havePresets };
 }
 
 async function askAll(ask: Ask, listing: Listing): Promise<Choices> {
-  const accounts = await askAccounts(ask, listing);
-  const havePresets = accounts.length > 0 && accounts.every(({ preset }) => preset !== null);
+  const { havePresets, ...accounts } = await askAccounts(ask, listing);
   const unset = havePresets ? 'preset' : 'none';
   const askLimit = (question: string, offer: string, schema: z.ZodType<number>): Promise<number | null> =>
     ask(question, offer, (answer) =>
@@ -62,11 +67,8 @@ async function askAll(ask: Ask, listing: Listing): Promise<Choices> {
   const dailyLoss = havePresets
     ? await askLimit(lossQuestion, unset, option.loss)
     : await ask(lossQuestion, String(STARTER_DAILY_LOSS), (answer) => readNumber(option.loss, answer));
-  const microsNote = accounts.some(({ preset }) => preset !== null)
-    ? ' Under a preset, 10 micros count as one'
-    : '';
   const maxContracts = await askLimit(
-    `How many contracts may you hold at once?${microsNote}`,
+    'How many contracts may you hold at once? Under a preset, 10 micros count as one',
     unset,
     option.count,
   );
@@ -78,7 +80,7 @@ async function askAll(ask: Ask, listing: Listing): Promise<Choices> {
       return parsed.success ? ok(parsed.data) : err('Answer yes or no.');
     },
   );
-  return { accounts, dailyLoss, maxContracts, observe: !enforce };
+  return { ...accounts, preset: BY_NAME, dailyLoss, maxContracts, observe: !enforce };
 }
 
 export async function askChoices(listing: Listing): Promise<Choices> {

@@ -1,6 +1,6 @@
 import type { AccountRef } from '@riskrail/engine';
 import { safeLine } from '../terminal/terminal.js';
-import type { Choices, ChosenAccount, GatewayUrls } from './choices.js';
+import { BY_NAME, type Choices, type GatewayUrls } from './choices.js';
 
 export const SCHEMA_FILE = 'riskrail.schema.json';
 
@@ -28,24 +28,25 @@ const ALERTS = `# Alerts on your phone. Put the address in the .env file, as a l
 // JSON is YAML too, and its quotes keep a name as text.
 const quoted = (value: AccountRef): string => JSON.stringify(value);
 
-function accountsSection(accounts: readonly ChosenAccount[]): string {
-  if (accounts.length === 0) {
-    return '# Every account of the login is guarded. To guard only some, name them:\n# accounts: [101, 102]';
+function accountsSection({ accounts, isEveryAccount }: Choices): string {
+  if (isEveryAccount) {
+    return `# Every account of the login is guarded, new ones too. To guard only some, give ids, names or patterns:
+# accounts: [101, "EXPRESS*"]`;
   }
   const lines = accounts.map(({ ref, name }) => `  - ${quoted(ref)}${name ? ` # ${safeLine(name)}` : ''}`);
-  return ['# The accounts to guard. Add each new account here.', 'accounts:', ...lines].join('\n');
+  const comment =
+    '# The accounts to guard. A reset or a pass brings a new one: add it here, or delete this list.';
+  return [comment, 'accounts:', ...lines].join('\n');
 }
 
-function presetSection(accounts: readonly ChosenAccount[]): string {
-  const withPreset = accounts.filter(({ preset }) => preset !== null);
-  const [first] = withPreset;
-  if (!first) return "# A firm's limits and hours, for the accounts named above:\n# preset: topstep-50k";
-  const comment = "# The firm's limits and hours. Compare them with its own page: they change.";
-  if (accounts.every(({ preset }) => preset === first.preset)) return `${comment}\npreset: ${first.preset}`;
+function presetSection({ preset, accounts }: Choices): string {
+  const own = accounts.filter((account) => account.preset !== null);
   return [
-    comment,
-    'overrides:',
-    ...withPreset.map(({ ref, preset }) => `  ${quoted(ref)}: { preset: ${preset} }`),
+    `# The firm's limits and hours. "${BY_NAME}" picks them by each account's name.`,
+    "# Compare them with the firm's own page: they change.",
+    `preset: ${preset}`,
+    ...(own.length > 0 ? ['overrides:'] : []),
+    ...own.map((account) => `  ${quoted(account.ref)}: { preset: ${account.preset} }`),
   ].join('\n');
 }
 
@@ -69,8 +70,8 @@ function gatewaySection({ apiUrl, userHubUrl, marketHubUrl }: GatewayUrls): stri
 export function configText(choices: Choices, gateway: GatewayUrls): string {
   const sections = [
     HEADER,
-    accountsSection(choices.accounts),
-    presetSection(choices.accounts),
+    presetSection(choices),
+    accountsSection(choices),
     `# "enforce" closes and locks. "observe" only reports what it would do.\nmode: ${choices.observe ? 'observe' : 'enforce'}`,
     rulesSection(choices),
     ALERTS,

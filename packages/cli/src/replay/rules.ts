@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import type { Rule } from '@riskrail/core';
+import type { PresetPicker, Rule } from '@riskrail/core';
 import { type Config, findConfig, formatIssue, loadConfig } from '@riskrail/daemon';
 import type { RuleSettings } from '@riskrail/engine';
-import { dailyRealizedLoss, option, type PresetName, presetRules, presets } from '@riskrail/rules';
+import { dailyRealizedLoss, option, type PresetName, presetRules, presets, topstep } from '@riskrail/rules';
 import { unwrap } from '../arguments/setup.js';
 import { printError } from '../terminal/terminal.js';
 import { readFlag } from './flags.js';
@@ -31,20 +31,28 @@ function withDailyLimit(settings: RuleSettings, limit: number): RuleSettings {
       mode: 'enforce',
     }),
   ];
+  const picking = (picker: PresetPicker): PresetPicker => ({
+    ...picker,
+    rules: (preset) => replaced(picker.rules(preset)),
+  });
   const overrides = Object.entries(settings.overrides ?? {}).map(([account, own]) => {
+    if (own.preset) return [account, { ...own, preset: picking(own.preset) }];
     const without = own.without?.filter((name) => name !== dailyRealizedLoss.ruleName);
     return [account, { ...own, without, rules: replaced(own.rules ?? []) }];
   });
-  return { ...settings, rules: replaced(settings.rules), overrides: Object.fromEntries(overrides) };
+  const shared = settings.preset ? { preset: picking(settings.preset) } : { rules: replaced(settings.rules) };
+  return { ...settings, ...shared, overrides: Object.fromEntries(overrides) };
 }
 
 /** The config's rules with `--preset` and `--daily-loss` laid over them. Null when none of the three gives any. */
 export function settingsFor(config: Config | null, options: ReplayCommandOptions): RuleSettings | null {
   let settings = config?.settings ?? null;
   if (options.preset !== undefined) {
-    const names = Object.keys(presets) as [PresetName, ...PresetName[]];
-    const rules = presetRules(readFlag('--preset', option.oneOf(names), options.preset));
-    settings = { ...settings, rules, overrides: {} };
+    const names = ['topstep', ...(Object.keys(presets) as PresetName[])] as const;
+    const name = readFlag('--preset', option.oneOf(names), options.preset);
+    const chosen =
+      name === 'topstep' ? { preset: topstep(), rules: [] } : { preset: undefined, rules: presetRules(name) };
+    settings = { ...settings, ...chosen, overrides: {} };
   }
   if (options.dailyLoss === undefined) return settings;
   return withDailyLimit(settings ?? { rules: [] }, readFlag('--daily-loss', option.loss, options.dailyLoss));

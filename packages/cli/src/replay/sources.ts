@@ -3,7 +3,7 @@ import { stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { type Account, defaultSchedule, messageOf, tradingDayAt } from '@riskrail/core';
 import type { Config } from '@riskrail/daemon';
-import type { AccountRef } from '@riskrail/engine';
+import { type AccountRef, refsFor } from '@riskrail/engine';
 import { type ExportFile, exportLimits, type History, historyOfTrades } from '@riskrail/replay';
 import { DateTime } from 'luxon';
 import { openCredentials, unwrap } from '../arguments/setup.js';
@@ -46,9 +46,7 @@ function chooseAccount(
 ): NamedAccount {
   const named = accounts.map(({ id, name, isVisible }) => ({ id, name: name ?? String(id), isVisible }));
   const fitting = named.filter(({ id, name, isVisible }) =>
-    wanted
-      ? wanted.some((ref) => ref === id || String(ref).toUpperCase() === name.toUpperCase())
-      : isVisible !== false,
+    wanted ? refsFor(wanted, { id, name }).length > 0 : isVisible !== false,
   );
   const [only] = fitting;
   if (only && fitting.length === 1) return only;

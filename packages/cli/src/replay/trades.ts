@@ -3,7 +3,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { messageOf } from '@riskrail/core';
 import type { Config } from '@riskrail/daemon';
-import { type RuleSettings, rulesFor } from '@riskrail/engine';
+import { accountRules, type RuleSettings, rulesFor } from '@riskrail/engine';
 import {
   describeReplay,
   exampleExport,
@@ -79,6 +79,16 @@ async function readHistory(
   };
 }
 
+/** `preset: topstep` goes by a name, which an export lacks. */
+function presetNotes(settings: RuleSettings, account: NamedAccount): string[] {
+  const { preset, guesser } = accountRules(settings, account);
+  if (guesser) return [`The account is taken to be a ${preset}. --preset states another size.`];
+  if (preset !== null || !settings.preset) return [];
+  return [
+    'No preset was replayed, as topstep picks one by name. Add --preset topstep-50k, or --account with a name such as 50KTC.',
+  ];
+}
+
 async function writePage(path: string, page: string): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true });
@@ -103,8 +113,9 @@ export async function replayTrades(paths: readonly string[], options: ReplayComm
   const onProgress = progress.report;
   let output: string;
   try {
-    const { history, account } = await readHistory(paths, config, options, onProgress);
+    const { history: read, account } = await readHistory(paths, config, options, onProgress);
     const settings = chosen ?? failUsage(NO_RULES);
+    const history = { ...read, notes: [...read.notes, ...presetNotes(settings, account)] };
     const report = replayHistory(history, settings, { account, balance, onProgress });
     if (html !== undefined) {
       const ownLimit = dailyLimitIn(rulesFor(settings, account));

@@ -2,6 +2,7 @@ import { formatMoney, type Usage } from '@riskrail/core';
 import type { DaemonStatus } from '@riskrail/daemon';
 import type { AccountStatus, LockStatus, PositionStatus, Protection, RuleStatus } from '@riskrail/engine';
 import { type Color, paint, safeLine } from '../terminal/terminal.js';
+import { outlookLines } from './outlook-lines.js';
 import { wrap } from './wrap.js';
 
 const PROTECTION_COLORS: Record<Protection, Color> = { full: 'green', degraded: 'yellow', offline: 'red' };
@@ -25,6 +26,7 @@ export function statusScreen(
 ): string[] {
   const top = new Screen(width);
   top.add(headline(status), PROTECTION_COLORS[status.protection]);
+  for (const { id, name } of status.unguarded ?? []) top.add(`NOT GUARDED: ${name} (${id})`, 'red');
   const details = detailsOf(status, width);
   if (top.lines.length + details.length <= height) return [...top.lines, ...details];
 
@@ -54,8 +56,16 @@ function detailsOf(status: DaemonStatus, width: number): string[] {
   for (const { change, waitsFor } of status.waiting) {
     screen.add(`Waiting for ${WAITS_FOR[waitsFor]}: ${change}`, 'yellow');
   }
-  for (const account of status.accounts) addAccount(screen, account, now);
+  const accounts = status.accounts.toSorted(
+    (first, second) => Number(isOver(first)) - Number(isOver(second)),
+  );
+  for (const account of accounts) addAccount(screen, account, now);
   return screen.lines;
+}
+
+/** Failed accounts pile up over the months, and must not push the live ones off the screen. */
+function isOver({ gone, canTrade, positions }: AccountStatus): boolean {
+  return gone === true || (canTrade === false && positions.length === 0);
 }
 
 class Screen {
@@ -81,7 +91,8 @@ function headline({ daemon, accounts, protection }: DaemonStatus): string {
   }
   if (daemon.role === 'standby')
     return 'STANDBY: this daemon is not guarding. It takes over if the active one stops.';
-  if (accounts.length === 0) return 'NOT PROTECTED: Riskrail is running, but has not loaded an account yet.';
+  if (accounts.every(({ gone }) => gone))
+    return 'NOT PROTECTED: Riskrail is running, but has no account under guard.';
   return `Riskrail is running. Protection: ${protection}.`;
 }
 
@@ -89,18 +100,22 @@ function addAccount(screen: Screen, account: AccountStatus, now: number): void {
   screen.lines.push('');
   screen.add(`${account.name} (${account.id})`, 'bold');
   screen.addDetail(...standing(account));
+  if (account.gone) return;
   for (const lock of account.locks) screen.addDetail(describeLock(lock, now), 'red');
   for (const { rule } of account.enforcing) screen.addDetail(`Still enforcing ${rule}.`, 'yellow');
   const why = account.protectionReasons.map((reason) => reason.replace(/\.?$/, '.'));
   const protection = [`Protection: ${account.protection}.`, ...why].join(' ');
   screen.addDetail(protection, PROTECTION_COLORS[account.protection]);
+  for (const warning of account.warnings ?? []) screen.addDetail(warning.replace(/\.?$/, '.'), 'yellow');
+  for (const line of outlookLines(account)) screen.addDetail(line);
   screen.addDetail(`Realized ${money(account.realizedPnl)}   Open ${money(account.unrealizedPnl)}`);
   if (account.positions.length === 0) screen.addDetail('No positions.', 'dim');
   for (const position of account.positions) screen.addDetail(describePosition(position));
   addLimits(screen, account.rules);
 }
 
-function standing({ locks, canTrade, protection, rules }: AccountStatus): [text: string, color: Color] {
+function standing({ locks, canTrade, protection, rules, gone }: AccountStatus): [text: string, color: Color] {
+  if (gone) return ['GONE from this login, and not protected.', 'yellow'];
   if (locks.some((lock) => lock.symbol === null)) return ['LOCKED', 'red'];
   if (canTrade === false) return ['LOCKED by the gateway, which has switched trading off.', 'red'];
   if (protection === 'offline') return ['NOT PROTECTED', 'red'];

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { AccountIdentity } from '@riskrail/config';
 import { describeDuration, marketSpellAt } from '@riskrail/core';
 import type { Check } from '@riskrail/dashboard';
-import type { AccountRef } from '@riskrail/engine';
+import { type AccountRef, isAccountPattern, refsFor } from '@riskrail/engine';
 import type { MarketFeed, UserFeed } from '@riskrail/transport';
 import { findAccount, titleOf } from '../access/accounts.js';
 import { type Gateway, listAccounts } from '../access/gateway.js';
@@ -50,15 +50,22 @@ function checkAccounts(
   wanted: readonly AccountRef[] | undefined,
 ): { accounts: readonly AccountIdentity[]; check: Check } {
   const name = 'Accounts';
-  const accounts = wanted?.flatMap((ref) => findAccount(listed, ref).unwrapOr([])) ?? listed;
-  const missing = wanted?.filter((ref) => findAccount(listed, ref).isErr()) ?? [];
+  const accounts = listed.filter((account) => refsFor(wanted ?? ['*'], account).length > 0);
+  const missing = wanted?.filter((ref) => !isAccountPattern(ref) && findAccount(listed, ref).isErr()) ?? [];
   if (missing.length === 0 && accounts.length > 0) {
     return { accounts, check: { name, outcome: 'ok', detail: accounts.map(titleOf).join(', ') } };
+  }
+  const has = `It has ${listed.map(titleOf).join(', ')}.`;
+  if (missing.length === 0 && listed.length > 0) {
+    return {
+      accounts,
+      check: { name, outcome: 'warning', detail: `No account of this login fits yet. ${has}` },
+    };
   }
   const detail =
     listed.length === 0
       ? 'This login has no accounts.'
-      : `This login has no account ${missing.join(', ')}. It has ${listed.map(titleOf).join(', ')}.`;
+      : `This login has no account ${missing.join(', ')}. ${has}`;
   return { accounts, check: { name, outcome: 'failed', detail } };
 }
 

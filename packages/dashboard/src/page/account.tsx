@@ -16,6 +16,7 @@ import {
 import { endOf, headlineOf } from './headline.js';
 import { Limits } from './limits.js';
 import type { Snapshot } from './live.js';
+import { Outlook } from './outlook.js';
 import { Positions } from './positions.js';
 
 const DAY_MS = 24 * 60 * 60_000;
@@ -43,10 +44,11 @@ export function Account({ account, snapshot, lost }: Props): JSX.Element {
           </div>
         </div>
         {lock && <Countdown lock={lock} now={now} timezone={timezone} />}
-        {!lock && !lost && <NearestLimit account={account} />}
-        <Actions account={account} token={snapshot.token} disabled={lost} />
+        {!lock && !lost && !account.gone && <NearestLimit account={account} />}
+        <Actions account={account} token={snapshot.token} disabled={lost || account.gone === true} />
         {!lost && <Caveats account={account} shown={lock} now={now} />}
       </section>
+      <Outlook account={account} />
       <section class="panel day" aria-label="Today">
         <Figures account={account} now={now} />
         <Chart
@@ -121,11 +123,13 @@ function Caveats({
   );
   return (
     <ul class="caveats">
-      {[...enforcing, ...account.protectionReasons, ...locks].map((line, index) => (
-        <li key={index} class="dotted" data-tone="warn">
-          {line}
-        </li>
-      ))}
+      {[...enforcing, ...account.protectionReasons, ...(account.warnings ?? []), ...locks].map(
+        (line, index) => (
+          <li key={index} class="dotted" data-tone="warn">
+            {line}
+          </li>
+        ),
+      )}
     </ul>
   );
 }

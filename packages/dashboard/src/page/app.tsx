@@ -40,7 +40,10 @@ function Board({
   const { status } = snapshot;
   // In the address, so that a reload or a bookmark comes back to the same account.
   const [chosenId, setChosenId] = useState(Number(location.hash.slice(1)));
-  const account = status.accounts.find((each) => each.id === chosenId) ?? status.accounts[0];
+  const account =
+    status.accounts.find((each) => each.id === chosenId) ??
+    status.accounts.find(({ gone, canTrade }) => !gone && canTrade !== false) ??
+    status.accounts[0];
   const several = status.accounts.length > 1;
 
   function choose(id: number): void {
@@ -54,7 +57,7 @@ function Board({
       {account ? (
         <Account key={account.id} account={account} snapshot={snapshot} lost={lost} />
       ) : (
-        <p class="panel empty">No account is loaded yet.</p>
+        <p class="panel empty">No account is under guard yet.</p>
       )}
       <Timeline entries={snapshot.timeline} status={status} chosenId={account?.id} />
     </main>

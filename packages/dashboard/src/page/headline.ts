@@ -16,6 +16,7 @@ export function endOf(lock: LockStatus): number {
 
 export function headlineOf(account: AccountStatus, lost: boolean): Headline {
   if (lost) return { label: 'Unknown', tone: 'quiet', detail: 'These figures are out of date.', lock: null };
+  if (account.gone) return { label: 'Gone', tone: 'quiet', detail: 'It is not protected.', lock: null };
 
   const [lock] = account.locks.filter((each) => each.symbol === null).sort((a, b) => endOf(b) - endOf(a));
   if (lock?.kind === 'lockout') return { label: 'Locked', tone: 'bad', detail: lock.reason, lock };

@@ -24,6 +24,7 @@ export function LostBanner({ status }: { status: DaemonStatus | undefined }): JS
 /** What the trader should know about the daemon as a whole. */
 export function Notices({ status }: { status: DaemonStatus }): JSX.Element {
   const standby = status.daemon?.role === 'standby';
+  const { unguarded = [] } = status;
   return (
     <div class="notices" aria-live="polite">
       {standby && (
@@ -34,6 +35,12 @@ export function Notices({ status }: { status: DaemonStatus }): JSX.Element {
       {status.protection === 'offline' && !standby && (
         <p class="notice" data-tone="bad">
           <b>Not protected.</b> Riskrail keeps trying. Until then, watch your positions in TopstepX.
+        </p>
+      )}
+      {unguarded.length > 0 && (
+        <p class="notice" data-tone="warn">
+          <b>Not guarded:</b> {unguarded.map(({ id, name }) => `${name} (${id})`).join(', ')}.{' '}
+          <small>To guard every account, take accounts out of the config file.</small>
         </p>
       )}
       {status.configError !== null && (
