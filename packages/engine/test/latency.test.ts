@@ -24,3 +24,15 @@ it.for([
   expect(pending).toEqual([]);
   expect(eventsOf('latency.warning')).toHaveLength(warnings);
 });
+
+it('rehearses a flatten without a request or an event', async () => {
+  const { hold, pass, closes, eventsOf, account } = await startDesk({ accounts: [101] });
+  await hold(1);
+  await pass(2_000);
+  expect([closes(), account().locks, eventsOf('rule.violated'), eventsOf('system.error')]).toEqual([
+    [],
+    [],
+    [],
+    [],
+  ]);
+});

@@ -8,6 +8,7 @@ import {
   type SavedAccount,
   tradesKeptSince,
 } from '@riskrail/core';
+import { rehearse } from '@riskrail/enforcement';
 import type { StorageAdapter } from '@riskrail/storage';
 import { refersTo } from '../api/account-refs.js';
 import type { AccountRef, RuleSettings } from '../api/risk-manager.js';
@@ -20,6 +21,7 @@ import { UnguardedWatch } from './unguarded-watch.js';
 
 /** One for the close of a position, and one for a cancel beside it. */
 const SPARE_CONNECTIONS = 2;
+const REHEARSE_EVERY_MS = 10_000;
 /** Lists lag, so an account stays under guard for this long after it was last listed. */
 const GONE_AFTER_MS = 30_000;
 
@@ -49,6 +51,7 @@ export class Roster {
   /** The accounts that the login no longer lists, each with when that was first seen. */
   readonly #goneSince = new Map<number, number>();
   #connections = 0;
+  #rehearsedAt = 0;
   #isListed = false;
   #stopped = false;
 
@@ -126,6 +129,7 @@ export class Roster {
     for (const guard of this.byId.values()) guard.dispatch(event);
     this.feeds.tick();
     this.keepWarm();
+    this.#rehearse(at);
   }
 
   /** As many connections as one flatten of everything would use at once. */
@@ -192,6 +196,18 @@ export class Roster {
     }
     this.#context.broker.watchAccounts([...this.byId.keys()]);
     this.peers.noteChange();
+  }
+
+  /** The code is the same for every account, so one that holds something keeps it ready for all. */
+  #rehearse(now: number): void {
+    const holder = this.guards().find(({ state }) => state.loaded && state.positions.length > 0);
+    if (!holder || Math.abs(now - this.#rehearsedAt) < REHEARSE_EVERY_MS) return;
+    this.#rehearsedAt = now;
+    try {
+      rehearse(holder.state);
+    } catch (thrown) {
+      this.#context.reporter.fault('the rehearsal of a flatten', thrown, holder.state.id);
+    }
   }
 
   #add({ id, name, balance }: Account): void {
