@@ -70,15 +70,15 @@ export function priced(position: Position, prices: Prices): Position {
   const mark = markOf(position, prices);
   const unrealizedPnl = mark === null ? null : pnlAt(position, mark);
   const isBest = mark !== null && (bestPrice === null || (size > 0 ? mark > bestPrice : mark < bestPrice));
-  return {
-    ...position,
+  // This runs on every quote, and Node 20 spreads the result of a spread several times as slowly.
+  return Object.assign({}, position, {
     prices,
     mark,
     unrealizedPnl,
     bestPrice: isBest ? mark : bestPrice,
     lastMark: mark ?? lastMark,
     unpricedSince: unrealizedPnl === null ? unpricedSince : null,
-  };
+  });
 }
 
 export function unpriced(position: Position): Position {

@@ -26,7 +26,9 @@ export function withValued(
   const unrealizedPnl = sumOpenPnl(positions);
   const sum = unrealizedPnl === null ? null : addMoney(state.realizedPnl, unrealizedPnl);
   // Between a closing fill's two rows, its result would count twice or not at all.
-  return { ...state, now, positions, unrealizedPnl, totalPnl: state.matched ? sum : state.totalPnl };
+  const totalPnl = state.matched ? sum : state.totalPnl;
+  // Not a spread, for the reason given in `priced`.
+  return Object.assign({}, state, { now, positions, unrealizedPnl, totalPnl });
 }
 
 export function withTotals(state: AccountState): AccountState {
