@@ -129,6 +129,7 @@ export {
   maxUnrealizedProfit,
   noStopLossGrace,
   option,
+  orphanExits,
   presetRules,
   presets,
   profitGiveback,

@@ -265,6 +265,24 @@ const scenarios = {
     expect(locks()).toEqual(DAY_LOCKOUT);
   },
 
+  async orphan_exits() {
+    const { trader, venue, account, holds, after, reasons } = await deskFor(riskrail.orphanExits());
+    venue.setPrice(ES, 6_000);
+    trader.buy(101, ES, 1);
+    const exit = { accountId: 101, contractId: ES, side: 'sell', size: 1 };
+    trader.place({ ...exit, type: 'stop', stopPrice: 5_995 });
+    trader.place({ ...exit, type: 'limit', limitPrice: 6_010 });
+    await eventually(() => account().orders.length).toBe(2);
+    await holds(ES, 1);
+    venue.setPrice(ES, 6_011);
+    await holds(ES, 0);
+    await eventually(() => account().realizedPnl).toBeGreaterThan(0);
+    expect(venue.workingOrders(101)).toHaveLength(1);
+    await after(2_000);
+    await eventually(() => venue.workingOrders(101)).toEqual([]);
+    expect(reasons()).toEqual([expect.stringContaining('1 exit order left working')]);
+  },
+
   async hedge_guard() {
     const { manager, trader, holds, after, reasons } = await deskFor(riskrail.hedgeGuard());
     trader.buy(102, ES, 1);

@@ -20,6 +20,7 @@ const BASES = {
   trailing_drawdown: { maxLoss: 2000, startingBalance: 50_000 },
   profit_giveback: { activateAt: 400, maxGiveback: 200 },
   hedge_guard: {},
+  orphan_exits: {},
 };
 
 /** `tighter` also means that going back is looser. `unproven` is looser both ways, and `same` neither. */
@@ -47,6 +48,7 @@ it.each([
   ['cooldown_after_loss', { tiers: [tier(50, '5m'), tier(200, '1h')] }, 'tighter'],
   ['cooldown_after_loss', { tiers: [tier(100, '5m'), tier(200, '1m')] }, 'looser'],
   ['cooldown_after_loss', { streak: { losses: 3, cooldown: '5m' }, closePositions: true }, 'tighter'],
+  ['orphan_exits', { gracePeriod: '10s' }, 'looser'],
   ['no_stop_loss_grace', { gracePeriod: '1m' }, 'looser'],
   ['session_block_outside', { start: '8:30', end: '15:00' }, 'tighter'],
   ['session_block_outside', { start: '16:00' }, 'looser'],
@@ -99,6 +101,7 @@ it('says which rules past trades cannot judge', () => {
     'auth_loss_guard',
     'trade_management',
     'hedge_guard',
+    'orphan_exits',
   ]);
   expect(rulesJudged('partly')).toEqual(['trailing_drawdown', 'profit_giveback']);
   expect(replayGapOf(builtInRules.daily_realized_loss({ limit: 500, includeUnrealized: true }))).toEqual({

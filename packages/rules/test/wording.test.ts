@@ -75,6 +75,7 @@ it.each([
     { streak: { losses: 3, cooldown: '1h' }, closePositions: true },
     'Close everything and take no new risk for 1h after 3 losses in a row',
   ],
+  ['orphan_exits', {}, 'Cancel or cut exits that have not fitted their position for 2s'],
   ['no_stop_loss_grace', {}, 'Close what has had no stop for 30s'],
   [
     'session_block_outside',

@@ -57,7 +57,7 @@ export function misfitCutsOf(
 ): Cut[] {
   const noted = notedExitsOf(state, position);
   const isHeir = state.ledger.shrinks.some(
-    (each) => heirOf(state, each) === position && hasEnded(state, each),
+    (each) => each.endedIt && heirOf(state, each) === position && workingOf(state, each, wasExit).length > 0,
   );
   if (!isHeir) return cutsToFit(state, position, { noted, mayCut: () => true, leaving });
   // What an earlier position left behind gives way to this one's own exits.
@@ -132,7 +132,7 @@ function withShrinkTasks(tasks: Tasks, state: AccountState, shrink: Shrink): Tas
   if (heir && !hasEnded(state, shrink)) {
     if (shrink.by === 'trader' || !isMatched(state, heir.contractId)) return tasks;
     const misfitIds = misfitsOf(state, shrink)
-      .orders.filter((order) => !isOwnCover(order))
+      .filter((order) => !isOwnCover(order))
       .map(({ id }) => id);
     if (misfitIds.length === 0) return tasks;
     // Should the position end before they are cut, these are its leftovers.
@@ -167,26 +167,31 @@ export function withMisfitTasks(tasks: Tasks, state: AccountState): Tasks {
 
 /** What one shrink has left that does not fit. */
 export interface Orphans {
-  readonly shrink: Shrink;
+  readonly contractId: string;
+  /** When the shrink was heard of. */
+  readonly seenAt: number;
   /** The position that is held on that side now. With none, the orders are to be cancelled whole. */
   readonly position: Position | undefined;
   readonly orders: readonly Order[];
 }
 
-function misfitsOf(state: AccountState, shrink: Shrink): Orphans {
-  const position = heirOf(state, shrink);
-  if (!position) return { shrink, position, orders: workingOf(state, shrink, wasExit) };
-  const cuts = misfitCutsOf(state, position);
-  const orders = workingOf(state, shrink, (_, order) => cuts.some((cut) => cut.order === order));
-  return { shrink, position, orders };
+function misfitsOf(state: AccountState, shrink: Shrink): Order[] {
+  const heir = heirOf(state, shrink);
+  if (!heir) return workingOf(state, shrink, wasExit);
+  const cuts = misfitCutsOf(state, heir);
+  return workingOf(state, shrink, (_, order) => cuts.some((cut) => cut.order === order));
 }
 
 /** What the trader's own exits have left behind. */
 export function orphansOf(state: AccountState): Orphans[] {
   return state.ledger.shrinks
     .filter(({ by, position }) => by === 'trader' && isMatched(state, position.contractId))
-    .map((shrink) => misfitsOf(state, shrink))
-    .map((found) => ({ ...found, orders: found.orders.filter((order) => !isOwnCover(order)) }))
+    .map((shrink) => ({
+      contractId: shrink.position.contractId,
+      seenAt: shrink.seenAt,
+      position: heirOf(state, shrink),
+      orders: misfitsOf(state, shrink).filter((order) => !isOwnCover(order)),
+    }))
     .filter(({ orders }) => orders.length > 0);
 }
 
@@ -196,6 +201,6 @@ export function withoutFittedShrinks(state: AccountState, event: AccountEvent): 
   const isFitted = (shrink: Shrink): boolean =>
     (!hasEnded(state, shrink) || Math.abs(event.read.at - shrink.seenAt) >= LIST_LAG_MS) &&
     isMatched(state, shrink.position.contractId) &&
-    misfitsOf(state, shrink).orders.length === 0;
+    misfitsOf(state, shrink).length === 0;
   return withLedger(state, { shrinks: kept(state.ledger.shrinks, (shrink) => !isFitted(shrink)) });
 }

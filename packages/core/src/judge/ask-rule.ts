@@ -15,6 +15,8 @@ function isSound(goal: Goal): boolean {
       return (
         typeof goal.position.contractId === 'string' && Number.isInteger(goal.maxSize) && goal.maxSize >= 0
       );
+    case 'fit':
+      return typeof goal.position.contractId === 'string';
     case 'cancel':
       return Number.isInteger(goal.orderId);
     case 'stop':

@@ -20,7 +20,7 @@ export interface PositionStatus {
   readonly averagePrice: number;
   readonly mark: number | null;
   readonly unrealizedPnl: number | null;
-  /** The working stops on its other side. */
+  /** Its working stops, nearest first, each with the size that counts. Entries beyond them are left out. */
   readonly stops: readonly { readonly price: number | null; readonly size: number }[];
 }
 

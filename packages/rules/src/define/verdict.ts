@@ -1,6 +1,7 @@
 import {
   type Action,
   type CancelGoal,
+  type FitGoal,
   type FlatGoal,
   type Goal,
   type LockGoal,
@@ -48,6 +49,8 @@ export const goal = {
   }),
   /** Cancels the order. */
   cancel: (order: Order): CancelGoal => ({ type: 'cancel', orderId: order.id }),
+  /** Cuts the orders that were the position's exits before it shrank, so that they fit it. */
+  fit: (position: Position): FitGoal => ({ type: 'fit', position: refOf(position) }),
   /** Keeps a stop on the whole position, at this price or better. */
   stop: (position: Position, price: number): StopGoal => ({
     type: 'stop',

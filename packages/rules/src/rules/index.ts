@@ -8,6 +8,7 @@ import { maxContracts } from './max-contracts.js';
 import { maxContractsPerInstrument } from './max-contracts-per-instrument.js';
 import { maxUnrealizedProfit } from './max-unrealized-profit.js';
 import { noStopLossGrace } from './no-stop-loss-grace.js';
+import { orphanExits } from './orphan-exits.js';
 import { profitGiveback } from './profit-giveback.js';
 import { sessionBlockOutside } from './session-block-outside.js';
 import { symbolBlocks } from './symbol-blocks.js';
@@ -26,6 +27,7 @@ export {
   maxContractsPerInstrument,
   maxUnrealizedProfit,
   noStopLossGrace,
+  orphanExits,
   profitGiveback,
   sessionBlockOutside,
   symbolBlocks,
@@ -52,6 +54,7 @@ export const builtInRules = {
   trailing_drawdown: trailingDrawdown,
   profit_giveback: profitGiveback,
   hedge_guard: hedgeGuard,
+  orphan_exits: orphanExits,
 } as const;
 
 export type RuleName = keyof typeof builtInRules;

@@ -25,6 +25,8 @@ const expectation = z
     held: perContract,
     closing: perContract,
     cancelling: z.int(),
+    /** How many exits are to be cut, or cancelled, to fit a position that stays. */
+    cutting: z.int(),
     stops: perContract,
     targets: perContract,
     /** What is left of each of the rule's limits, as `status()` shows it. */

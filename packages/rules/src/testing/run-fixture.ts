@@ -1,4 +1,4 @@
-import { type AccountState, normalizeSymbol, type Rule } from '@riskrail/core';
+import { type AccountState, cutsOwedTo, normalizeSymbol, type Rule } from '@riskrail/core';
 import { z } from 'zod';
 import type { RuleKind } from '../define/define-rule.js';
 import { isSame } from '../define/strictness.js';
@@ -72,6 +72,7 @@ function factsOf(account: Timeline, rule: Rule, outlookKeys: readonly string[]):
     held: Object.fromEntries(state.positions.map(({ contractId, size }) => [contractId, size])),
     closing: Object.fromEntries(closing.filter(([, size]) => size > 0)),
     cancelling: state.orders.filter(({ id }) => isCancelled(id)).length,
+    cutting: state.positions.flatMap((position) => cutsOwedTo(state, position)).length,
     stops: coverPrices(state, 'stop'),
     targets: coverPrices(state, 'target'),
     room: rule.usage(state).map((usage) => usage.room),

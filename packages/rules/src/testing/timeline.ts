@@ -3,6 +3,7 @@ import {
   type AccountState,
   type Action,
   addMoney,
+  cutsOwedTo,
   defaultSchedule,
   isStop,
   judgeProposal,
@@ -190,7 +191,7 @@ export class Timeline {
     return this.send(testEvent.tick(timeOf(time))).#load();
   }
 
-  /** Fills the closes and makes the cancels that the rules want, at the latest prices. Stops are not placed. */
+  /** Fills the closes and makes the cuts and cancels that the rules want, at the latest prices. Stops are not placed. */
   enforce(): this {
     const closes = this.#state.positions.map((position) => ({
       position,
@@ -201,6 +202,14 @@ export class Timeline {
       this.send({ type: 'close.sent', at: this.#now, closeId, position: refOf(position), size });
       this.send({ type: 'close.answered', at: this.#now, closeId, outcome: 'accepted' });
       this.#fill(position.size > 0 ? 'sell' : 'buy', position.contractId, size, {});
+    }
+    for (const { order, size } of this.#state.positions.flatMap((held) => cutsOwedTo(this.#state, held))) {
+      const account = this.#account;
+      this.send(
+        size === 0
+          ? account.cancel(order, this.#now)
+          : account.place(order.contractId, { ...order, size }, this.#now),
+      );
     }
     this.#cancel(({ id }) => this.#state.tasks.some((task) => task.type === 'cancel' && task.orderId === id));
     return this.#read();
