@@ -10,6 +10,24 @@ const hasSignals = process.platform !== 'win32';
 const rulesOf = (account) => account.locks.map((lock) => lock.rule);
 
 describe.concurrent('riskrail run', { timeout: 90_000 }, () => {
+  it('holds a lock after a reboot on broken rules, with a named account gone', async (context) => {
+    const desk = await openDesk(context, { config: `accounts: [101, 102]\n${RULES}` });
+    const first = await desk.run();
+    desk.loseTheDay(101);
+    await first.prints('Lockout for');
+    await first.interrupt();
+    desk.venue.removeAccount(102);
+    await desk.saveConfig('accounts: [101, 102]\nrules:\n  daily_realized_loss: { limit: -500');
+
+    const second = await desk.run();
+    await second.prints('rules did not load');
+    await second.prints('SIM-102 (102) is gone');
+    expect((await desk.liveStatus()).configError).toMatch(/riskrail.yaml:\d/);
+    desk.trader.buy(101, MNQ, 1);
+    await desk.venue.until(() => desk.venue.isFlat(101));
+    expect(rulesOf(await desk.account(101))).toEqual(['daily_realized_loss']);
+  });
+
   it('guards two accounts from end to end, and keeps the lock through a restart', async (context) => {
     const desk = await openDesk(context, { config: `${RULES}\nlog_level: debug` });
     const { simulator, venue, trader } = desk;

@@ -71,7 +71,9 @@ async function optionsMatching(configPath: string): Promise<SimulatorOptions> {
   return {
     port: isLocal ? Number(url.port) : undefined,
     accounts: settings.accounts?.map((account, index) =>
-      typeof account === 'number' ? account : { id: FIRST_NAMED_ACCOUNT_ID + index, name: account },
+      typeof account === 'number'
+        ? account
+        : { id: FIRST_NAMED_ACCOUNT_ID + index, name: account.replaceAll('*', `-${index + 1}`) },
     ),
   };
 }
