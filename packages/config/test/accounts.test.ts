@@ -104,6 +104,11 @@ describe('preset: topstep', () => {
   });
 });
 
+it.each(['*', '*V2*'])('asks for quotes around the pattern %s as a key', (pattern) => {
+  const parsed = parseConfig(`${TOPSTEP}overrides:\n  ${pattern}: { mode: observe }`, 'x.yaml');
+  expect(parsed._unsafeUnwrapErr().message).toMatch(/^x.yaml:3: .*single quotes/);
+});
+
 describe('an edit, judged for each real account', () => {
   const LOOSE = (pattern) =>
     `${TOPSTEP}overrides: { "${pattern}": { ${own('daily_realized_loss: { limit: 5000 }').trim()} } }`;

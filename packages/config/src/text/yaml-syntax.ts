@@ -63,6 +63,9 @@ function parseStrictly(text: string, file: string): Result<ParsedYaml, ConfigErr
     ...each.warnings.filter((warning) => warning.code === 'TAG_RESOLVE_FAILED'),
   ]);
   if (fault) {
+    // A pattern as a key, which YAML takes for an alias.
+    if (/^\s*\*/.test(text.split('\n')[lineAt(fault.pos[0]) - 1] ?? ''))
+      return refuse(fault.pos[0], NEEDS_QUOTES);
     const unclosed = /^Flow (?:map|sequence)/.test(fault.message);
     return refuse(fault.pos[0], unclosed ? UNCLOSED : (EXPLANATIONS[fault.code] ?? MISALIGNED));
   }
