@@ -11,6 +11,7 @@ const ROOMS: Record<string, readonly string[]> = {
     'judging',
     'session',
     'drawdown',
+    'news',
     'rules',
     'rule-lookup.ts',
     'presets',

@@ -172,7 +172,7 @@ describe('the history', () => {
     );
   });
 
-  it.skip.each(['down', 'incomplete'])('is a doubt while it is %s, and is tried again', async (history) => {
+  it.each(['down', 'incomplete'])('is a doubt while it is %s, and is tried again', async (history) => {
     const { manager, lag, seed, pass, floor, account } = await fundedDesk({ start: false });
     seed(-300, START - DAY + 1_000);
     lag.history = history;

@@ -120,6 +120,7 @@ export {
   dailyUnrealizedLoss,
   definePreset,
   defineRule,
+  evaluationTarget,
   formatDuration,
   goal,
   hedgeGuard,
@@ -127,6 +128,7 @@ export {
   maxContracts,
   maxContractsPerInstrument,
   maxUnrealizedProfit,
+  newsGuard,
   noStopLossGrace,
   option,
   orphanExits,
@@ -140,6 +142,7 @@ export {
   tradeManagement,
   trailingDrawdown,
   warning,
+  weeklyLoss,
 } from '@riskrail/rules';
 export type { AuditEntry, AuditQuery, DayRecord, StorageAdapter, StorageBatch } from '@riskrail/storage';
 export { memoryStorage } from '@riskrail/storage';

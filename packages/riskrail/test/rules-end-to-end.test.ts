@@ -252,6 +252,35 @@ const scenarios = {
     expect(locks()).toEqual(DAY_LOCKOUT);
   },
 
+  async weekly_loss() {
+    const before = (venue) => venue.seedTrade({ accountId: 101, contractId: MNQ, profitAndLoss: -1_000 });
+    const { locks } = await deskFor(riskrail.weeklyLoss({ limit: 1_000 }), { before });
+    await eventually(locks).toEqual([{ kind: 'lockout', symbol: null, until: chicago('17:00', '08') }]);
+  },
+
+  async evaluation_target() {
+    const before = (venue) => {
+      for (const day of [28, 29]) {
+        const at = Date.parse(`2026-10-${day}T15:00Z`);
+        venue.seedTrade({ accountId: 101, contractId: MNQ, profitAndLoss: 1_501, at });
+      }
+    };
+    const rule = riskrail.evaluationTarget({ target: 3_000, startingBalance: 50_000, consistency: '55%' });
+    const { locks } = await deskFor(rule, { before });
+    await eventually(locks).toEqual(DAY_LOCKOUT);
+    expect(locks(102)).toEqual([]);
+  },
+
+  async news_guard() {
+    const options = { extra: [{ at: '2026-11-02 9:03' }], limits: { ES: 0 }, enforcement: 'flatten' };
+    const { manager, trader, holds, locks } = await deskFor(riskrail.newsGuard(options));
+    const order = { accountId: 101, contractId: ES, side: 'buy', type: 'market', size: 1 };
+    expect(manager.checkOrder(order).error).toMatchObject({ rule: 'news_guard' });
+    trader.buy(101, ES, 1);
+    await eventually(locks).toEqual([{ kind: 'lockout', symbol: 'ES', until: chicago('09:08') }]);
+    await holds(ES, 0);
+  },
+
   async profit_giveback() {
     const { trader, holds, quote, marked, locks } = await deskFor(
       riskrail.profitGiveback({ activateAt: 400, maxGiveback: 200 }),

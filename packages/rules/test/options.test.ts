@@ -255,6 +255,10 @@ it.each([
     /autoBreakeven.offsetTicks: must be less/,
   ],
   ['trailing_drawdown', { maxLoss: 2000, startingBalance: 0, buffer: 2000 }, /buffer: must be less/],
+  ['trailing_drawdown', { maxLoss: 2000, startingBalance: 0, afterPayout: 'yes' }, /afterPayout: .*or off/],
+  ['max_contracts', { limit: 5, scaling: [1, 2].map((limit) => ({ below: 0, limit })) }, /two tiers/],
+  ['news_guard', { releases: ['gdp'] }, /any of cpi, ppi, jobs, fomc/],
+  ['news_guard', { extra: [{ at: '7:30' }] }, /extra\[0\].at: needs a date/],
   ['trailing_drawdown', { maxLoss: 2000, startingBalance: -1 }, /startingBalance: .*0 or more/],
   ['max_contracts', { limit: 5, colour: 3 }, /"colour" is not an option; Allowed/],
   [

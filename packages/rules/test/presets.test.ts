@@ -9,9 +9,9 @@ it.each([
   ['topstep-50k', 50_000, 1_800, 900, 5, 1_650],
   ['topstep-100k', 100_000, 2_700, 1_800, 10, 3_300],
   ['topstep-150k', 150_000, 4_050, 2_700, 15, 4_950],
-  ['topstep-50k-xfa', 0, 1_800, 900, 5, undefined],
-  ['topstep-100k-xfa', 0, 2_700, 1_800, 10, undefined],
-  ['topstep-150k-xfa', 0, 4_050, 2_700, 15, undefined],
+  ['topstep-50k-xfa', 0, 1_800, 900, 2, undefined],
+  ['topstep-100k-xfa', 0, 2_700, 1_800, 3, undefined],
+  ['topstep-150k-xfa', 0, 4_050, 2_700, 3, undefined],
 ])(
   '%s leaves a new account its room, a tenth short of the loss limits',
   (name, balance, drawdown, daily, contracts, bestDay) => {
@@ -96,3 +96,41 @@ it.each([
 ])('refuses a preset with %j', (change, message) => {
   expect(() => definePreset({ ...ACME, ...change })).toThrow(message);
 });
+
+it.each([
+  ['topstep-50k-xfa', [2, 3, 5, 5, 5]],
+  ['topstep-100k-xfa', [3, 4, 5, 10, 10]],
+  ['topstep-150k-xfa', [3, 4, 5, 10, 15]],
+])('%s scales with the balance', (name, limits) => {
+  const rule = presetRules(name).find((each) => each.name === 'max_contracts');
+  const allowedAt = (balance) => rule.outlook(timeline(rule, { balance }).state).contractsAllowed;
+  expect([1_499.99, 1_500, 2_000, 3_000, 4_500].map(allowedAt)).toEqual(limits);
+});
+
+it.each([
+  ['topstep-50k', 3, 2],
+  ['topstep-100k', 6, 5],
+  ['topstep-150k-xfa', 9, 7],
+])('%s keeps to the caps around a release', (name, micros, metals) => {
+  const { startingBalance: balance } = presets[name].account;
+  const account = timeline(presetRules(name), { balance, start: '2027-01-13T07:28-06:00' });
+  const orders = [
+    ['NQ', 1],
+    ['MNQ', micros],
+    ['MNQ', micros + 1],
+    ['SIL', metals],
+    ['SIL', metals + 1],
+    ['CL', 1],
+  ];
+  const refusedBy = orders.map(([symbol, size]) => account.check('buy', symbol, size)?.rule);
+  expect(refusedBy).toEqual(['news_guard', undefined, 'news_guard', undefined, 'news_guard', undefined]);
+});
+
+it.each(Object.values(presets))(
+  "names $name as the likely preset of an account at the edge of that one's floor",
+  ({ name, account }) => {
+    const [other] = presetRules(account.stage === 'funded' ? 'topstep-50k' : 'topstep-50k-xfa');
+    const { state } = timeline(other, { balance: account.startingBalance - account.maxLoss + 1 });
+    expect(other.outlook(state).likelyPreset).toBe(name);
+  },
+);

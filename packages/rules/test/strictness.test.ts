@@ -21,6 +21,9 @@ const BASES = {
   profit_giveback: { activateAt: 400, maxGiveback: 200 },
   hedge_guard: {},
   orphan_exits: {},
+  weekly_loss: { limit: 1000 },
+  evaluation_target: { target: 3000, startingBalance: 50_000, consistency: '55%' },
+  news_guard: { releases: ['cpi'], limits: { MNQ: 3 } },
 };
 
 /** `tighter` also means that going back is looser. `unproven` is looser both ways, and `same` neither. */
@@ -67,6 +70,22 @@ it.each([
   ['trailing_drawdown', { startingBalance: 100_000 }, 'unproven'],
   ['profit_giveback', { activateAt: 500 }, 'looser'],
   ['hedge_guard', { persistFor: '1s' }, 'tighter'],
+  ['trailing_drawdown', { afterPayout: 0 }, 'tighter'],
+  ['trailing_drawdown', { afterPayout: 'off' }, 'same'],
+  ['max_contracts', { scaling: [{ below: 1500, limit: 2 }] }, 'tighter'],
+  ['max_contracts', { scaling: [{ below: 1500, limit: 9 }] }, 'same'],
+  ['max_contracts', { limit: 6, scaling: [{ below: 1500, limit: 2 }] }, 'unproven'],
+  ['weekly_loss', { limit: 900 }, 'tighter'],
+  ['weekly_loss', { includeUnrealized: true }, 'unproven'],
+  ['evaluation_target', { target: 2000, consistency: undefined }, 'tighter'],
+  ['evaluation_target', { consistency: 0.4 }, 'looser'],
+  ['evaluation_target', { startingBalance: 100_000 }, 'unproven'],
+  ['news_guard', { releases: ['cpi', 'fomc'], before: '6m', enforcement: 'flatten' }, 'tighter'],
+  ['news_guard', { extra: [{ at: '2027-12-15 13:00' }] }, 'tighter'],
+  ['news_guard', { limits: undefined }, 'tighter'],
+  ['news_guard', { limits: { MNQ: 2, ES: 0 } }, 'tighter'],
+  ['news_guard', { limits: { ES: 0 } }, 'unproven'],
+  ['news_guard', { after: '1m' }, 'looser'],
   ['trade_frequency_limit', { limits: { perMinute: 4, perHour: 9 } }, 'unproven'],
   ['trade_frequency_limit', { limits: { perMinute: 3, perSession: 9 } }, 'tighter'],
   ['trade_frequency_limit', { cooldowns: { perHour: '1h' } }, 'tighter'],
@@ -103,7 +122,7 @@ it('says which rules past trades cannot judge', () => {
     'hedge_guard',
     'orphan_exits',
   ]);
-  expect(rulesJudged('partly')).toEqual(['trailing_drawdown', 'profit_giveback']);
+  expect(rulesJudged('partly')).toEqual(['trailing_drawdown', 'profit_giveback', 'evaluation_target']);
   expect(replayGapOf(builtInRules.daily_realized_loss({ limit: 500, includeUnrealized: true }))).toEqual({
     judged: 'partly',
     reason: expect.stringContaining('open P&L'),

@@ -1,4 +1,4 @@
-import { systemClock } from '@riskrail/core';
+import { newAccountState, systemClock } from '@riskrail/core';
 import { type Config, formatIssue, loadCredentials, openLiveConfig } from '@riskrail/daemon';
 import { safeLine } from '../terminal/terminal.js';
 
@@ -25,9 +25,19 @@ export function describeSetup({
   return Object.entries(rows).map(([name, value]) => `${name.padEnd(13)}${safeLine(value)}`);
 }
 
+/** What the rules would put in the status of any account today, such as a calendar that has run out. */
+function datedWarnings({ settings, policy }: Config): string[] {
+  const blank = newAccountState({ id: 0, now: systemClock.now() });
+  // A Combine's name brings in the rules that `preset: topstep` would pick.
+  const rules = ['', '50KTC', ...Object.keys(policy.overrides)].flatMap((name) =>
+    rulesFor(settings, { id: Number(name), name }),
+  );
+  return [...new Set(rules.flatMap((rule) => rule.outlook?.(blank).warnings ?? []))];
+}
+
 /** The file's own doubts, a missing login, and the looser changes that a start now would hold back. */
 export async function findWarnings(config: Config): Promise<string[]> {
-  const warnings = config.warnings.map(formatIssue);
+  const warnings = [...config.warnings.map(formatIssue), ...datedWarnings(config)];
   const credentials = await loadCredentials(config.path);
   if (credentials.isErr()) warnings.push(...credentials.error.issues.map(formatIssue));
 

@@ -29,7 +29,7 @@ export function replayCommand(): Command {
     .option('--preset <name>', "try a preset, such as topstep-50k, in place of the config's rules")
     .option('--daily-loss <dollars>', 'try this daily loss limit')
     .option('--account <account>', 'whose trades these are, by id or name', parseAccount)
-    .option('--balance <dollars>', 'the balance before the first trade, for trailing_drawdown')
+    .option('--balance <dollars>', 'the balance before the first trade, for the rules that follow it')
     .option('--json', 'print JSON')
     .option('--html <file>', 'also write the report as one web page')
     .option('--data-dir <folder>', "where the daemon keeps its journal (default: the config's data_dir)")

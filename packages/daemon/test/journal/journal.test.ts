@@ -110,6 +110,9 @@ describe('under the recorded rules', () => {
     const rules = [
       ...builtIn
         .presetRules('topstep-50k', {
+          trailing_drawdown: { afterPayout: 'off' },
+          max_contracts: { scaling: [{ below: 1_500, limit: 2 }] },
+          news_guard: { extra: [{ at: '2027-12-15 13:00' }, { at: '2027-12-15T13:30-06:00' }] },
           session_block_outside: {
             holidays: ['2026-12-30', { date: '2026-12-31', end: '12:00' }],
             blackouts: [
@@ -130,6 +133,7 @@ describe('under the recorded rules', () => {
         streak: { losses: 3, cooldown: '1s 500ms' },
       }),
       builtIn.noStopLossGrace(),
+      builtIn.weeklyLoss({ limit: 5_000 }),
       builtIn.symbolBlocks({ blockedSymbols: ['M2*', 'rty'] }),
       builtIn.tradeManagement({ autoStopLoss: { ticks: 40 }, autoBreakeven: { triggerTicks: 10 } }),
       builtIn.profitGiveback({ activateAt: 400, maxGiveback: 200 }),

@@ -8,7 +8,7 @@ import {
   step,
   symbolOf,
 } from '@riskrail/core';
-import { sessionBlockOutside, symbolBlocks } from '@riskrail/rules';
+import { newsGuard, sessionBlockOutside, symbolBlocks } from '@riskrail/rules';
 import type { Lot } from '../history/history.js';
 import { type Fill, type Moment, sizeOf } from './fills.js';
 import { openPaperAccount, type PaperAccount } from './paper-account.js';
@@ -35,7 +35,8 @@ const MINUTE_MS = 60_000;
 const MAX_WATCHED_MS = 7 * 24 * 60 * MINUTE_MS;
 const MOMENTS_PER_PROGRESS = 2_000;
 /** These lock a symbol only once it is in play, so an entry has to be put to them first. */
-const SYMBOL_RULES = [sessionBlockOutside.ruleName, symbolBlocks.ruleName];
+const SYMBOL_RULES = [sessionBlockOutside.ruleName, symbolBlocks.ruleName, newsGuard.ruleName];
+const CLOCK_RULES = [sessionBlockOutside.ruleName, newsGuard.ruleName];
 
 function lockAgainst(state: AccountState, fill: Fill, symbolRules: readonly Rule[]): Lock | undefined {
   const { contractId, side, lots } = fill;
@@ -74,7 +75,7 @@ export function runGuarded(moments: readonly Moment[], options: GuardOptions): G
   const breaches: { date: string; breach: Breach }[] = [];
   const prevented = new Map<Lot, Lock>();
   const forceClosed = new Map<Lot, string>();
-  const watchesClock = options.rules.some((rule) => rule.name === sessionBlockOutside.ruleName);
+  const watchesClock = options.rules.some((rule) => CLOCK_RULES.includes(rule.name));
   const symbolRules = options.rules.filter((rule) => SYMBOL_RULES.includes(rule.name));
 
   const account = openPaperAccount({

@@ -50,9 +50,6 @@ const ACCOUNT_ID = 1;
 /** Each fill costs `step` time for every earlier one of its day. This bound keeps a replay's time in line with its size. */
 export const FILLS_IN_SIGHT = 500;
 
-/** The drawdown remembers its own peak, so it loses nothing by this bound. */
-const PAST_DAYS_IN_SIGHT = 100;
-
 /** Every position row is checked against them in case it is late, and here none ever is. */
 const MAX_CLOSED_POSITIONS = 8;
 
@@ -70,6 +67,7 @@ export function openPaperAccount({ rules, schedule, startAt, balance, onStep }: 
   const holdings = new Map<string, Holding>();
   const pastDays: DayResult[] = [];
   let state = newAccountState({ id: ACCOUNT_ID, name: 'replay', now: startAt, schedule });
+  const needsHistory = rules.some((rule) => rule.needs.includes('history'));
   let startBalance = balance;
   let lastId = 0;
 
@@ -135,17 +133,16 @@ export function openPaperAccount({ rules, schedule, startAt, balance, onStep }: 
 
   /** Tells the account what the engine reads at the start of each day. */
   function openDay(at: number): void {
-    if (startBalance === null) return;
-    state = { ...state, balance: startBalance, startBalance };
-    send({ type: 'history.read', at, days: pastDays.slice(-PAST_DAYS_IN_SIGHT) });
+    if (startBalance !== null) state = { ...state, balance: startBalance, startBalance };
+    if (needsHistory) send({ type: 'history.read', at, days: [...pastDays] });
   }
 
   function tick(at: number): void {
     const { day, realizedPnl, trades } = state;
     send({ type: 'clock.tick', at });
-    if (state.day === day || startBalance === null) return;
+    if (state.day === day) return;
     if (trades.length > 0) pastDays.push({ date: day.date, realizedPnl });
-    startBalance = addMoney(startBalance, realizedPnl);
+    if (startBalance !== null) startBalance = addMoney(startBalance, realizedPnl);
     openDay(at);
   }
 

@@ -1,6 +1,12 @@
 import { defaultSchedule, formatMoney, type Rule } from '@riskrail/core';
 import { type RuleSettings, rulesFor } from '@riskrail/engine';
-import { replayGapOf, trailingDrawdown } from '@riskrail/rules';
+import {
+  evaluationTarget,
+  maxContracts,
+  type RuleKind,
+  replayGapOf,
+  trailingDrawdown,
+} from '@riskrail/rules';
 import type { History, Progress } from '../history/history.js';
 import { counted } from '../history/wording.js';
 import { daysOf, tradesByDay } from './days.js';
@@ -13,7 +19,7 @@ import { HINDSIGHT, type ReplayedDay, type ReplayReport, type RuleOutcome } from
 export interface ReplayOptions {
   /** Whose history it is, so that its overrides apply. Default: the shared rules alone. */
   readonly account?: { readonly id: number; readonly name: string };
-  /** The balance before the first trade, for `trailing_drawdown`. Default: that rule's starting balance. */
+  /** The balance before the first trade. Default: the rules' starting balance. */
   readonly balance?: number;
   readonly onProgress?: Progress;
 }
@@ -30,8 +36,13 @@ function enforcing(settings: RuleSettings): RuleSettings {
 }
 
 function startingBalanceIn(rules: readonly Rule[]): number | null {
-  const options = rules.find((rule) => rule.name === trailingDrawdown.ruleName)?.options;
-  return options ? (options as { readonly startingBalance: number }).startingBalance : null;
+  const optionsOf = ({ ruleName }: RuleKind): { startingBalance?: number; scaling?: unknown } =>
+    rules.find((rule) => rule.name === ruleName)?.options ?? {};
+  // Scaling is for funded accounts, which start at 0.
+  const unstated = optionsOf(maxContracts).scaling ? 0 : null;
+  return (
+    optionsOf(trailingDrawdown).startingBalance ?? optionsOf(evaluationTarget).startingBalance ?? unstated
+  );
 }
 
 function outcomeOf(rule: Rule, days: readonly ReplayedDay[]): RuleOutcome {

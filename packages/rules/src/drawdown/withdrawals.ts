@@ -129,7 +129,7 @@ function withLowest(state: AccountState, known: Withdrawals, startBalance: numbe
   let balance = startBalance;
   for (const day of (earlierDays(state) ?? []).filter(({ date }) => date > latest.date).reverse()) {
     balance = addMoney(balance, -day.realizedPnl);
-    lowest = Math.min(lowest, balance);
+    lowest = Math.min(lowest, addMoney(balance, day.lowestTradedOn ?? 0));
   }
   return lowest === latest.lowest ? known : { ...known, taken: known.taken.with(-1, { ...latest, lowest }) };
 }

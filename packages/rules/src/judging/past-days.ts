@@ -1,4 +1,4 @@
-import { type AccountState, addMoney, type DayResult } from '@riskrail/core';
+import { type AccountEvent, type AccountState, addMoney, type DayResult } from '@riskrail/core';
 
 export const HISTORY_DOUBT =
   "The account's trade history has not been read whole, so the limits that count earlier days rest on a guess. The read is retried";
@@ -30,23 +30,30 @@ export function impliedStartOf(state: AccountState): number | null {
 export type Recall = { readonly dayEnd: number; readonly earlier: number; readonly today: number };
 
 interface Reckoning {
-  fromHistory(days: readonly DayResult[], state: AccountState): number;
+  fromHistory(days: readonly DayResult[]): number;
   /** The figure once one more day has ended. */
-  withDay(earlier: number, result: number, state: AccountState): number;
+  withDay(earlier: number, result: number): number;
 }
 
 /**
  * Keeps such a figure in a rule's memory, so that it outlasts a restart or a reset after which the history cannot be
  * read. Null when a day may have been missed.
  */
-export function recalled(state: AccountState, known: Recall | null, reckoning: Reckoning): Recall | null {
+export function recalled(
+  event: AccountEvent,
+  state: AccountState,
+  known: Recall | null,
+  reckoning: Reckoning,
+): Recall | null {
   const { day, realizedPnl: today } = state;
+  const isCurrent = known?.dayEnd === day.end;
+  if (isCurrent && (event.type === 'quote.updated' || event.type === 'clock.tick')) return known;
   const days = earlierDays(state);
   let earlier: number;
-  if (days) earlier = reckoning.fromHistory(days, state);
-  else if (known?.dayEnd === day.end) earlier = known.earlier;
-  else if (known?.dayEnd === day.start) earlier = reckoning.withDay(known.earlier, known.today, state);
+  if (days) earlier = reckoning.fromHistory(days);
+  else if (isCurrent) earlier = known.earlier;
+  else if (known?.dayEnd === day.start) earlier = reckoning.withDay(known.earlier, known.today);
   else return null;
-  const isSame = known?.dayEnd === day.end && known.earlier === earlier && known.today === today;
+  const isSame = isCurrent && known.earlier === earlier && known.today === today;
   return isSame ? known : { dayEnd: day.end, earlier, today };
 }

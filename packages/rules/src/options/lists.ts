@@ -26,6 +26,17 @@ function wordsOf<Word>(
   });
 }
 
+/** Any of these words, in any letter case. */
+export function someOf<Word extends string>(
+  allowed: readonly Word[],
+): z.ZodType<Word[], string | readonly string[]> {
+  const expected = `any of ${allowed.join(', ')}`;
+  return wordsOf(expected, (written) => {
+    const word = allowed.find((each) => each === plain(written));
+    return word ? [word] : new Misread(`is not allowed: write ${expected}`);
+  });
+}
+
 const SYMBOL = 'a symbol such as ES, nq or /MNQ';
 
 function readSymbol(written: string): string | Misread {

@@ -23,7 +23,7 @@ interface CombineFigures extends Figures {
 }
 
 interface FundedFigures extends Figures {
-  readonly scaling: readonly { readonly below: number; readonly limit: number }[];
+  readonly scaling: { readonly below: number; readonly limit: number }[];
 }
 
 type Terms = Pick<FirmPreset, 'description' | 'sources' | 'account' | 'rules'>;
@@ -50,6 +50,16 @@ const HOURS = {
   instruments: { ZC: GRAINS, ZW: GRAINS, ZS: GRAINS, ZM: GRAINS, ZL: GRAINS, LE: LIVESTOCK, HE: LIVESTOCK },
 };
 
+function newsLimits({ newsCaps }: Figures): Record<string, number> {
+  const each = (limit: number, symbols: string): [string, number][] =>
+    symbols.split(' ').map((symbol) => [symbol, limit]);
+  return Object.fromEntries([
+    ...each(0, 'ES NQ RTY YM NKD GC SI HG PL'),
+    ...each(newsCaps.micros, 'MES MNQ M2K MYM MGC'),
+    ...each(newsCaps.metals, 'SIL MHG'),
+  ]);
+}
+
 /** Both loss limits act a tenth short of the firm's. */
 function sharedRules(firm: Figures, startingBalance: number) {
   return {
@@ -58,6 +68,7 @@ function sharedRules(firm: Figures, startingBalance: number) {
     max_contracts: { limit: firm.contracts, microsPerContract: 10, weights: { SIL: 0.2, MBT: 1, MET: 1 } },
     session_block_outside: HOURS,
     hedge_guard: {},
+    news_guard: { limits: newsLimits(firm) },
   } satisfies Preset['rules'];
 }
 
@@ -69,6 +80,12 @@ export function combineTerms(firm: CombineFigures): Terms {
     account: { stage: 'evaluation', size, startingBalance: size, maxLoss, target },
     rules: {
       ...sharedRules(firm, size),
+      evaluation_target: {
+        target,
+        startingBalance: size,
+        consistency: CONSISTENCY_PERCENT / 100,
+        mode: 'observe',
+      },
       daily_realized_profit: { target: (target * CONSISTENCY_PERCENT) / 100, mode: 'observe' },
     },
   };
@@ -84,6 +101,7 @@ export function expressTerms(firm: FundedFigures): Terms {
     rules: {
       ...shared,
       trailing_drawdown: { ...shared.trailing_drawdown, afterPayout: 0 },
+      max_contracts: { ...shared.max_contracts, scaling: firm.scaling },
     },
   };
 }

@@ -3,10 +3,12 @@ import { cooldownAfterLoss } from './cooldown-after-loss.js';
 import { dailyRealizedLoss } from './daily-realized-loss.js';
 import { dailyRealizedProfit } from './daily-realized-profit.js';
 import { dailyUnrealizedLoss } from './daily-unrealized-loss.js';
+import { evaluationTarget } from './evaluation-target.js';
 import { hedgeGuard } from './hedge-guard.js';
 import { maxContracts } from './max-contracts.js';
 import { maxContractsPerInstrument } from './max-contracts-per-instrument.js';
 import { maxUnrealizedProfit } from './max-unrealized-profit.js';
+import { newsGuard } from './news-guard.js';
 import { noStopLossGrace } from './no-stop-loss-grace.js';
 import { orphanExits } from './orphan-exits.js';
 import { profitGiveback } from './profit-giveback.js';
@@ -15,6 +17,7 @@ import { symbolBlocks } from './symbol-blocks.js';
 import { tradeFrequencyLimit } from './trade-frequency-limit.js';
 import { tradeManagement } from './trade-management.js';
 import { trailingDrawdown } from './trailing-drawdown.js';
+import { weeklyLoss } from './weekly-loss.js';
 
 export {
   authLossGuard,
@@ -22,10 +25,12 @@ export {
   dailyRealizedLoss,
   dailyRealizedProfit,
   dailyUnrealizedLoss,
+  evaluationTarget,
   hedgeGuard,
   maxContracts,
   maxContractsPerInstrument,
   maxUnrealizedProfit,
+  newsGuard,
   noStopLossGrace,
   orphanExits,
   profitGiveback,
@@ -34,6 +39,7 @@ export {
   tradeFrequencyLimit,
   tradeManagement,
   trailingDrawdown,
+  weeklyLoss,
 };
 
 /** Every built-in rule's factory, by the rule's name. */
@@ -55,6 +61,9 @@ export const builtInRules = {
   profit_giveback: profitGiveback,
   hedge_guard: hedgeGuard,
   orphan_exits: orphanExits,
+  weekly_loss: weeklyLoss,
+  evaluation_target: evaluationTarget,
+  news_guard: newsGuard,
 } as const;
 
 export type RuleName = keyof typeof builtInRules;

@@ -1,7 +1,16 @@
-import { type AccountState, type Goal, plannedSize, products } from '@riskrail/core';
+import { type AccountState, formatMoney, type Goal, plannedSize, products } from '@riskrail/core';
 import { defineRule } from '../define/define-rule.js';
-import { lower, towards } from '../define/strictness.js';
+import { towards } from '../define/strictness.js';
 import { breach, goal } from '../define/verdict.js';
+import { BALANCE_DOUBT } from '../judging/past-days.js';
+import {
+  limitToday,
+  type Opening,
+  openingOf,
+  type Scaled,
+  scalesNoHigher,
+  scaling,
+} from '../judging/scaling.js';
 import { sizeEnforcement } from '../judging/sizes.js';
 import { counted, countUsage, rounded } from '../judging/usage.js';
 import { bySymbol, unknownSymbolWarnings } from '../options/lists.js';
@@ -22,8 +31,7 @@ interface Scale {
   readonly unitsBySymbol: ReadonlyMap<string, number>;
 }
 
-interface Cap extends Scale {
-  readonly limit: number;
+interface Cap extends Scale, Scaled {
   readonly isNet: boolean;
   readonly closesAll: boolean;
 }
@@ -52,9 +60,9 @@ function heldUnits(state: AccountState, cap: Cap): number {
   return units;
 }
 
-function reductions(state: AccountState, cap: Cap, held: number): Goal[] {
+function reductions(state: AccountState, cap: Cap, held: number, limit: number): Goal[] {
   const goals: Goal[] = [];
-  let excess = Math.abs(held) - cap.limit * cap.unitsPerContract;
+  let excess = Math.abs(held) - limit * cap.unitsPerContract;
   for (const position of state.positions.toReversed()) {
     if (cap.isNet && Math.sign(position.size) !== Math.sign(held)) continue;
     const size = plannedSize(state, position);
@@ -87,38 +95,53 @@ export const maxContracts = defineRule({
       .describe('With net, longs and shorts offset each other.'),
     microsPerContract: wholeNumber(1, 1_000).default(1).describe('How many micros count as one contract.'),
     weights: bySymbol(weight).optional().describe('How many contracts one of these symbols counts as.'),
+    scaling: scaling.optional().describe('Lower limits, by the balance at the start of the trading day.'),
     enforcement: sizeEnforcement.describe('Close only the excess, or everything.'),
   },
   prepare: (options): Cap => ({
     ...scaleOf(options),
     limit: options.limit,
+    scaling: options.scaling,
     isNet: options.countType === 'net',
     closesAll: options.enforcement === 'close_all',
   }),
-  describe({ limit, countType, microsPerContract, enforcement }) {
+  describe({ limit, scaling = [], countType, microsPerContract, enforcement }) {
     const micros = microsPerContract > 1 ? `, ${microsPerContract} micros to one` : '';
     const closes = enforcement === 'close_all' ? 'everything' : 'the excess';
-    return `Hold at most ${counted(limit, 'contract')} (${countType}${micros}); past that, close ${closes}`;
+    const tiers = scaling.map((tier) => `${Math.min(tier.limit, limit)} below ${formatMoney(tier.below)}`);
+    const scaled = tiers.length > 0 ? `, by the day's starting balance ${tiers.join(', ')}` : '';
+    return `Hold at most ${counted(limit, 'contract')} (${countType}${micros})${scaled}; past that, close ${closes}`;
   },
   warnings: ({ weights = {} }) => unknownSymbolWarnings(Object.keys(weights)),
   onQuotes: false,
-  evaluate(event, state, cap) {
+  memory: null as Opening,
+  remember: (_event, state, cap, opening) => (cap.scaling ? openingOf(state, opening) : opening),
+  evaluate(event, state, cap, opening) {
+    const limit = limitToday(state, cap, opening, event.type === 'order.proposed');
     const held = heldUnits(state, cap);
-    if (Math.abs(held) <= cap.limit * cap.unitsPerContract) return null;
+    if (Math.abs(held) <= limit * cap.unitsPerContract) return null;
     const contracts = counted(
       rounded(Math.abs(held) / cap.unitsPerContract),
       cap.isNet ? 'net contract' : 'contract',
     );
     const verb = event.type === 'order.proposed' ? 'Would hold' : 'Holding';
-    const goals = cap.closesAll ? [goal.flat()] : reductions(state, cap, held);
-    return breach(`${verb} ${contracts}; the limit is ${cap.limit}`, ...goals);
+    const goals = cap.closesAll ? [goal.flat()] : reductions(state, cap, held, limit);
+    return breach(
+      `${verb} ${contracts}; the limit is ${limit}${limit < cap.limit ? ' today' : ''}`,
+      ...goals,
+    );
   },
-  usage(state, cap) {
+  usage(state, cap, opening) {
     const used = rounded(Math.abs(heldUnits({ ...state, tasks: [] }, cap)) / cap.unitsPerContract);
-    return [countUsage('Contracts', 'contracts', cap.limit, used)];
+    return [countUsage('Contracts', 'contracts', limitToday(state, cap, opening, true), used)];
   },
+  outlook: (state, cap, opening) => ({
+    contractsAllowed: limitToday(state, cap, opening, true),
+    ...(cap.scaling?.length && opening?.date !== state.day.date ? { doubts: [BALANCE_DOUBT] } : {}),
+  }),
   stricter: {
-    limit: lower,
+    limit: (_next, _previous, next, previous) => scalesNoHigher(next, previous),
+    scaling: (_next, _previous, next, previous) => scalesNoHigher(next, previous),
     countType: towards('gross'),
     microsPerContract: (_next, _previous, next, previous) => weighsNoLess(next, previous),
     weights: (_next, _previous, next, previous) => weighsNoLess(next, previous),
