@@ -87,6 +87,27 @@ describe('an edit', () => {
     expect(daemon.ruleOf('max_contracts').options.limit).toBe(9);
   });
 
+  it('gives a pattern its cooldown at once, and takes it away the next trading day', async () => {
+    const text = (cooldown) => `${limits(500)}patterns:\n  quick_reentry: { cooldown: ${cooldown} }`;
+    const daemon = await start(limits(500));
+    const cooldown = (of = daemon) => of.ruleOf('quick_reentry')?.options.cooldown;
+    await daemon.save(text('10 min'));
+    await daemon.save(text('1m'));
+    expect([cooldown(), daemon.waiting()]).toEqual([
+      '600s',
+      ['next_trading_day: quick_reentry: cooldown from 600s to 60s'],
+    ]);
+    await daemon.save(`${limits(500)}patterns: off`);
+    const restarted = await daemon.restart(text('off'));
+    expect([cooldown(restarted), restarted.waiting()]).toEqual([
+      '600s',
+      ['next_trading_day: quick_reentry turned off'],
+    ]);
+    daemon.clock.jump(Date.parse(DAY_END) - daemon.clock.now());
+    await daemon.clock.advance(5_000);
+    await vi.waitFor(() => expect(cooldown(restarted)).toBeUndefined(), { timeout: 20_000 });
+  });
+
   it('is split within one rule, down to a symbol or an entry of a list', async () => {
     const text = (mnq, es, blocked) =>
       `rules:\n  max_contracts_per_instrument: { limits: { ${mnq}, ${es} } }\n  symbol_blocks: { blocked_symbols: ${blocked} }`;

@@ -36,6 +36,53 @@ it('sets actual against guarded P&L by trading day', () => {
   expect(describeReplay(report)).toMatch(/saved you \$81.22.\nThis is hindsight, not a forecast/);
 });
 
+describe('the rules that span days, and patterns with a cooldown', () => {
+  const on = (day, pnl, more) => lot(`2026-11-${day}T09:00`, `2026-11-${day}T09:05`, pnl, more);
+  const extra = [{ at: '2026-11-02 9:05' }];
+  const scaling = [{ below: 1_500, limit: 2 }];
+  it.each([
+    [
+      'weekly_loss',
+      [rules.weeklyLoss({ limit: 1_000 })],
+      [on('02', -400), on('04', -600), on('05', 7), on('09', 8)],
+      [7],
+      [],
+    ],
+    [
+      'evaluation_target',
+      [rules.evaluationTarget({ target: 3_000, startingBalance: 50_000, consistency: 0.55 })],
+      [on('02', 2_200), on('03', 800), on('04', 1_000), on('05', -7), on('06', -8)],
+      [-7, -8],
+      [],
+    ],
+    [
+      'max_contracts',
+      [rules.maxContracts({ limit: 5, scaling })],
+      [on('02', 1_500, { size: 3 }), on('03', 9, { size: 3 })],
+      [],
+      [1_500],
+    ],
+    [
+      'news_guard',
+      [rules.newsGuard({ extra, enforcement: 'flatten' })],
+      [lot('08:50', '09:03', 6), lot('09:08', '09:09', 7, ES), lot('09:10', '09:11', 8)],
+      [7],
+      [6],
+    ],
+    [
+      'quick_reentry',
+      [],
+      [on('02', -50), lot('09:05:10', '09:06', 6), lot('09:15', '09:15:05', 7), lot('09:16', '09:17', 8)],
+      [7],
+      [6],
+    ],
+  ])('%s', (rule, given, lots, prevented, forceClosed) => {
+    const report = replay(lots, given, { patterns: { quickReentry: { cooldown: '10m' } } });
+    expect([pnlsOf(report, 'prevented'), pnlsOf(report, 'forceClosed')]).toEqual([prevented, forceClosed]);
+    expect(breachesOf(report)[0].rule).toBe(rule);
+  });
+});
+
 describe('which trades are prevented, and which are force-closed', () => {
   const cooldown = rules.cooldownAfterLoss({ tiers: [{ loss: 100, cooldown: '5m' }] });
   const session = rules.sessionBlockOutside({ start: '08:30', end: '15:00' });

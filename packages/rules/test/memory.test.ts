@@ -182,6 +182,19 @@ describe('trailing_drawdown', () => {
     expect(account.wait('1s').state.locks).toHaveLength(1);
   });
 
+  it('opens the memory of format 1, keeps its peaks, and follows a payout from there', () => {
+    const funded = rule({ startingBalance: 0, afterPayout: 0, trail: 'intraday' });
+    const account = timeline(funded, { balance: 0 })
+      .roundTrip('ES', 900)
+      .skipTo('2026-11-03T09:00-06:00')
+      .stop();
+    const peaks = { date: '2026-11-03', close: 900, earlier: 1_300, today: 900, unpricedAt: null };
+    account.state.memory.trailing_drawdown = { ...peaks, soundFor: 0, soundWithHistory: true };
+    expect(funded.outlook(account.state).floor).toBe(-700);
+    expect(funded.outlook(account.start().state)).toMatchObject({ floor: -700, doubts: [] });
+    expect(funded.outlook(account.payOut(300).wait('10s').state).floor).toBe(0);
+  });
+
   it('judges and remembers nothing until the starting balance is known', () => {
     expect(loaded([rule()]).roundTrip(-2500).state).toEqual(
       expect.objectContaining({ locks: [], memory: {} }),

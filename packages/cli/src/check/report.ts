@@ -1,5 +1,6 @@
 import { newAccountState, systemClock } from '@riskrail/core';
 import { type Config, formatIssue, loadCredentials, openLiveConfig } from '@riskrail/daemon';
+import { rulesFor } from '@riskrail/engine';
 import { safeLine } from '../terminal/terminal.js';
 
 /** It shows no address, since one can hold a password. */

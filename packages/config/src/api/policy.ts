@@ -1,5 +1,5 @@
 import type { Mode, PresetPicker, Rule, Schedule } from '@riskrail/core';
-import type { AccountOverride, AccountRef, RuleSettings } from '@riskrail/engine';
+import { type AccountOverride, type AccountRef, patternKinds, type RuleSettings } from '@riskrail/engine';
 import { builtInRules, findRule, markedAs, type RuleKind, topstepPicker } from '@riskrail/rules';
 
 export type RuleOptions = Readonly<Record<string, unknown>>;
@@ -28,11 +28,18 @@ export interface Policy {
   readonly tradingDay: Schedule;
 }
 
-export const ruleNames: readonly string[] = Object.keys(builtInRules);
+/** Those that are written under `rules:`. */
+export const listedRuleNames: readonly string[] = Object.keys(builtInRules);
+
+/** A pattern with a cooldown is a rule too, so that it waits to be loosened like any other. */
+export const ruleNames: readonly string[] = [
+  ...listedRuleNames,
+  ...patternKinds.map(({ ruleName }) => ruleName),
+];
 
 /** Throws for a name that is no rule. */
 export function kindOf(name: string): RuleKind {
-  const kind = findRule(name);
+  const kind = findRule(name) ?? patternKinds.find(({ ruleName }) => ruleName === name);
   if (!kind) throw new TypeError(`There is no rule called ${name}`);
   return kind;
 }

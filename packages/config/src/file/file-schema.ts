@@ -35,8 +35,11 @@ function respelled(value: unknown, key = ''): unknown {
   }
   if (key === 'minLoss') return Math.abs(option.signedMoney.safeParse(value).data ?? Number.NaN);
   const isOn = option.boolean.safeParse(value).data;
+  if (key === 'cooldown' && isOn !== undefined) return isOn ? value : undefined;
   if (isOn !== undefined && key !== 'enabled') return key === '' ? {} : { enabled: isOn };
-  const durationMs = ['within', 'window'].includes(key) ? option.duration.safeParse(value).data : undefined;
+  const durationMs = ['within', 'window', 'cooldown'].includes(key)
+    ? option.duration.safeParse(value).data
+    : undefined;
   return durationMs === undefined ? value : `${durationMs / 1_000}s`;
 }
 
@@ -136,5 +139,7 @@ export const fileSchema = z.strictObject({
     .describe('The record of events that riskrail replay --journal reads.'),
   patterns: orOff(z.preprocess((value) => respelled(value), patternOptions))
     .prefault({})
-    .describe('Tunes the warnings about trading patterns. With false there are none.'),
+    .describe(
+      'Tunes the warnings about trading patterns, and gives them cooldowns. With false there are none.',
+    ),
 });

@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
+import type { PatternOptions } from '@riskrail/engine';
 import { ok, type Result } from 'neverthrow';
 import type { Config, ConfigError, ConfigIssue, GatewayConfig, LoadOptions } from '../api/config.js';
 import { toSettings } from '../api/policy.js';
@@ -39,6 +40,13 @@ function withoutRules(value: unknown): unknown {
   return { ...value, preset: 'none', mode: 'enforce', overrides: {}, rules: { auth_loss_guard: null } };
 }
 
+/** The cooldowns are among the policy's rules, where a looser one waits. */
+function withoutCooldowns(patterns: PatternOptions | false): PatternOptions | false {
+  if (!patterns) return patterns;
+  const entries = Object.entries(patterns).map(([key, { cooldown, ...tuning } = {}]) => [key, tuning]);
+  return Object.fromEntries(entries);
+}
+
 function gatewayWarnings(source: Source, gateway: GatewayConfig): ConfigIssue[] {
   const warnings: ConfigIssue[] = [];
   for (const key of ['apiUrl', 'userHubUrl', 'marketHubUrl'] as const) {
@@ -68,8 +76,8 @@ function toConfig(
   const value = skipRules ? withoutRules(written) : written;
   // The rules are checked even when another key is wrong, so that one run shows every fault.
   const policyFile = policySchema.safeParse(value).data;
-  const resolved = policyFile && resolvePolicy(source, policyFile, anyAccount);
   const file = fileSchema.safeParse(value).data;
+  const resolved = policyFile && resolvePolicy(source, policyFile, anyAccount, file?.patterns ?? false);
   if (!file || !resolved || resolved.errors.length > 0) {
     const faults = schemaIssues({ source, schema: fileSchema, value, name: [], locate: (path) => path });
     const ruleFaults = resolved?.errors.filter(({ line }) => line !== null || faults.length === 0) ?? [];
@@ -88,7 +96,7 @@ function toConfig(
     alerts: file.alerts,
     heartbeat: file.heartbeat ?? null,
     journal: { enabled, retentionDays: keepDays, maxBytes: maxMegabytes * 1_000_000 },
-    settings: { ...toSettings(resolved.policy), patterns: file.patterns },
+    settings: { ...toSettings(resolved.policy), patterns: withoutCooldowns(file.patterns) },
     policy: resolved.policy,
     warnings: inOrder([...resolved.warnings, ...gatewayWarnings(source, file.gateway)]),
   });

@@ -1,10 +1,11 @@
-import { isAccountPattern } from '@riskrail/engine';
+import { isAccountPattern, type PatternOptions, patternRules } from '@riskrail/engine';
 import { mergeOptions, option, type PresetName, presets } from '@riskrail/rules';
 import type { ConfigIssue } from '../api/config.js';
 import {
   type AccountPolicy,
   BY_NAME,
   kindOf,
+  listedRuleNames,
   makeRule,
   type Policy,
   type RuleOptions,
@@ -43,7 +44,7 @@ function readLayer(source: Source, path: Path, written: PolicyFile['rules']): La
   for (const [name, entry] of Object.entries(written ?? {})) {
     const { enabled = true, ...options } = isMapping(entry) ? entry : { enabled: entry ?? true };
     const isOn = option.boolean.safeParse(enabled).data;
-    if (!ruleNames.includes(name)) {
+    if (!listedRuleNames.includes(name)) {
       const cause = `There is no rule called "${name.slice(0, 60)}".`;
       errors.push(issueAt(source, [...path, name], cause, suggestRule(name)));
     } else if (isOn !== undefined) {
@@ -62,12 +63,13 @@ function readLayer(source: Source, path: Path, written: PolicyFile['rules']): La
 }
 
 function suggestRule(name: string): string {
-  const isOption = ruleNames.some((rule) =>
+  if (ruleNames.includes(name)) return 'It is a pattern: put it under "patterns:", with a cooldown.';
+  const isOption = listedRuleNames.some((rule) =>
     Object.keys(kindOf(rule).schema.shape).map(toSnakeCase).includes(name),
   );
   return isOption
     ? 'It is an option: indent it further, under its rule.'
-    : suggestFrom(toSnakeCase(name), ruleNames);
+    : suggestFrom(toSnakeCase(name), listedRuleNames);
 }
 
 function presetLayer(name: string | undefined): Layer {
@@ -76,6 +78,13 @@ function presetLayer(name: string | undefined): Layer {
     entries.map(([rule, options]) => [rule, { enabled: true, options: options as RuleOptions }]),
   );
   return { path: ['preset'], rules, errors: [] };
+}
+
+function patternLayer(patterns: PatternOptions | false): Layer {
+  const entries = patternRules(patterns).map(
+    ({ name, options }) => [name, { enabled: true, options: options as RuleOptions }] as const,
+  );
+  return { path: ['patterns'], rules: new Map(entries), errors: [] };
 }
 
 /** The place, among the layers, where most of the path is written. */
@@ -214,17 +223,19 @@ export function resolvePolicy(
   source: Source,
   file: PolicyFile,
   anyAccount: boolean,
+  patterns: PatternOptions | false,
 ): Findings & { readonly policy: Policy } {
   const sharedLayer = readLayer(source, ['rules'], file.rules);
+  const sharedLayers = [patternLayer(patterns), sharedLayer];
   const sharedPreset = file.accounts || anyAccount || file.preset === BY_NAME ? file.preset : undefined;
-  const shared = resolveAccount(source, file.mode, sharedPreset, [sharedLayer]);
+  const shared = resolveAccount(source, file.mode, sharedPreset, sharedLayers);
   const overridden = Object.entries(file.overrides).map(([account, own]) => {
     const layer = readLayer(source, ['overrides', account, 'rules'], own?.rules);
     const preset = own?.preset ?? file.preset;
     return {
       account,
       layer,
-      ...resolveAccount(source, own?.mode ?? file.mode, preset, [sharedLayer, layer]),
+      ...resolveAccount(source, own?.mode ?? file.mode, preset, [...sharedLayers, layer]),
     };
   });
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { ConfigIssue } from '../api/config.js';
-import { ruleNames } from '../api/policy.js';
+import { listedRuleNames } from '../api/policy.js';
 import { suggestFrom } from '../text/issues.js';
 import { isMapping, isSecret, type Path, toSnakeCase } from '../text/key-names.js';
 import { issueAt, type Source } from '../text/source.js';
@@ -82,7 +82,7 @@ function unknownKey(subject: Subject, path: Path, key: string): ConfigIssue {
 
   if (!hasValue && key.includes(':')) return issue('Put a space after the colon.');
   if (!hasValue && !canQuote) return issue('Put quotes around a value that holds a comma.');
-  if (ruleNames.includes(written))
+  if (listedRuleNames.includes(written))
     return issue('It is a rule: put it under "rules:", level with other rules.');
   if (/^(?:project_x_)?(?:api_?key|user_?name)$/i.test(written) && parent[0] !== 'alerts') {
     return issue('The login goes in a .env file, as PROJECT_X_USERNAME and PROJECT_X_API_KEY.');

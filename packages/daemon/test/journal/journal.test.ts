@@ -11,6 +11,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { patternRules } from '@riskrail/engine';
 import { replayJournal } from '@riskrail/replay';
 import * as builtIn from '@riskrail/rules';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
@@ -133,13 +134,14 @@ describe('under the recorded rules', () => {
         streak: { losses: 3, cooldown: '1s 500ms' },
       }),
       builtIn.noStopLossGrace(),
+      builtIn.orphanExits(),
       builtIn.weeklyLoss({ limit: 5_000 }),
       builtIn.symbolBlocks({ blockedSymbols: ['M2*', 'rty'] }),
       builtIn.tradeManagement({ autoStopLoss: { ticks: 40 }, autoBreakeven: { triggerTicks: 10 } }),
       builtIn.profitGiveback({ activateAt: 400, maxGiveback: 200 }),
     ];
     expect(rules.map((rule) => rule.name).sort()).toEqual(Object.keys(builtIn.builtInRules).sort());
-    const run = await recordSlide(rules);
+    const run = await recordSlide([...rules, ...patternRules({ fastTrading: { cooldown: '5m' } })]);
     expect(await report()).toMatchObject({
       days: [{ breaches: run.violations.map(({ reason }) => ({ reason })) }],
       accounts: [{ divergedAt: null }],

@@ -1,5 +1,6 @@
 /** What the settings give one account. */
 import type { PresetAdvice, PresetPicker, Rule } from '@riskrail/core';
+import { patternRules } from '../patterns/pattern-rules.js';
 import { type Named, refsFor } from './account-refs.js';
 import type { AccountOverride, RuleSettings } from './risk-manager.js';
 
@@ -44,7 +45,8 @@ function contradiction(rules: readonly Rule[], accountName: string): PresetAdvic
 export function accountRules(settings: RuleSettings, account: Sized): AccountRules {
   const byRef = settings.overrides ?? {};
   const overrides = refsFor(Object.keys(byRef), account).flatMap((ref) => byRef[ref] ?? []);
-  const stated = overrides.reduce(overridden, settings.rules);
+  const shared = under(patternRules(settings.patterns), settings.rules);
+  const stated = overrides.reduce(overridden, shared);
   const ownPicker = overrides.findLast(({ preset }) => preset !== undefined)?.preset;
   const picker = presetOf(stated) ? undefined : (ownPicker ?? settings.preset);
   const mode = overrides.findLast((override) => override.mode)?.mode ?? settings.mode;
@@ -60,7 +62,7 @@ export function accountRules(settings: RuleSettings, account: Sized): AccountRul
   const picked = candidates.find((each) => each === account.guessedPreset) ?? candidates[0] ?? null;
   const rules = ownPicker
     ? under(picker.rules(picked), stated)
-    : overrides.reduce(overridden, under(picker.rules(picked), settings.rules));
+    : overrides.reduce(overridden, under(picker.rules(picked), shared));
   const preset = presetOf(rules)?.name ?? null;
   // The two differ while a change away from a stated preset waits.
   const isAsPicked = preset === picked;

@@ -52,7 +52,7 @@ export interface RuleSettings {
   readonly mode?: Mode;
   /** Default: 17:00 in America/Chicago. */
   readonly tradingDay?: Partial<Schedule>;
-  /** Tunes the warnings about trading patterns. `false` turns them off. */
+  /** Tunes the warnings about trading patterns. One with a `cooldown` is a rule. `false` turns them off. */
   readonly patterns?: PatternOptions | false;
 }
 

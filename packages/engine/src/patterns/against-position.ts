@@ -1,4 +1,11 @@
-import { type AccountState, type Execution, type Order, signOf } from '@riskrail/core';
+import {
+  type AccountState,
+  type Execution,
+  type Order,
+  type Position,
+  type Side,
+  signOf,
+} from '@riskrail/core';
 import type { Finding } from './finding.js';
 import type { PatternSettings } from './options.js';
 
@@ -7,48 +14,62 @@ function ticksBetween(from: number, to: number, tickSize: number): number {
   return Math.round(((to - from) / tickSize) * 100) / 100;
 }
 
-/** @param settled the account before the entry's first fill */
-export function addingToLoser(
-  entry: Execution,
-  settled: AccountState,
-  state: AccountState,
+/** A position as it was before an entry. */
+export type Held = Pick<Position, 'id' | 'contractId' | 'size' | 'averagePrice' | 'heldSince'>;
+
+/** @param now the same position with the entry in it */
+export function addingAt(
+  { price, side, orderId }: { readonly price: number; readonly side: Side; readonly orderId: number },
+  held: Held,
+  now: Position,
   options: PatternSettings['addingToLoser'],
 ): Finding | null {
-  const held = settled.positions.find((position) => position.contractId === entry.contractId);
-  const now = state.positions.find((position) => position.contractId === entry.contractId);
-  const fill = state.trades.findLast((trade) => trade.id === entry.first.tradeId);
-  const sign = signOf(entry.side);
-  if (!held?.instrument || !fill || Math.sign(held.size) !== sign) return null;
+  const sign = signOf(side);
+  if (!now.instrument || Math.sign(held.size) !== sign) return null;
   // One read can show a position closed and another opened, which is not adding.
-  if (now?.id !== held.id || now.heldSince !== held.heldSince) return null;
+  if (now.id !== held.id || now.heldSince !== held.heldSince) return null;
 
-  const ticks = sign * ticksBetween(fill.price, held.averagePrice, held.instrument.tickSize);
+  const { size: heldSize, averagePrice } = held;
+  const ticks = sign * ticksBetween(price, averagePrice, now.instrument.tickSize);
   if (ticks < options.minTicks) return null;
-  const { symbol, size: heldSize, averagePrice } = held;
-  const position = `${sign > 0 ? 'long' : 'short'} ${Math.abs(heldSize)} ${symbol}`;
+  const position = `${sign > 0 ? 'long' : 'short'} ${Math.abs(heldSize)} ${now.symbol}`;
   return {
     pattern: 'adding_to_loser',
-    orderId: entry.orderId,
-    message: `Added to a ${position} at ${fill.price}, while it was losing ${Math.round(ticks)} ticks`,
-    evidence: { symbol, heldSize, averagePrice, price: fill.price, ticks, entryOrderId: entry.orderId },
+    orderId,
+    message: `Added to a ${position} at ${price}, while it was losing ${Math.round(ticks)} ticks`,
+    evidence: { symbol: now.symbol, heldSize, averagePrice, price, ticks, entryOrderId: orderId },
   };
 }
 
-/** Riskrail only ever tightens a stop, so whoever placed it, this is the trader's doing. */
+/** @param before the positions before the entry's first fill */
+export function addingToLoser(
+  entry: Execution,
+  before: readonly Held[],
+  state: AccountState,
+  options: PatternSettings['addingToLoser'],
+): Finding | null {
+  const held = before.find((position) => position.contractId === entry.contractId);
+  const now = state.positions.find((position) => position.contractId === entry.contractId);
+  const fill = state.trades.findLast((trade) => trade.id === entry.first.tradeId);
+  return held && now && fill ? addingAt(fill, held, now, options) : null;
+}
+
+/**
+ * Riskrail only ever tightens a stop, so whoever placed it, this is the trader's doing.
+ *
+ * @param from its price before, if it was open: a bracket's stop is repriced as it wakes, which is nobody's decision
+ */
 export function wideningStop(
   order: Order,
-  before: AccountState,
+  from: number | null,
+  state: AccountState,
   options: PatternSettings['wideningStop'],
 ): Finding | null {
-  if (order.stopPrice === null || order.status !== 'open') return null;
-  const previous = before.orders.find((each) => each.id === order.id);
-  const held = before.positions.find((position) => position.contractId === order.contractId);
+  if (from === null || order.stopPrice === null || order.status !== 'open') return null;
+  const held = state.positions.find((position) => position.contractId === order.contractId);
   const sign = signOf(order.side);
-  // A bracket's stop is repriced as it wakes, which is nobody's decision.
-  if (previous?.status !== 'open' || previous.stopPrice === null) return null;
   if (!held?.instrument || Math.sign(held.size) === sign) return null;
 
-  const from = previous.stopPrice;
   const to = order.stopPrice;
   const ticks = sign * ticksBetween(from, to, held.instrument.tickSize);
   if (ticks < options.minTicks) return null;

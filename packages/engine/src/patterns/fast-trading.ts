@@ -16,33 +16,32 @@ function usualPace(times: readonly number[], windowMs: number): number {
   return windows === 0 ? 0 : times.length / windows;
 }
 
-/** Returns a function to call once for each entry. It learns the account's usual pace from them. */
-export function watchPace(options: PatternSettings['fastTrading']): (entry: Execution) => Finding | null {
+/** What is known of an account's pace: the times of its latest entries, and when it was last fast. */
+export type Pace = { readonly times: readonly number[]; readonly lastFastAt: number | null };
+
+export const NO_PACE: Pace = { times: [], lastFastAt: null };
+
+/** Takes in one entry. A burst is found once. */
+export function paceAfter(
+  before: Pace,
+  entry: Execution,
+  options: PatternSettings['fastTrading'],
+): { readonly pace: Pace; readonly finding: Finding | null } {
   const windowMs = durationToMs(options.window);
-  const times: number[] = [];
-  let lastFastAt = Number.NEGATIVE_INFINITY;
+  const { at } = entry.first;
+  const place = before.times.findLastIndex((other) => other <= at) + 1;
+  const times = before.times.toSpliced(place, 0, at).slice(-MAX_REMEMBERED_ENTRIES);
 
-  return (entry) => {
-    const { at } = entry.first;
-    times.splice(times.findLastIndex((other) => other <= at) + 1, 0, at);
-    if (times.length > MAX_REMEMBERED_ENTRIES) times.shift();
+  const windowStart = times.findLastIndex((other) => other <= at - windowMs) + 1;
+  const entries = times.findLastIndex((other) => other <= at) + 1 - windowStart;
+  const mean = entries < options.minEntries ? null : usualPace(times.slice(0, windowStart), windowMs);
+  if (mean === null || entries < options.factor * mean) return { pace: { ...before, times }, finding: null };
 
-    const windowStart = times.findLastIndex((other) => other <= at - windowMs) + 1;
-    const entries = times.findLastIndex((other) => other <= at) + 1 - windowStart;
-    if (entries < options.minEntries) return null;
-    const pace = usualPace(times.slice(0, windowStart), windowMs);
-    if (entries < options.factor * pace) return null;
-
-    const sameBurst = at - lastFastAt < windowMs;
-    lastFastAt = at;
-    if (sameBurst) return null;
-    const usual = pace === 0 ? null : Math.round(pace * 10) / 10;
-    const comparison = usual === null ? '' : `; the usual is ${usual}`;
-    return {
-      pattern: 'fast_trading',
-      orderId: entry.orderId,
-      message: `Entered ${entries} times in ${describeSpan(windowMs)}${comparison}`,
-      evidence: { entries, windowMs, usual, entryOrderId: entry.orderId },
-    };
-  };
+  const pace = { times, lastFastAt: at };
+  if (before.lastFastAt !== null && at - before.lastFastAt < windowMs) return { pace, finding: null };
+  const usual = mean === 0 ? null : Math.round(mean * 10) / 10;
+  const comparison = usual === null ? '' : `; the usual is ${usual}`;
+  const message = `Entered ${entries} times in ${describeSpan(windowMs)}${comparison}`;
+  const evidence = { entries, windowMs, usual, entryOrderId: entry.orderId };
+  return { pace, finding: { pattern: 'fast_trading', orderId: entry.orderId, message, evidence } };
 }

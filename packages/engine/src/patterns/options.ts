@@ -4,6 +4,8 @@ const UNIT_MS: Readonly<Record<string, number>> = { s: 1_000, m: 60_000, h: 3_60
 const DURATION = /^(?:\d+(?:\.\d{1,2})? ?(?:s|secs?|seconds?|m|mins?|minutes?|h|hrs?|hours?) ?)+$/i;
 /** The state keeps an hour of the day before, so a longer look back would be cut short at each reset. */
 const MAX_DURATION_MS = 3_600_000;
+const MAX_COOLDOWN_MS = 24 * 3_600_000;
+const MAX_DURATION_LENGTH = 200;
 
 /** `1m30s` is 90,000. */
 export function durationToMs(text: string): number {
@@ -14,12 +16,17 @@ export function durationToMs(text: string): number {
   return totalMs;
 }
 
-const DURATION_ERROR = 'must be a time of up to an hour, with its unit, such as 30s or 10m';
-const duration = z
-  .string({ error: DURATION_ERROR })
-  .refine((text) => DURATION.test(text) && durationToMs(text) > 0 && durationToMs(text) <= MAX_DURATION_MS, {
-    error: DURATION_ERROR,
-  });
+function durationUpTo(maxMs: number, most: string): z.ZodString {
+  const error = `must be a time of up to ${most}, with its unit, such as 30s or 10m`;
+  const isValid = (text: string): boolean =>
+    DURATION.test(text) && durationToMs(text) > 0 && durationToMs(text) <= maxMs;
+  return z.string({ error }).max(MAX_DURATION_LENGTH, { error, abort: true }).refine(isValid, { error });
+}
+
+const duration = durationUpTo(MAX_DURATION_MS, 'an hour');
+const cooldown = durationUpTo(MAX_COOLDOWN_MS, '24 hours')
+  .optional()
+  .describe('With this, the pattern starts a cooldown, and the entry that showed it is taken back.');
 
 // A config file hands every value over as the text that was written.
 function numberFrom(min: number): z.ZodType<number, number | string> {
@@ -36,7 +43,7 @@ const enabled = z.union([z.boolean(), z.stringbool()], { error: 'must be true or
 export const patternOptions = z.strictObject({
   /** An entry within `within` of an exit that lost at least `minLoss` dollars. */
   quickReentry: z
-    .strictObject({ enabled, within: duration.default('30s'), minLoss: numberFrom(0).default(0) })
+    .strictObject({ enabled, within: duration.default('30s'), minLoss: numberFrom(0).default(0), cooldown })
     .prefault({}),
   /** Opening at least `factor` times the size that lost, within `within` of the loss. */
   sizingUp: z
@@ -45,12 +52,13 @@ export const patternOptions = z.strictObject({
       within: duration.default('10m'),
       factor: numberFrom(1).default(1.5),
       minLoss: numberFrom(0).default(0),
+      cooldown,
     })
     .prefault({}),
   /** Adding to a position at least `minTicks` worse than its average price. */
-  addingToLoser: z.strictObject({ enabled, minTicks: numberFrom(1).default(4) }).prefault({}),
+  addingToLoser: z.strictObject({ enabled, minTicks: numberFrom(1).default(4), cooldown }).prefault({}),
   /** Moving a position's stop at least `minTicks` further from the market. */
-  wideningStop: z.strictObject({ enabled, minTicks: numberFrom(1).default(2) }).prefault({}),
+  wideningStop: z.strictObject({ enabled, minTicks: numberFrom(1).default(2), cooldown }).prefault({}),
   /** At least `minEntries` entries in `window`, and `factor` times as many as usual. */
   fastTrading: z
     .strictObject({
@@ -58,11 +66,12 @@ export const patternOptions = z.strictObject({
       window: duration.default('10m'),
       factor: numberFrom(1).default(3),
       minEntries: numberFrom(2).default(6),
+      cooldown,
     })
     .prefault({}),
 });
 
-/** Tunes the warnings about trading patterns. Every pattern is on unless it says `enabled: false`. */
+/** Every pattern is on unless it says `enabled: false`. It only warns, unless it has a `cooldown`. */
 export type PatternOptions = z.input<typeof patternOptions>;
 
 export type PatternSettings = z.output<typeof patternOptions>;

@@ -1,14 +1,12 @@
-import type { AccountState, Execution, RiskEvent } from '@riskrail/core';
+import { type AccountState, type Execution, type RiskEvent, withExitsJoined } from '@riskrail/core';
 import { afterExit, quickReentry, sizingUp } from './after-loss.js';
 import { addingToLoser, wideningStop } from './against-position.js';
-import { watchPace } from './fast-trading.js';
-import type { Finding } from './finding.js';
+import { NO_PACE, paceAfter } from './fast-trading.js';
+import { type Finding, isTradersEntry } from './finding.js';
 import { type PatternOptions, patternOptions } from './options.js';
 
 /** Far more orders than can still be filling or moving. */
 const MAX_REMEMBERED_FINDINGS = 2_000;
-
-const isTradersEntry = (execution: Execution): boolean => execution.opened > 0 && !execution.ours;
 
 /** The index of the first execution that is new or has grown. */
 function firstChange(before: readonly Execution[], after: readonly Execution[]): number {
@@ -33,16 +31,26 @@ export function watchPatterns(
 ): (before: AccountState, after: AccountState) => RiskEvent<'pattern.detected'>[] {
   const settings = patternOptions.parse(options ?? {});
   const reported = new Set<string>();
-  const noteEntry = watchPace(settings.fastTrading);
+  let pace = NO_PACE;
   let settled: AccountState | null = null;
+
+  function noteEntry(entry: Execution): Finding | null {
+    const outcome = paceAfter(pace, entry, settings.fastTrading);
+    pace = outcome.pace;
+    return outcome.finding;
+  }
 
   function judgeFills(previous: AccountState, state: AccountState): (Finding | null)[] {
     const findings: (Finding | null)[] = [];
     const { executions } = state;
+    const joined = withExitsJoined(executions);
     for (let index = firstChange(previous.executions, executions); index < executions.length; index++) {
       const entry = executions[index];
       if (!entry || !isTradersEntry(entry)) continue;
-      const run = afterExit(executions, index);
+      const run = afterExit(
+        joined,
+        joined.findLastIndex(({ orderId }) => orderId === entry.orderId),
+      );
       if (run && settings.quickReentry.enabled) findings.push(quickReentry(run, settings.quickReentry));
       if (run && settings.sizingUp.enabled) findings.push(sizingUp(run, settings.sizingUp));
 
@@ -50,7 +58,7 @@ export function watchPatterns(
       if (known && known.opened > 0) continue;
       if (settings.fastTrading.enabled) findings.push(noteEntry(entry));
       if (settings.addingToLoser.enabled) {
-        findings.push(addingToLoser(entry, previous, state, settings.addingToLoser));
+        findings.push(addingToLoser(entry, previous.positions, state, settings.addingToLoser));
       }
     }
     return findings;
@@ -77,7 +85,10 @@ export function watchPatterns(
       settled = after;
     }
     if (before.loaded && after.orders !== before.orders && settings.wideningStop.enabled) {
-      findings.push(...after.orders.map((order) => wideningStop(order, before, settings.wideningStop)));
+      for (const order of after.orders) {
+        const previous = before.orders.find(({ id, status }) => id === order.id && status === 'open');
+        findings.push(wideningStop(order, previous?.stopPrice ?? null, before, settings.wideningStop));
+      }
     }
     return findings.filter(isNew).map(({ pattern, message, evidence }) => ({
       type: 'pattern.detected',

@@ -1,6 +1,7 @@
 import type { Rule } from '@riskrail/core';
-import { findRule, formatDuration } from '@riskrail/rules';
+import { formatDuration } from '@riskrail/rules';
 import { BadInput, quoted } from '../history/bad-input.js';
+import { ruleKindOf } from '../history/rule-kinds.js';
 import type { RecordedRule } from './format.js';
 
 function withDurationAt(value: unknown, [key, ...rest]: readonly PropertyKey[]): unknown {
@@ -12,7 +13,7 @@ function withDurationAt(value: unknown, [key, ...rest]: readonly PropertyKey[]):
 
 /** Makes a built-in rule again from its validated options, as they come back from JSON. */
 export function restoreRule({ name, mode, options }: RecordedRule): Rule {
-  const kind = findRule(name);
+  const kind = ruleKindOf(name);
   // Validated options are valid input, but for durations: those are kept in milliseconds and written with a unit.
   const refused = kind?.schema.safeParse(options).error?.issues ?? [];
   const written = refused.reduce((next, issue) => withDurationAt(next, issue.path), options);

@@ -1,13 +1,8 @@
 import { defaultSchedule, formatMoney, type Rule } from '@riskrail/core';
 import { type RuleSettings, rulesFor } from '@riskrail/engine';
-import {
-  evaluationTarget,
-  maxContracts,
-  type RuleKind,
-  replayGapOf,
-  trailingDrawdown,
-} from '@riskrail/rules';
+import { evaluationTarget, maxContracts, type RuleKind, trailingDrawdown } from '@riskrail/rules';
 import type { History, Progress } from '../history/history.js';
+import { gapOf } from '../history/rule-kinds.js';
 import { counted } from '../history/wording.js';
 import { daysOf, tradesByDay } from './days.js';
 import { type Moment, momentsOf, sizeOf, sumOf } from './fills.js';
@@ -53,7 +48,7 @@ function outcomeOf(rule: Rule, days: readonly ReplayedDay[]): RuleOutcome {
     rule: rule.name,
     description: rule.description,
     mode: rule.mode,
-    gap: replayGapOf(rule),
+    gap: gapOf(rule),
     breaches: own((day) => day.breaches).length,
     prevented: prevented.length,
     forceClosed: own((day) => day.forceClosed).length,
@@ -97,7 +92,7 @@ export function replayHistory(
   const { account = NO_ACCOUNT, onProgress } = options;
   const schedule = { ...defaultSchedule, ...settings.tradingDay };
   const rules = rulesFor(enforcing(settings), account);
-  const judged = rules.filter((rule) => replayGapOf(rule)?.judged !== 'not_at_all');
+  const judged = rules.filter((rule) => gapOf(rule)?.judged !== 'not_at_all');
   const moments = momentsOf(history.lots);
   const startingBalance = startingBalanceIn(judged);
 
@@ -126,7 +121,7 @@ export function replayHistory(
     actualPnl: sumOf(days.map((day) => day.actualPnl)),
     guardedPnl: sumOf(days.map((day) => day.guardedPnl)),
     days,
-    notJudged: rules.filter((rule) => replayGapOf(rule) !== null).map((rule) => rule.name),
+    notJudged: rules.filter((rule) => gapOf(rule) !== null).map((rule) => rule.name),
     rules: rules.map((rule) => outcomeOf(rule, days)),
     tradingDay: schedule,
     notes: [
