@@ -3,9 +3,10 @@ import type { GatewayResult } from './api/errors.js';
 import type { ProjectXOptions } from './api/options.js';
 import { BotCalls } from './bot/bot-calls.js';
 import { BotFeeds, type MarketFeed, type UserFeed } from './bot/bot-feeds.js';
+import { type RawGateway, rawGateway } from './bot/raw-gateway.js';
 import { brokerMethods } from './broker/broker.js';
 import { BrokerLink } from './broker/link.js';
-import { assembleParts } from './broker/parts.js';
+import { assembleParts, type Parts } from './broker/parts.js';
 import type { RestApi } from './rest/api.js';
 
 /**
@@ -32,7 +33,16 @@ export interface ProjectXClient extends Broker {
  * if (front.isOk()) client.market.onQuote(front.value.contractId, console.log, { intervalMs: 1000 });
  */
 export function projectX(options: ProjectXOptions): ProjectXClient {
+  return clientOf(assembleParts(options), options);
+}
+
+/** For the bot gateway: a client, and a way to its messages as they are on the wire. */
+export function projectXWithRaw(options: ProjectXOptions): { client: ProjectXClient; openRaw(): RawGateway } {
   const parts = assembleParts(options);
+  return { client: clientOf(parts, options), openRaw: () => rawGateway(parts) };
+}
+
+function clientOf(parts: Parts, options: ProjectXOptions): ProjectXClient {
   const link = new BrokerLink(parts);
   const calls = new BotCalls(parts);
   const feeds = new BotFeeds(parts);

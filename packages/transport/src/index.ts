@@ -4,9 +4,11 @@ export type { GatewayError, GatewayErrorCode, GatewayResult } from './api/errors
 export type { ProjectXOptions } from './api/options.js';
 export type * from './api/records.js';
 export type { MarketFeed, ThrottleOptions, UserFeed } from './bot/bot-feeds.js';
+export type { RawGateway, RawReply } from './bot/raw-gateway.js';
+export type { ContractFeed, RawHub, RawMarketHub } from './bot/raw-hubs.js';
 export type * from './chart/api.js';
 export { chartHub } from './chart/chart-hub.js';
-export { type ProjectXClient, projectX } from './client.js';
+export { type ProjectXClient, projectX, projectXWithRaw } from './client.js';
 export type { HubStatus } from './hubs/hub.js';
 export type { BarQuery, CallOptions, OrderAmendment, OrderQuery, Period, RestApi } from './rest/api.js';
 export type { Stop } from './timing/waiting.js';

@@ -79,7 +79,7 @@ export class Diagnostics {
 
   /** Makes someone else's text fit for a message: short, on one line and free of secrets. */
   quote(text: string): string {
-    return this.#hide(text)
+    return this.hide(text)
       .slice(0, MAX_QUOTED_LENGTH)
       .replace(/\p{Cc}+/gu, ' ');
   }
@@ -99,7 +99,7 @@ export class Diagnostics {
     if (!onTraffic) return;
     const withoutSecrets = (field: string, value: unknown): unknown => {
       if (typeof value !== 'string') return value;
-      return SECRET_FIELD.test(field) ? HIDDEN : this.#hide(value);
+      return SECRET_FIELD.test(field) ? HIDDEN : this.hide(value);
     };
     const report = (): unknown => onTraffic(JSON.parse(JSON.stringify(entry, withoutSecrets)));
     this.rightOfWay.run(() => this.notify(report, undefined));
@@ -119,7 +119,8 @@ export class Diagnostics {
     this.log('error', { error: this.quote(messageOf(thrown)) }, 'A listener failed');
   }
 
-  #hide(text: string): string {
+  /** The text less the key and the tokens. */
+  hide(text: string): string {
     let hidden = text;
     for (const secret of [...this.#apiKeys, ...this.#tokens]) {
       if (secret.length < MIN_SECRET_LENGTH) continue;

@@ -6,7 +6,7 @@ import { every, type Stop, stopAll } from '../timing/waiting.js';
 import { Backoff, STEADY_AFTER_MS } from './backoff.js';
 import { type HubHandler, HubSocket } from './socket.js';
 import { Subscribers } from './subscribers.js';
-import { type Topic, Topics } from './topics.js';
+import { argumentsOf, type Topic, Topics } from './topics.js';
 
 export interface HubStatus {
   /** `up` once the gateway has answered every subscription. */
@@ -19,6 +19,13 @@ export interface HubStatus {
 }
 
 export type HubPhase = 'DISCONNECTED' | 'CONNECTING' | 'HANDSHAKE_SENT' | 'SUBSCRIBE_SENT' | 'SUBSCRIBED';
+
+/** A method that we have called, or an event that the hub has sent, as it was on the wire. */
+export interface HubMessage {
+  readonly direction: HubTraffic['direction'];
+  readonly name: string;
+  readonly args: readonly unknown[];
+}
 
 export interface HubOptions {
   readonly name: HubTraffic['channel'];
@@ -63,6 +70,8 @@ export class Hub {
   readonly onSettled: Subscribers<void>;
   /** `GatewayLogout` has come. */
   readonly onNotice: Subscribers<void>;
+  /** Hears an event after its handler has. `GatewayLogout` is left out. */
+  readonly onMessage: Subscribers<HubMessage>;
   readonly onRefused: Subscribers<string>;
   readonly onUnreadable: Subscribers<string>;
   readonly #options: HubOptions;
@@ -82,6 +91,7 @@ export class Hub {
     this.onPhase = new Subscribers(diagnostics);
     this.onSettled = new Subscribers(diagnostics);
     this.onNotice = new Subscribers(diagnostics);
+    this.onMessage = new Subscribers(diagnostics);
     this.onRefused = new Subscribers(diagnostics);
     this.onUnreadable = new Subscribers(diagnostics);
     this.topics = new Topics(this.#clock, {
@@ -190,7 +200,7 @@ export class Hub {
     const traced = (event: string, handle: HubHandler): HubHandler => {
       return (first, second) => {
         handle(first, second);
-        this.#trace('received', event, second === undefined ? [first] : [first, second]);
+        this.#trace('received', event, argumentsOf(first, second));
       };
     };
     const tracesData = name === 'user' || diagnostics.tracesMarketData;
@@ -199,8 +209,14 @@ export class Hub {
       this.onNotice.emit();
     };
     const all: Record<string, HubHandler> = { GatewayLogout: traced('GatewayLogout', takeNotice) };
-    for (const [event, handle] of Object.entries(handlers))
-      all[event] = tracesData ? traced(event, handle) : handle;
+    for (const [event, handle] of Object.entries(handlers)) {
+      const announced: HubHandler = (first, second) => {
+        handle(first, second);
+        if (this.onMessage.size === 0) return;
+        this.onMessage.emit({ direction: 'received', name: event, args: argumentsOf(first, second) });
+      };
+      all[event] = tracesData ? traced(event, announced) : announced;
+    }
     return all;
   }
 
@@ -213,6 +229,7 @@ export class Hub {
     this.topics.attach(async (method, args) => {
       const answer = socket.invoke(method, args);
       this.#trace('sent', method, args);
+      this.onMessage.emit({ direction: 'sent', name: method, args });
       const complaint = await answer;
       return complaint && this.#options.diagnostics.quote(complaint);
     });

@@ -20,6 +20,8 @@ interface Entry {
   /** The request that the hub has not answered yet. */
   pending: { readonly since: number } | null;
   refusal: { readonly message: string; readonly at: number } | null;
+  /** Resolves when the latest request has been answered. */
+  answered?: Promise<void>;
 }
 
 interface TopicEvents {
@@ -31,7 +33,7 @@ interface TopicEvents {
 const RETRY_REFUSED_MS = 30_000;
 
 const nameOf = ({ subscribe, key }: Topic): string => `${subscribe}(${key ?? ''})`;
-const argumentsOf = (...values: unknown[]): unknown[] => values.filter((value) => value !== undefined);
+export const argumentsOf = (...values: unknown[]): unknown[] => values.filter((value) => value !== undefined);
 
 /** A hub's subscriptions. They are counted, and made again on each new socket. */
 export class Topics {
@@ -65,6 +67,12 @@ export class Topics {
 
   refusalOf(topic: Topic): string | null {
     return this.#entries.get(nameOf(topic))?.refusal?.message ?? null;
+  }
+
+  /** As `refusalOf`, once the hub has answered. */
+  async answerTo(topic: Topic): Promise<string | null> {
+    await this.#entries.get(nameOf(topic))?.answered;
+    return this.refusalOf(topic);
   }
 
   refresh(topic: Topic): void {
@@ -105,7 +113,7 @@ export class Topics {
     const { topic } = entry;
     const request = { since: this.#clock.now() };
     entry.pending = request;
-    void this.#invoke(topic.subscribe, argumentsOf(topic.key, topic.extra)).then((complaint) => {
+    entry.answered = this.#invoke(topic.subscribe, argumentsOf(topic.key, topic.extra)).then((complaint) => {
       if (entry.pending !== request) return;
       entry.pending = null;
       const refusedBefore = entry.refusal !== null;

@@ -35,6 +35,25 @@ export class BotShare {
     this.#exitsOnly = new RateBudget(clock, { limit: partOf(EXITS_ONLY), windowMs, reserve: 0 });
   }
 
+  get limit(): number {
+    return this.#share.limit;
+  }
+
+  readWaitMs(): number {
+    return Math.max(
+      this.#share.waitMs('normal'),
+      this.#budget.waitMs('normal', this.limit * CLOSED_TO_READS),
+    );
+  }
+
+  /** While exits have no room either, it is their wait, which is the shorter. */
+  writeWaitMs(): number {
+    const budget = this.#budget;
+    const entryMs = Math.max(this.#share.waitMs('exit'), budget.waitMs('normal'));
+    const leftMs = budget.waitMs('exit', budget.limit * LEFT_FOR_ENFORCEMENT);
+    return Math.max(leftMs, Math.min(entryMs, this.#exitsOnly.waitMs('exit'))) || entryMs;
+  }
+
   /** Counts a request here and in the login's budget, as soon as both have room. False when they have none in time. */
   async take(use: 'bot' | 'bot_read', maxWaitMs: number, signals: Signals): Promise<boolean> {
     if (!this.isBesideManager) return this.#budget.take('normal', maxWaitMs, signals);

@@ -43,6 +43,11 @@ export class RateBudget {
     return Math.max(0, this.#ceilings[priority] - this.#sentAt.length);
   }
 
+  /** How long until a request would have room, and leave `spare` behind it. */
+  waitMs(priority: Priority, spare = 0): number {
+    return this.#waitMs(priority, this.#waiters.length + Math.floor(spare));
+  }
+
   /** Counts a request that goes out whatever is left. */
   spend(): void {
     this.#expire();

@@ -8,7 +8,7 @@ import { isAborted, pause, type Signals, unlessAborted } from '../timing/waiting
 import type { Call } from '../wire/calls.js';
 import { parseRows } from '../wire/fields.js';
 import type { BotUse } from './bot-share.js';
-import type { HttpOutcome, HttpRequest } from './http.js';
+import type { HttpOutcome, HttpReply, HttpRequest } from './http.js';
 import type { Line } from './line.js';
 import type { Grant, LoginSession } from './login-session.js';
 import { readReply, statusError } from './replies.js';
@@ -30,6 +30,8 @@ export interface CallContext {
   readonly share?: BotUse;
   readonly onUnreadable?: (message: string) => void;
 }
+
+type Errand = Pick<Call<unknown, unknown>, 'name' | 'write'> & Pick<HttpRequest, 'asText'>;
 
 const WRITE_TIMEOUT_MS = 4_000;
 /** An order that waits longer meets another market than the one it was meant for. */
@@ -58,14 +60,24 @@ export class Caller {
     const body = call.request.safeParse(request, { jitless: true });
     if (!body.success) return err(gatewayError('invalid_request', describeIssues(body.error)));
 
-    let result = await this.#authorized(call, body.data, context);
+    const attempt = async (): GatewayResult<Reply> =>
+      readReply(call, await this.#authorized(call, body.data, context), this.#diagnostics);
+    let result = await attempt();
     const { retryDelaysMs, retryOn } = context.patience;
     for (const delayMs of call.write ? [] : retryDelaysMs) {
       if (result.isOk() || !retryOn.includes(result.error.code)) break;
       if (delayMs > 0) await pause(this.#diagnostics.clock, delayMs, context.signals);
-      result = await this.#authorized(call, body.data, context);
+      result = await attempt();
     }
     return result;
+  }
+
+  /** A read whose reply is wanted as text, whatever its status. One retry covers a socket that was closed while idle. */
+  async readText(name: string, body: object, context: CallContext): GatewayResult<HttpReply> {
+    const attempt = async (): GatewayResult<HttpReply> =>
+      (await this.#authorized({ name, asText: true }, body, context)).mapErr(({ error }) => error);
+    const result = await attempt();
+    return result.isErr() && result.error.code === 'network' ? attempt() : result;
   }
 
   /** Reads a reply's rows, and reports any that had to be skipped. */
@@ -95,37 +107,36 @@ export class Caller {
   }
 
   /** A 401 proves that nothing happened, so even a write is sent again after the shared login. */
-  async #authorized<Reply>(
-    call: Call<unknown, Reply>,
-    body: unknown,
-    context: CallContext,
-  ): GatewayResult<Reply> {
-    if (isAborted(context.signals)) return err(gatewayError('aborted'));
+  async #authorized(call: Errand, body: unknown, context: CallContext): Promise<HttpOutcome> {
+    if (isAborted(context.signals)) return err({ error: gatewayError('aborted'), sent: false });
     let token = context.priority === 'exit' ? this.#session.token : null;
     if (token === null) {
       const granted = await tokenOf(this.#session.grant(), context);
-      if (granted.isErr()) return err(granted.error);
+      if (granted.isErr()) return err({ error: granted.error, sent: false });
       token = granted.value;
     }
     let outcome = await this.#send(call, body, token, context);
     if (outcome.isOk() && outcome.value.status === 401 && !isAborted(context.signals)) {
       const replaced = await tokenOf(this.#session.replace(token), context);
-      if (replaced.isErr()) return err(replaced.error);
+      if (replaced.isErr()) return err({ error: replaced.error, sent: false });
       outcome = await this.#send(call, body, replaced.value, context);
     }
-    return readReply(call, outcome, this.#diagnostics);
+    return outcome;
   }
 
-  async #send(
-    call: Call<unknown, unknown>,
-    body: unknown,
-    token: string,
-    context: CallContext,
-  ): Promise<HttpOutcome> {
+  async #send(call: Errand, body: unknown, token: string, context: CallContext): Promise<HttpOutcome> {
     const { priority, signals, patience } = context;
     if (isAborted(signals)) return err({ error: gatewayError('aborted'), sent: false });
     const timeoutMs = call.write ? WRITE_TIMEOUT_MS : patience.timeoutMs;
-    const request = { name: call.name, body, token, timeoutMs, signals, urgent: priority === 'exit' };
+    const request = {
+      name: call.name,
+      asText: call.asText,
+      body,
+      token,
+      timeoutMs,
+      signals,
+      urgent: priority === 'exit',
+    };
     const isBotsBars = context.share !== undefined && this.#line.budgetFor(call.name) !== this.#line.budget;
     if (request.urgent && !isBotsBars) return this.#sendExit(request, context);
 

@@ -19,6 +19,8 @@ export interface HttpRequest {
   /** Bypasses ky, and takes the freshest socket. */
   readonly urgent?: boolean;
   readonly connection?: Connection;
+  /** The reply is only passed on, so no time is spent on parsing it. */
+  readonly asText?: boolean;
 }
 
 export interface HttpReply {
@@ -27,6 +29,8 @@ export interface HttpReply {
   readonly date: string | null;
   /** Null when the body is not JSON. */
   readonly json: unknown;
+  /** In place of `json`, when the request asked for it. */
+  readonly text?: string;
 }
 
 export interface HttpFailure {
@@ -138,7 +142,7 @@ export class Http {
       status: statusCode,
       retryAfter: headers['retry-after']?.toString() ?? null,
       date: headers.date?.toString() ?? null,
-      json: await readJson(body),
+      ...contentOf(await readText(body), request),
     };
   }
 
@@ -157,7 +161,7 @@ export class Http {
       retryAfter: headers.get('retry-after'),
       date: headers.get('date'),
       // Cancelling would wait for whoever has cloned the response. A failed read's socket is closed anyway.
-      json: body && (await readJson(body.values({ preventCancel: true }))),
+      ...contentOf(body ? await readText(body.values({ preventCancel: true })) : '', request),
     };
   }
 
@@ -196,8 +200,7 @@ function messageFor({ body, token }: HttpRequest): Message {
   return { method: 'POST', headers, body: JSON.stringify(body) };
 }
 
-/** Ignores the content type, since the gateway may label its JSON as plain text. */
-async function readJson(body: AsyncIterable<Uint8Array>): Promise<unknown> {
+async function readText(body: AsyncIterable<Uint8Array>): Promise<string> {
   const chunks: Uint8Array[] = [];
   let bytes = 0;
   for await (const chunk of body) {
@@ -205,9 +208,15 @@ async function readJson(body: AsyncIterable<Uint8Array>): Promise<unknown> {
     if (bytes > MAX_REPLY_BYTES) throw new ReplyTooLarge();
     chunks.push(chunk);
   }
+  return new TextDecoder().decode(Buffer.concat(chunks));
+}
+
+/** Ignores the content type, since the gateway may label its JSON as plain text. */
+function contentOf(text: string, { asText }: HttpRequest): Pick<HttpReply, 'json' | 'text'> {
+  if (asText) return { json: null, text };
   try {
-    return JSON.parse(new TextDecoder().decode(Buffer.concat(chunks)));
+    return { json: JSON.parse(text) };
   } catch {
-    return null;
+    return { json: null };
   }
 }

@@ -1,6 +1,6 @@
 import type { PositionRow, Trade } from '@riskrail/core';
 import { z } from 'zod';
-import type { DepthRow, GatewayAccount, GatewayOrder } from '../api/records.js';
+import type { BookLevel, DepthRow, GatewayAccount, GatewayOrder, OrderBook } from '../api/records.js';
 import { amount, contractId, listOf, type ParsedRows, parseRows, parseTime, SIDES } from './fields.js';
 import { accountRow, orderRow, positionRow, tradeRow } from './rows.js';
 
@@ -84,6 +84,22 @@ export const depthRow = z
       at: parseTime(row.timestamp),
     }),
   );
+
+/** A book as the gateway sends it to a new subscriber: a reset, and then each level, with no time. */
+export function depthRowsOf({ bids, asks }: OrderBook): object[] {
+  const row = (type: DepthRow['type'], { price, volume }: BookLevel): object => ({
+    timestamp: '0001-01-01T00:00:00+00:00',
+    type: DEPTH_TYPES.indexOf(type),
+    price,
+    volume,
+    currentVolume: 0,
+  });
+  return [
+    row('reset', { price: 0, volume: 0 }),
+    ...bids.map((level) => row('bid', level)),
+    ...asks.map((level) => row('ask', level)),
+  ];
+}
 
 /** Sources disagree on whether the chart hub writes `BestBid` or `bestBid`. */
 function inCamelCase(row: unknown): unknown {
