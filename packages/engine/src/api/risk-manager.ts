@@ -243,6 +243,8 @@ export interface RiskManager extends OrderMethods {
   /** Gives enforcement in flight a few seconds to finish, stores what is left, and leaves nothing running. */
   stop(): Promise<void>;
   status(): Status;
+  /** The accounts under guard now. Unlike `status`, it is cheap enough to ask before each order. */
+  accounts(): { readonly id: number; readonly name: string | null }[];
 
   /** Returns a function that removes the listener. `'*'` is every event but `quote.updated`. */
   on<Type extends RiskEventType>(type: Type, listener: Listener<Type>): () => void;

@@ -72,6 +72,7 @@ export function createRiskManager(given: RiskManagerOptions | PresetManagerOptio
     stop,
     status: () =>
       run ? liveStatus(run) : offlineStatus([], settings, clock.now(), 'Riskrail has not started'),
+    accounts: () => run?.roster.guards().map(({ state }) => ({ id: state.id, name: state.name })) ?? [],
 
     on: (type: Parameters<Listeners['on']>[0], listener: Listener<never>) => listeners.on(type, listener),
     once: (type, listener) => listeners.once(type, listener),
