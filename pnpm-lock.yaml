@@ -151,6 +151,36 @@ importers:
         specifier: ^4.6.7
         version: 4.6.7
 
+  packages/bot-gateway:
+    dependencies:
+      '@hono/node-server':
+        specifier: ^1.19.20
+        version: 1.19.20(hono@4.13.27)
+      '@riskrail/core':
+        specifier: workspace:*
+        version: link:../core
+      '@riskrail/engine':
+        specifier: workspace:*
+        version: link:../engine
+      '@riskrail/signalr-server':
+        specifier: workspace:*
+        version: link:../signalr-server
+      '@riskrail/transport':
+        specifier: workspace:*
+        version: link:../transport
+      hono:
+        specifier: ^4.13.27
+        version: 4.13.27
+      neverthrow:
+        specifier: ^8.2.0
+        version: 8.2.0
+      ws:
+        specifier: ^8.23.4
+        version: 8.23.4
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+
   packages/cli:
     dependencies:
       '@riskrail/core':

@@ -17,6 +17,7 @@ const LIBRARY: Record<string, string[]> = {
   engine: ['core', 'enforcement', 'storage'],
   'signalr-server': [],
   simulator: ['signalr-server'],
+  'bot-gateway': ['core', 'engine', 'transport', 'signalr-server'],
   replay: ['core', 'engine', 'rules'],
   alerts: ['core'],
   config: ['core', 'engine', 'rules', 'alerts'],

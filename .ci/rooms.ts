@@ -19,6 +19,7 @@ const ROOMS: Record<string, readonly string[]> = {
   ],
   transport: ['timing', 'api', 'wire', 'rest', 'hubs', 'chart', 'broker', 'bot'],
   simulator: ['clock.ts', 'conditions.ts', 'venue', 'server'],
+  'bot-gateway': ['api', 'access', 'rest', 'hubs'],
   replay: ['history', 'export', 'what-if', 'journal', 'page'],
   config: ['api', 'text', 'file', 'live'],
   dashboard: ['api', 'server', 'page'],

@@ -12,8 +12,11 @@ import {
 
 const MAX_QUOTED_LENGTH = 100;
 
-/** By name, which a client may write in any letter case. Each returns an error for the client, or null. */
-export type HubMethods = Readonly<Record<string, (args: unknown[]) => string | null>>;
+/** An error for the client, or null when the method has worked. */
+type Outcome = string | null;
+
+/** By name, which a client may write in any letter case. None may throw or reject. */
+export type HubMethods = Readonly<Record<string, (args: unknown[]) => Outcome | Promise<Outcome>>>;
 
 export interface ConnectionOptions {
   readonly methods: HubMethods;
@@ -23,6 +26,8 @@ export interface ConnectionOptions {
   onReady(): void;
   /** Hears of each frame and each message, ahead of any work on it. It may drop the connection. */
   onInput?(): void;
+  /** It has been dropped for its backlog. */
+  onStalled?(): void;
 }
 
 /** One client's socket, speaking SignalR's JSON protocol. */
@@ -46,8 +51,13 @@ export class SignalRConnection {
 
   /** Takes whole records. */
   send(text: string): void {
-    if (this.#socket.bufferedAmount > this.#options.maxBacklogBytes) this.drop();
-    else this.#socket.send(text);
+    if (this.#socket.readyState !== this.#socket.OPEN) return;
+    if (this.#socket.bufferedAmount <= this.#options.maxBacklogBytes) {
+      this.#socket.send(text);
+      return;
+    }
+    this.drop();
+    this.#options.onStalled?.();
   }
 
   ping(): void {
@@ -95,16 +105,21 @@ export class SignalRConnection {
     const { data: message } = messageSchema.safeParse(json);
     if (!message) this.close('The message is not SignalR JSON.');
     else if (message.type === MESSAGE.close) this.#socket.close();
-    else if (message.type === MESSAGE.invocation) this.#complete(message, this.#invoke(message));
+    else if (message.type === MESSAGE.invocation) this.#invoke(message);
     else if (message.type === MESSAGE.streamInvocation) this.#complete(message, 'This hub has no streams.');
   }
 
-  #invoke({ target, arguments: args }: Message): string | null {
+  #invoke(message: Message): void {
+    const { target } = message;
     const method = this.#methods.get(target.toLowerCase());
-    return method ? method(args) : `This hub has no method '${target.slice(0, MAX_QUOTED_LENGTH)}'.`;
+    const outcome = method
+      ? method(message.arguments)
+      : `This hub has no method '${target.slice(0, MAX_QUOTED_LENGTH)}'.`;
+    if (outcome instanceof Promise) void outcome.then((error) => this.#complete(message, error));
+    else this.#complete(message, outcome);
   }
 
-  #complete({ invocationId }: Message, error: string | null): void {
+  #complete({ invocationId }: Message, error: Outcome): void {
     if (typeof invocationId !== 'string') return;
     const outcome = error === null ? { result: null } : { error };
     this.send(record({ type: MESSAGE.completion, invocationId, ...outcome }));

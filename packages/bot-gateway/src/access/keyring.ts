@@ -1,0 +1,87 @@
+/** Tokens are JWTs, signed with a secret that is derived from the bot's key. So they outlive a restart, and die with the key. */
+import { createHmac, randomUUID, timingSafeEqual } from 'node:crypto';
+import type { Clock } from '@riskrail/core';
+import type { BotGatewayOptions } from '../api/options.js';
+import { Bot } from './bot.js';
+
+const TOKEN_LIFE_S = 24 * 3_600;
+const MAX_LOGOUTS = 10_000;
+/** The name of whoever uses the login's own key. */
+const UNNAMED = 'bot';
+
+/** What a valid token stands for. */
+export interface Pass {
+  readonly bot: Bot;
+  readonly id: string;
+  readonly expiresAt: number;
+}
+
+interface Signer {
+  readonly bot: Bot;
+  readonly secret: Buffer;
+}
+
+const hmac = (secret: Buffer | string, text: string): Buffer =>
+  createHmac('sha256', secret).update(text).digest();
+const secretOf = (key: string): Buffer => hmac(key, 'riskrail bot gateway tokens');
+const encoded = (value: object): string => Buffer.from(JSON.stringify(value)).toString('base64url');
+
+/** Who may come in. */
+export class Keyring {
+  readonly bots: readonly Bot[];
+  readonly #signers: readonly Signer[];
+  /** Null when any will do. */
+  readonly #userName: string | null;
+  readonly #clock: Clock;
+  readonly #loggedOut = new Set<string>();
+
+  constructor(options: BotGatewayOptions) {
+    const { login, keys, clock } = options;
+    this.#signers = (keys ?? [{ name: UNNAMED, key: login.apiKey }]).map((key) => ({
+      bot: new Bot(key, options),
+      secret: secretOf(key.key),
+    }));
+    this.bots = this.#signers.map(({ bot }) => bot);
+    this.#userName = keys ? null : login.userName.toLowerCase();
+    this.#clock = clock;
+  }
+
+  botFor(userName: string, key: string): Bot | undefined {
+    const given = secretOf(key);
+    const signer = this.#signers.find(({ secret }) => timingSafeEqual(secret, given));
+    return this.#userName === null || this.#userName === userName.toLowerCase() ? signer?.bot : undefined;
+  }
+
+  issue(bot: Bot): string {
+    const iat = Math.floor(this.#clock.now() / 1_000);
+    const claims = { sub: bot.name, jti: randomUUID(), iat, exp: iat + TOKEN_LIFE_S };
+    const signed = `${encoded({ alg: 'HS256', typ: 'JWT' })}.${encoded(claims)}`;
+    const signer = this.#signers.find((each) => each.bot === bot) as Signer;
+    return `${signed}.${hmac(signer.secret, signed).toString('base64url')}`;
+  }
+
+  /** Nothing in a token is read before its signature has proved it ours. */
+  passOf(token: string): Pass | undefined {
+    const cut = token.lastIndexOf('.');
+    const signed = token.slice(0, cut);
+    const given = Buffer.from(token.slice(cut + 1));
+    const signer = this.#signers.find(({ secret }) => {
+      const expected = Buffer.from(hmac(secret, signed).toString('base64url'));
+      return expected.length === given.length && timingSafeEqual(expected, given);
+    });
+    if (!signer) return undefined;
+    const { jti, exp } = JSON.parse(Buffer.from(signed.split('.')[1] ?? '', 'base64url').toString());
+    const pass = { bot: signer.bot, id: jti, expiresAt: exp * 1_000 };
+    return this.isValid(pass) ? pass : undefined;
+  }
+
+  isValid({ id, expiresAt }: Pass): boolean {
+    return this.#clock.now() < expiresAt && !this.#loggedOut.has(id);
+  }
+
+  /** Ends one token, for as long as this process remembers it. */
+  logOut({ id }: Pass): void {
+    const [oldest = ''] = this.#loggedOut;
+    if (this.#loggedOut.add(id).size > MAX_LOGOUTS) this.#loggedOut.delete(oldest);
+  }
+}
