@@ -25,6 +25,7 @@ export type * from './judge/preset-picker.js';
 export { type Exposure, judgeProposal, type Proposal } from './judge/proposal.js';
 export type * from './judge/rule.js';
 export { type Step, step } from './judge/step.js';
+export { roomForStops, type StopRisk, stopRiskOf } from './judge/stop-risk.js';
 export { type Holiday, holidayOn } from './market/holidays.js';
 export type { Instrument } from './market/instrument.js';
 export { isExchangeOpen, isOpeningFarOff, type MarketSpell, marketSpellAt } from './market/market-hours.js';

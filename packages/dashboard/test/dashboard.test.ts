@@ -70,6 +70,18 @@ describe.skipIf(!browserPath)('the dashboard', () => {
     expect(faults).toEqual([]);
   });
 
+  it('shows the risk at the stops, the room after it, and what the gate has refused', async () => {
+    const account = accountStatus({ positions: [POSITION], riskAtStop: 298.5, roomAfterStops: -12 });
+    const server = await serve({ status: { accounts: [account] } });
+    const { region, shows } = await visit(server);
+    await shows(region('Positions'), /Risk at the stops\s+\$298.50\s+Room after them\s+-\$12.00/);
+    const order = { side: 'buy', size: 9, contractId: POSITION.contractId };
+    const refusal = { order, by: '<b>bot', count: 3, rule: 'max_contracts', reason: 'Too many' };
+    server.emit({ type: 'order.refused', severity: 'warning', ...refusal });
+    await server.clock.advance(1_000);
+    await shows(region('Timeline'), /Refused buy 9 MNQ from <b>bot, 3 times \(max_contracts\): Too many/);
+  });
+
   it('follows an account from trading to locked, without a reload', async () => {
     const server = await serve();
     const { page, faults, region, shows } = await visit(server);

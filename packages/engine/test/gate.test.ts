@@ -271,7 +271,10 @@ describe('closePosition', () => {
     expect([venue.trades(101).length, venue.positionSize(101, MNQ)]).toEqual([2, 0]);
   });
 
-  it.each([[2, ['stop 1', 'limit 1']]])('leaves no exit too large after closing %s', async (size, left) => {
+  it.each([
+    [2, ['stop 1', 'limit 1']],
+    [undefined, []],
+  ])('leaves no exit too large after closing %s', async (size, left) => {
     const { manager, venue, hold, pass } = await startDesk();
     await hold(3);
     await manager.placeOrder({ ...stop, size: 3 });

@@ -326,6 +326,26 @@ const scenarios = {
     await holds(ES, 1, 102);
     expect(reasons()).toEqual([expect.stringContaining('Holding short 3 MES while')]);
   },
+
+  async risk_at_stop() {
+    const rule = riskrail.riskAtStop({ maxPerTrade: 200, enforcement: 'reduce_size' });
+    const { trader, venue, account, holds, after } = await deskFor(rule);
+    trader.buy(101, ES, 4);
+    const stopPrice = venue.positions(101)[0].averagePrice - 2;
+    trader.place({ accountId: 101, contractId: ES, side: 'sell', type: 'stop', size: 4, stopPrice });
+    await eventually(() => account().riskAtStop).toBe(400);
+    await after(5_000);
+    await holds(ES, 2);
+    await eventually(() => account().orders).toMatchObject([{ size: 2 }]);
+  },
+
+  async order_limits() {
+    const { manager, holds } = await deskFor(riskrail.orderLimits({ duplicateWithin: '2s' }));
+    const order = { accountId: 101, contractId: MES, side: 'buy', type: 'market', size: 1 };
+    const [, second] = await Promise.all([manager.placeOrder(order), manager.placeOrder(order)]);
+    expect(second.error).toMatchObject({ rule: 'order_limits' });
+    await holds(MES, 1);
+  },
 };
 
 it.each(Object.keys(builtInRules))('%s guards an account on the gateway', (name) => scenarios[name]());

@@ -24,6 +24,8 @@ const BASES = {
   weekly_loss: { limit: 1000 },
   evaluation_target: { target: 3000, startingBalance: 50_000, consistency: '55%' },
   news_guard: { releases: ['cpi'], limits: { MNQ: 3 } },
+  risk_at_stop: { maxPerTrade: 200 },
+  order_limits: { maxSize: 5, duplicateWithin: '2s' },
 };
 
 /** `tighter` also means that going back is looser. `unproven` is looser both ways, and `same` neither. */
@@ -69,6 +71,8 @@ it.each([
   ['trailing_drawdown', { buffer: 100, trail: 'intraday', floor: 48_500 }, 'tighter'],
   ['trailing_drawdown', { startingBalance: 100_000 }, 'unproven'],
   ['profit_giveback', { activateAt: 500 }, 'looser'],
+  ['risk_at_stop', { maxPerTrade: 100, withinRoom: true, enforcement: 'reduce_size' }, 'tighter'],
+  ['order_limits', { maxPerMinute: 9, duplicateWithin: '3s' }, 'tighter'],
   ['hedge_guard', { persistFor: '1s' }, 'tighter'],
   ['trailing_drawdown', { afterPayout: 0 }, 'tighter'],
   ['trailing_drawdown', { afterPayout: 'off' }, 'same'],
@@ -121,6 +125,8 @@ it('says which rules past trades cannot judge', () => {
     'trade_management',
     'hedge_guard',
     'orphan_exits',
+    'risk_at_stop',
+    'order_limits',
   ]);
   expect(rulesJudged('partly')).toEqual(['trailing_drawdown', 'profit_giveback', 'evaluation_target']);
   expect(replayGapOf(builtInRules.daily_realized_loss({ limit: 500, includeUnrealized: true }))).toEqual({

@@ -111,7 +111,17 @@ function addAccount(screen: Screen, account: AccountStatus, now: number): void {
   screen.addDetail(`Realized ${money(account.realizedPnl)}   Open ${money(account.unrealizedPnl)}`);
   if (account.positions.length === 0) screen.addDetail('No positions.', 'dim');
   for (const position of account.positions) screen.addDetail(describePosition(position));
+  addStopRisk(screen, account);
   addLimits(screen, account.rules);
+}
+
+function addStopRisk(
+  screen: Screen,
+  { positions, riskAtStop = null, roomAfterStops = null }: AccountStatus,
+): void {
+  if (positions.length === 0 || riskAtStop === null) return;
+  const room = roomAfterStops === null ? '' : `   Room after them ${money(roomAfterStops)}`;
+  screen.addDetail(`Risk at the stops ${money(riskAtStop)}${room}`);
 }
 
 function standing({ locks, canTrade, protection, rules, gone }: AccountStatus): [text: string, color: Color] {

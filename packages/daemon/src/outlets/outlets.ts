@@ -135,6 +135,7 @@ export class Outlets {
   }
 
   #logEvent(event: RiskEvent): void {
+    if (event.type === 'order.refused' && !isRemarkable(event)) return;
     if (event.type === 'enforcement.started') {
       const message = `Enforcement triggered by ${event.rule}: ${event.reason}`;
       this.log.warn({ checkpoint: 'enforcement triggered', event }, message);

@@ -1,8 +1,10 @@
+import { formatMoney } from '@riskrail/core';
 import type { AccountStatus, PositionStatus } from '@riskrail/engine';
 import type { JSX } from 'preact';
 import { price, signedMoney, toneOfMoney } from './format.js';
 
-export function Positions({ account: { positions, orders } }: { account: AccountStatus }): JSX.Element {
+export function Positions({ account }: { account: AccountStatus }): JSX.Element {
+  const { positions, orders } = account;
   return (
     <section class="panel positions" aria-label="Positions">
       <h2>
@@ -32,7 +34,33 @@ export function Positions({ account: { positions, orders } }: { account: Account
           </tbody>
         </table>
       )}
+      {positions.length > 0 && <StopRisk account={account} />}
     </section>
+  );
+}
+
+function StopRisk({
+  account: { riskAtStop = null, roomAfterStops = null },
+}: {
+  account: AccountStatus;
+}): JSX.Element {
+  return (
+    <dl class="figures">
+      <div>
+        <dt>Risk at the stops</dt>
+        <dd class="figure" data-tone={riskAtStop === null ? 'warn' : undefined}>
+          {riskAtStop === null ? 'Unknown' : formatMoney(riskAtStop)}
+        </dd>
+      </div>
+      {roomAfterStops !== null && (
+        <div>
+          <dt>Room after them</dt>
+          <dd class="figure" data-tone={roomAfterStops > 0 ? undefined : 'bad'}>
+            {formatMoney(roomAfterStops)}
+          </dd>
+        </div>
+      )}
+    </dl>
   );
 }
 

@@ -22,6 +22,8 @@ export interface PositionStatus {
   readonly unrealizedPnl: number | null;
   /** Its working stops, nearest first, each with the size that counts. Entries beyond them are left out. */
   readonly stops: readonly { readonly price: number | null; readonly size: number }[];
+  /** What they would lose from the average price, costs aside. Null while any contract has no priced stop. */
+  readonly riskAtStop?: number | null;
 }
 
 export interface LockStatus {
@@ -80,6 +82,10 @@ export interface AccountStatus {
   /** Null while a position has no price. */
   readonly unrealizedPnl: number | null;
   readonly totalPnl: number | null;
+  /** The sum of the positions'. Null while any is. */
+  readonly riskAtStop?: number | null;
+  /** What would then be left before the daily loss limit or the floor's buffer. Null when unknown, or with neither rule. */
+  readonly roomAfterStops?: number | null;
   /** Today's orders that opened or added to a position. */
   readonly tradeCount: number;
   readonly positions: readonly PositionStatus[];

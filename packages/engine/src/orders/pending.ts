@@ -1,5 +1,13 @@
 /** Every order of an account that may yet fill: those that the gateway shows, and those on their way to it. */
-import type { AccountState, Order, OrderChange, OrderRequest } from '@riskrail/core';
+import {
+  type AccountState,
+  builtInInstrument,
+  isStop,
+  type Order,
+  type OrderChange,
+  type OrderRequest,
+  priceToTicks,
+} from '@riskrail/core';
 import {
   orderOf,
   outstandingSize,
@@ -71,6 +79,21 @@ function withChanges(row: Order, { changes }: Reservations): Order {
   return order;
 }
 
+/** The distance of the stop that waits for a resting entry, whoever placed it. */
+function bracketTicksOf(state: AccountState, entry: Order): number | undefined {
+  const leg = state.orders.find(
+    (each) => each.parentOrderId === entry.id && each.status === 'suspended' && isStop(each),
+  );
+  const price = entry.limitPrice ?? entry.stopPrice;
+  const tickSize = leg && tickSizeOf(state, entry.contractId);
+  if (!tickSize || price === null || leg.stopPrice === null) return undefined;
+  return Math.abs(priceToTicks(price - leg.stopPrice, tickSize));
+}
+
+export function tickSizeOf(state: AccountState, contractId: string): number | undefined {
+  return (state.ledger.instruments[contractId] ?? builtInInstrument(contractId))?.tickSize;
+}
+
 /** Bracket legs that wait for their entry are among them, with the status `suspended`. */
 export function pendingOrders(state: AccountState, reservations: Reservations): Pending[] {
   const pending: Pending[] = [];
@@ -81,7 +104,7 @@ export function pendingOrders(state: AccountState, reservations: Reservations): 
       size: size + order.size - row.size,
       begun: size < row.size,
       isCancelled: reservations.cancels.has(row.id),
-      stopLossTicks: reservation?.request.stopLossTicks,
+      stopLossTicks: bracketTicksOf(state, row) ?? reservation?.request.stopLossTicks,
       reservation,
     });
   };

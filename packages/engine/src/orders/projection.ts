@@ -1,7 +1,6 @@
 /** What an account would hold, at what prices and under which stops, once pending orders had filled. */
 import {
   type AccountState,
-  builtInInstrument,
   type Exposure,
   isStop,
   type Order,
@@ -20,7 +19,7 @@ import {
   totalOf,
   underWay,
 } from './exit-room.js';
-import type { Pending } from './pending.js';
+import { type Pending, tickSizeOf } from './pending.js';
 
 /** One contract, once some of its orders in one direction have filled. */
 export interface Outcome extends Direction {
@@ -135,12 +134,8 @@ export function ticksFrom(
   ticks: number,
   order: Direction,
 ): number | null {
-  const instrument = state.ledger.instruments[order.contractId] ?? builtInInstrument(order.contractId);
-  if (!instrument) return null;
-  return ticksToPrice(
-    priceToTicks(price, instrument.tickSize) + signOf(order.side) * ticks,
-    instrument.tickSize,
-  );
+  const tickSize = tickSizeOf(state, order.contractId);
+  return tickSize ? ticksToPrice(priceToTicks(price, tickSize) + signOf(order.side) * ticks, tickSize) : null;
 }
 
 function bracketStopOf(

@@ -7,6 +7,7 @@ import {
   isMatched,
   type Order,
   type OrderRequest,
+  OWN_ORDERS,
   positionIn,
   refOf,
 } from '@riskrail/core';
@@ -30,7 +31,7 @@ export function entriesBehind({ state, reservations }: Guard, exit: OrderRequest
 
 /** Cancels the order while it is working, and takes back what it opened if it has filled. */
 function goalsAgainst(state: AccountState, order: Order): Goal[] {
-  if (state.orders.includes(order)) return [{ type: 'cancel', orderId: order.id }];
+  if (state.orders.includes(order)) return [{ type: 'cancel', orderId: order.id, leftover: true }];
   const opened = executionOf(state, order.id)?.opened ?? 0;
   const position = positionIn(state, order.contractId);
   if (opened === 0 || !position || isExitOf(order, position)) return [];
@@ -51,7 +52,7 @@ function handOver({ context, guard }: Counter, exit: Reservation): void {
   reservations.when(isKnown, () => {
     const order = orderOf(guard.state, exit);
     const goals = order ? goalsAgainst(guard.state, order) : [];
-    const action = { rule: 'own_orders', kind: 'adjust', reason: REASON, goals } as const;
+    const action = { rule: OWN_ORDERS, kind: 'adjust', reason: REASON, goals } as const;
     if (goals.length > 0) guard.dispatch({ type: 'action.requested', at: context.clock.now(), action });
   });
   reservations.review(guard.state);

@@ -1,10 +1,13 @@
 import {
   type AccountState,
+  addMoney,
   entryCount,
   exitsOf,
   isClosingTask,
   type Position,
   type Rule,
+  roomForStops,
+  stopRiskOf,
   type Usage,
 } from '@riskrail/core';
 import type { AccountStatus, PositionStatus, Protection, RuleStatus } from '../api/status.js';
@@ -51,7 +54,28 @@ function positionStatus(position: Position, state: AccountState): PositionStatus
   const stops = exitsOf(state, position)
     .stops.filter(({ order, exitSize }) => order.status === 'open' && exitSize > 0)
     .map(({ order, exitSize }) => ({ price: order.stopPrice, size: exitSize }));
-  return { contractId, symbol, size, averagePrice, mark, unrealizedPnl, stops };
+  const risk = stopRiskOf(state, position);
+  const riskAtStop = risk?.uncovered === 0 ? risk.dollars : null;
+  return { contractId, symbol, size, averagePrice, mark, unrealizedPnl, stops, riskAtStop };
+}
+
+function stopFigures(
+  state: AccountState,
+  rules: readonly Rule[],
+): Pick<AccountStatus, 'riskAtStop' | 'roomAfterStops'> {
+  let [riskAtStop, secured] = [0, 0];
+  for (const position of state.positions) {
+    const risk = stopRiskOf(state, position);
+    if (risk?.uncovered !== 0) return { riskAtStop: null, roomAfterStops: null };
+    riskAtStop = addMoney(riskAtStop, risk.dollars);
+    secured = addMoney(secured, risk.secured);
+  }
+  const readable = rules.map((rule) => ({ ...rule, usage: () => usageOf(rule, state) }));
+  const room = roomForStops(state, readable, secured);
+  return {
+    riskAtStop,
+    roomAfterStops: room !== null && Number.isFinite(room) ? addMoney(room, -riskAtStop) : null,
+  };
 }
 
 export function accountStatus(
@@ -76,6 +100,7 @@ export function accountStatus(
     realizedPnl: state.realizedPnl,
     unrealizedPnl: state.unrealizedPnl,
     totalPnl: state.totalPnl,
+    ...stopFigures(state, rules),
     tradeCount: entryCount(state),
     positions: state.positions.map((position) => positionStatus(position, state)),
     orders: state.orders.map((order) => ({ ...order })),

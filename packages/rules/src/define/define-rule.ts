@@ -53,7 +53,9 @@ export interface RuleDefinition<Schema extends OptionsSchema, Settings, Memory> 
   warnings?(options: OptionsOf<Schema>): readonly string[];
   /** Default: true. With false the rule skips quotes, and still runs on every other event and once a second. */
   readonly onQuotes?: boolean | ((options: OptionsOf<Schema>) => boolean);
-  /** Asks for `state.peers` or `state.pastDays` to be filled. */
+  /** With true, the gate also asks it about a change that moves a protective stop farther away. */
+  readonly onWiderStops?: boolean;
+  /** Asks for `state.peers`, `state.pastDays` or `event.gate.lastPrice` to be filled. */
   readonly needs?: Rule['needs'] | ((options: OptionsOf<Schema>) => Rule['needs']);
   /** What the rule remembers of an account at first. It must be JSON: it is stored, and survives a restart. */
   readonly memory?: Memory;
@@ -63,13 +65,15 @@ export interface RuleDefinition<Schema extends OptionsSchema, Settings, Memory> 
     state: AccountState,
     settings: NoInfer<Settings>,
     memory: NoInfer<Memory>,
+    rules: readonly Rule[],
   ): NoInfer<Memory>;
-  /** Judges the state, which already includes the event. Return the verdict for as long as it is true. */
+  /** Judges the state, which already includes the event. Return the verdict for as long as it is true. `rules` is all of the account's. */
   evaluate(
     event: AccountEvent,
     state: AccountState,
     settings: NoInfer<Settings>,
     memory: NoInfer<Memory>,
+    rules: readonly Rule[],
   ): Verdict | null;
   /** How much of each limit is used, for `status()`. */
   usage?(state: AccountState, settings: NoInfer<Settings>, memory: NoInfer<Memory>): readonly Usage[];
@@ -111,6 +115,7 @@ export type RuleFactory<Input> = RuleKind &
     ? (options?: WithMode<Input>) => Rule
     : (options: WithMode<Input>) => Rule);
 
+const NO_RULES: readonly Rule[] = [];
 const NO_USAGE: readonly Usage[] = [];
 
 function schemaWithMode(options: OptionsSchema = {}): z.ZodObject {
@@ -137,17 +142,18 @@ function buildRule<Schema extends OptionsSchema, Settings, Memory>(
     options,
     description: definition.describe?.(options) ?? name.replaceAll('_', ' '),
     onQuotes: typeof onQuotes === 'function' ? onQuotes(options) : onQuotes,
+    ...(definition.onWiderStops && { onWiderStops: true }),
     needs: typeof needs === 'function' ? needs(options) : needs,
     warnings: definition.warnings?.(options) ?? [],
-    evaluate(event, state): Action | null {
-      const verdict = evaluate(event, state, settings, memoryIn(state));
+    evaluate(event, state, rules = NO_RULES): Action | null {
+      const verdict = evaluate(event, state, settings, memoryIn(state), rules);
       return verdict ? { rule: name, ...synchronous(verdict) } : null;
     },
     remember: remember
-      ? (event, state): Json | undefined => {
+      ? (event, state, rules = NO_RULES): Json | undefined => {
           const stored = state.memory[name];
           const memory = memoryOf(stored);
-          const next = remember(event, state, settings, memory);
+          const next = remember(event, state, settings, memory, rules);
           return next === memory ? stored : (synchronous(next) as Json);
         }
       : null,

@@ -10,8 +10,10 @@ import { maxContractsPerInstrument } from './max-contracts-per-instrument.js';
 import { maxUnrealizedProfit } from './max-unrealized-profit.js';
 import { newsGuard } from './news-guard.js';
 import { noStopLossGrace } from './no-stop-loss-grace.js';
+import { orderLimits } from './order-limits.js';
 import { orphanExits } from './orphan-exits.js';
 import { profitGiveback } from './profit-giveback.js';
+import { riskAtStop } from './risk-at-stop.js';
 import { sessionBlockOutside } from './session-block-outside.js';
 import { symbolBlocks } from './symbol-blocks.js';
 import { tradeFrequencyLimit } from './trade-frequency-limit.js';
@@ -32,8 +34,10 @@ export {
   maxUnrealizedProfit,
   newsGuard,
   noStopLossGrace,
+  orderLimits,
   orphanExits,
   profitGiveback,
+  riskAtStop,
   sessionBlockOutside,
   symbolBlocks,
   tradeFrequencyLimit,
@@ -64,6 +68,8 @@ export const builtInRules = {
   weekly_loss: weeklyLoss,
   evaluation_target: evaluationTarget,
   news_guard: newsGuard,
+  risk_at_stop: riskAtStop,
+  order_limits: orderLimits,
 } as const;
 
 export type RuleName = keyof typeof builtInRules;

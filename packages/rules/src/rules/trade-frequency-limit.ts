@@ -83,21 +83,18 @@ function startOf(period: Period, at: number, dayStart: number): number {
   return period.windowMs === null ? dayStart : at - period.windowMs + 1;
 }
 
-function tradesSince(executions: readonly Execution[], start: number, pace: Pace): number {
-  let trades = 0;
-  for (let index = executions.length - 1; index >= 0; index--) {
-    const execution = executions[index];
-    if (!execution || execution.first.at < start) break;
-    if (counts(execution, pace)) trades++;
+/** A search by halves, so that the gate's cost does not grow with the day's trades. */
+function countSince(trades: readonly Execution[], start: number): number {
+  let [low, high] = [0, trades.length];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    if ((trades[middle]?.first.at ?? start) < start) low = middle + 1;
+    else high = middle;
   }
-  return trades;
+  return trades.length - low;
 }
 
-function findOverrun(
-  { executions, day }: Pick<AccountState, 'executions' | 'day'>,
-  pace: Pace,
-): Overrun | null {
-  const trades = executions.filter((execution) => counts(execution, pace));
+function findOverrun(trades: readonly Execution[], day: AccountState['day'], pace: Pace): Overrun | null {
   const windows = pace.periods.map((period) => ({ period, oldest: 0 }));
   let overrun: Overrun | null = null;
   let runEndedAt = -1;
@@ -131,11 +128,15 @@ function breachOf({ until, from, orderId, period, trades }: Overrun, pace: Pace)
   return { ...breach(reason, goal.cooldown(until, { from })), cause: String(orderId) };
 }
 
-/** The order is the newest execution, so only the periods that end now can hold it. */
-function judgeProposal(state: AccountState, pace: Pace): Verdict | null {
+/** The entries would be the newest trades, so only the periods that end now can hold them. */
+function judgeProposal(
+  state: AccountState,
+  made: readonly Execution[],
+  entries: number,
+  pace: Pace,
+): Verdict | null {
   for (const period of pace.periods) {
-    if (state.executions.length <= period.limit) continue;
-    const trades = tradesSince(state.executions, startOf(period, state.now, state.day.start), pace);
+    const trades = countSince(made, startOf(period, state.now, state.day.start)) + entries;
     if (trades <= period.limit) continue;
     const until = period.cooldownMs === null ? state.day.end : state.now + period.cooldownMs;
     const reason = `Would make ${tradesIn(period, trades, pace)}; the limit is ${period.limit}`;
@@ -150,7 +151,12 @@ export const tradeFrequencyLimit = defineRule({
   options: schema,
   prepare(options) {
     const pace = paceOf(options);
-    return { pace, overrunIn: perExecutions((state) => findOverrun(state, pace)) };
+    const tradesOf = perExecutions(({ executions }) => executions.filter((each) => counts(each, pace)));
+    return {
+      pace,
+      tradesOf,
+      overrunIn: perExecutions((state) => findOverrun(tradesOf(state), state.day, pace)),
+    };
   },
   describe(options) {
     const pace = paceOf(options);
@@ -162,14 +168,15 @@ export const tradeFrequencyLimit = defineRule({
     return `Make at most ${limits.join(', ')}`;
   },
   onQuotes: false,
-  evaluate(event, state, { pace, overrunIn }) {
-    if (event.type === 'order.proposed') return judgeProposal(state, pace);
+  evaluate(event, state, { pace, tradesOf, overrunIn }) {
+    if (event.type === 'order.proposed')
+      return judgeProposal(state, tradesOf(event.gate?.current ?? state), event.gate?.entries ?? 0, pace);
     const overrun = overrunIn(state);
     return overrun && state.now < overrun.until ? breachOf(overrun, pace) : null;
   },
-  usage: (state, { pace }) =>
+  usage: (state, { pace, tradesOf }) =>
     pace.periods.map((period) => {
-      const used = tradesSince(state.executions, startOf(period, state.now, state.day.start), pace);
+      const used = countSince(tradesOf(state), startOf(period, state.now, state.day.start));
       return countUsage(`Trades per ${period.name}`, 'trades', period.limit, used);
     }),
   stricter: {

@@ -76,7 +76,7 @@ const step = z.discriminatedUnion('do', [
   stepOf('setCanTrade', { canTrade: z.boolean().nullable() }),
   stepOf('setPeer', { name: z.string(), symbol, size: z.int() }),
   stepOf('setOptions', { options: z.record(z.string(), z.unknown()) }),
-  stepOf('check', { side, symbol, size, refused: z.boolean() }),
+  stepOf('check', { side, symbol, size, stopLossTicks: z.int().min(1).optional(), refused: z.boolean() }),
   stepOf('wait', { time: z.string() }),
   stepOf('skipTo', { time: z.string() }),
   stepOf('unlock', {}),

@@ -130,7 +130,7 @@ function mismatches(expected: Expectation, account: Timeline, rule: Rule): strin
 }
 
 function checkMismatches(step: Extract<FixtureStep, { do: 'check' }>, account: Timeline): string[] {
-  const refusal = account.check(step.side, step.symbol, step.size);
+  const refusal = account.check(step.side, step.symbol, step.size, step.stopLossTicks);
   if (step.refused === (refusal !== null)) return [];
   return [refusal ? `the order was refused: ${refusal.reason}` : 'the order was not refused'];
 }

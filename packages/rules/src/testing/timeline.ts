@@ -92,8 +92,8 @@ export class Timeline {
   }
 
   /** The breach that a market order would cause, or null. It changes nothing, and asks the rules only, not the locks. */
-  check(side: Side, symbol: string, size = 1): Action | null {
-    const { order } = testEvent.proposed(symbol, { side, size });
+  check(side: Side, symbol: string, size = 1, stopLossTicks?: number): Action | null {
+    const { order } = testEvent.proposed(symbol, { side, size, ...(stopLossTicks && { stopLossTicks }) });
     const { contractId } = order;
     const others = this.#state.positions.filter((position) => position.contractId !== contractId);
     const own = { contractId, size: this.#account.sizeOf(contractId) + signOf(side) * size };
