@@ -1,5 +1,6 @@
 import type { Clock, Logger, RiskEvent, RiskEventType } from '@riskrail/core';
 import { rankOf } from './alert.js';
+import { allowancesFor, type DailyAllowance } from './daily-allowance.js';
 import { DeliveryQueue } from './delivery-queue.js';
 import type { AlertOptions } from './options.js';
 import { Repeats } from './repeats.js';
@@ -52,8 +53,9 @@ const NEVER_SENT: readonly RiskEventType[] = [
 ];
 
 export function createAlerts(setup: AlertsOptions): Alerts {
+  const allowances = allowancesFor(setup.channels, setup.clock);
   const channels = setup.channels.map((options) =>
-    openChannel(options, nameOf(options, setup.channels), setup),
+    openChannel(options, nameOf(options, setup.channels), allowances.get(options), setup),
   );
   return {
     notify(event) {
@@ -88,6 +90,7 @@ function nameOf(options: AlertOptions, all: readonly AlertOptions[]): string {
 function openChannel(
   options: AlertOptions,
   name: string,
+  allowance: DailyAllowance | undefined,
   { clock, logger, accountName, onFailing }: AlertsOptions,
 ): Channel {
   const report = (problem: string): void => logger.warn({ channel: name }, `Alerts by ${name}: ${problem}`);
@@ -97,8 +100,10 @@ function openChannel(
   );
   const troubles = new Troubles();
   const repeats = new Repeats(clock, (event, count) => {
+    const worded = alertFor(event, count, accountName);
+    const alert = allowance ? allowance.admit(worded) : worded;
+    if (!alert) return;
     troubles.noteSent(event);
-    const alert = alertFor(event, count, accountName);
     for (const queue of queues) queue.add(alert);
   });
   let causes: Cause[] = [];
@@ -121,7 +126,10 @@ function openChannel(
       if (event.type === 'rule.violated' || event.type === 'lock.started') causes.push(event);
       if (!causes.some((cause) => onlyRestates(event, cause))) repeats.add(event);
     },
-    problems: () => queues.flatMap(({ problem }) => (problem === null ? [] : [describe(problem)])),
+    problems: () => [
+      ...queues.flatMap(({ problem }) => (problem === null ? [] : [describe(problem)])),
+      ...(allowance?.isLow ? [`Of the alerts by ${name}, ${allowance.problem}.`] : []),
+    ],
     close() {
       repeats.flush();
       return Promise.all(queues.map((queue) => queue.close()));

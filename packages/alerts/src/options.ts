@@ -40,6 +40,7 @@ function lowerCase(value: unknown): unknown {
 
 const severity = z.preprocess(lowerCase, z.enum(['info', 'warning', 'critical']));
 const PORT_RANGE = 'must be a port number from 1 to 65535';
+const LIMIT_RANGE = 'must be a whole number from 10 to 100,000';
 
 const webhook = z.strictObject({
   type: z.literal('webhook'),
@@ -64,6 +65,13 @@ const ntfy = z.strictObject({
   type: z.literal('ntfy'),
   url: topicAddress,
   token: word.optional().describe('The access token of a protected topic.'),
+  dailyLimit: z.coerce
+    .number(LIMIT_RANGE)
+    .int(LIMIT_RANGE)
+    .min(10, LIMIT_RANGE)
+    .max(100_000, LIMIT_RANGE)
+    .optional()
+    .describe('The messages that the server allows in a day. Default: 250, as on the free tier.'),
   minSeverity: severity.default('warning'),
 });
 

@@ -213,3 +213,17 @@ it('pings the heartbeat each minute, and only while protected', async () => {
   expect(clock.pending()).toBe(0);
   expect(logs).toEqual(['The heartbeat failed: HTTP 404: check the address']);
 });
+
+it("keeps part of ntfy's messages for the day for critical alerts, across a server's topics", async () => {
+  const { url, requests } = await webService();
+  const topics = ['one', 'two'].map((topic) => ({ type: 'ntfy', url: `${url}/${topic}`, dailyLimit: 10 }));
+  const { raise, clock, stop } = alertsTo(topics);
+  for (let count = 0; count < 20; count++) raise({ severity: 'warning', rule: `rule ${count}` });
+  raise({ severity: 'critical', rule: 'urgent' });
+  clock.jump(86_400_000);
+  raise({ severity: 'warning', rule: 'tomorrow' });
+  await stop();
+  const sent = (priority) => requests.filter(({ json }) => json.priority === priority);
+  expect([sent(4).length, sent(5).length]).toEqual([6 + 1 + 2, 2]);
+  expect(sent(4).filter(({ json }) => json.message.includes('only critical ones'))).toHaveLength(1);
+});

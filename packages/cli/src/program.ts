@@ -11,6 +11,7 @@ import { historyCommand } from './commands/history.js';
 import { initCommand } from './commands/init.js';
 import { lockCommand } from './commands/lock.js';
 import { passphraseCommand } from './commands/passphrase.js';
+import { reconnectCommand } from './commands/reconnect.js';
 import { replayCommand } from './commands/replay.js';
 import { runCommand } from './commands/run.js';
 import { simulateCommand } from './commands/simulate.js';
@@ -37,6 +38,7 @@ function commands(): Command[] {
     passphraseCommand(),
     confirmCommand(),
     applyCommand(),
+    reconnectCommand(),
     historyCommand(),
     replayCommand(),
     simulateCommand(),

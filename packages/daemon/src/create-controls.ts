@@ -8,6 +8,7 @@ import { flattenAndConfirm } from './access/flatten-account.js';
 import { refuse } from './access/refuse.js';
 import { checkDaemon } from './doctor/examination.js';
 import type { Duty } from './duty/duty.js';
+import { loginControls } from './duty/login-controls.js';
 import type { ShiftParts, ShiftSetup } from './duty/shift.js';
 
 type Done = Awaited<ControlResult>;
@@ -96,6 +97,8 @@ export function createControls(setup: ShiftSetup, duty: Duty): Controls {
 
     confirm: () => onConfig((liveConfig) => liveConfig.confirm()),
     apply: (passphrase) => onConfig((liveConfig) => liveConfig.applyNow(passphrase)),
+
+    ...loginControls(setup, () => guarding().map(({ gateway }) => gateway)),
 
     doctor: () => checkDaemon(setup, duty),
     startRecording: async () =>

@@ -1,7 +1,7 @@
 import { startHeartbeat } from '@riskrail/alerts';
 import { type Config, type Credentials, formatIssue } from '@riskrail/config';
-import { type Clock, type Failure, messageOf, systemClock } from '@riskrail/core';
-import { type Controls, type LocalServer, startServer } from '@riskrail/dashboard';
+import { type Clock, type Failure, isOpeningFarOff, messageOf, systemClock } from '@riskrail/core';
+import { type Controls, type DaemonStatus, type LocalServer, startServer } from '@riskrail/dashboard';
 import { err, ok, type Result } from 'neverthrow';
 import { claimDataFolder } from './access/data-folder.js';
 import { createControls } from './create-controls.js';
@@ -53,7 +53,7 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
   outlets.checkpoint('config loaded', config.path);
   for (const warning of config.warnings) outlets.raise('warning', 'config_warning', formatIssue(warning));
   const server = await serve(controls, setup);
-  const isProtected = (): boolean => controls.status().protection !== 'offline';
+  const isProtected = (): boolean => needsNoAlarm(controls.status());
   let stopHeartbeat = (): void => {};
 
   async function stopOnce(): Promise<void> {
@@ -94,6 +94,13 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
     },
     stop,
   });
+}
+
+/** A heartbeat that stops is an alarm, and a gateway that is away while the market is closed deserves none. */
+function needsNoAlarm({ protection, daemon, at, accounts }: DaemonStatus): boolean {
+  if (protection !== 'offline') return true;
+  const isFlat = accounts.every(({ positions }) => positions.length === 0);
+  return daemon?.role === 'active' && isFlat && isOpeningFarOff(Date.parse(at));
 }
 
 /** No trouble with the port stops the guarding. */

@@ -73,16 +73,18 @@ describe.skipIf(!postgresPath)('two daemons on one PostgreSQL database', { timeo
     expect((await second.account(102)).locks).toEqual(locks);
   });
 
-  it('stands down when it is evicted while cut off from the database, and can take over again', async (context) => {
+  it('is a second line after a notice while cut off from the database, and stands down once that is back', async (context) => {
     const relay = await relayTo(server.url);
     const { simulator, first, second, active, standby } = await openTwoDesks(context, 'partition', relay.url);
     relay.cut();
     await standby.prints('Running: ');
-    await active.prints('Another daemon has taken over');
-    expect((await first.liveStatus()).daemon.role).toBe('standby');
+    await active.prints('second line');
+    expect(await first.liveStatus()).toMatchObject({ daemon: { role: 'active' }, protection: 'degraded' });
     await eventually(async () => expect((await second.liveStatus()).connections.user).toBe('up'));
 
     relay.restore();
+    await active.prints('Another daemon has taken over');
+    expect((await first.liveStatus()).daemon.role).toBe('standby');
     await standby.interrupt();
     await active.prints('Running: ', 2);
     simulator.trader.buy(101, MES, 1);

@@ -6,6 +6,9 @@ import { normalizeLogin, type ServerOptions, serverAt } from './server.js';
 const ROUND_MS = 500;
 /** How long a standby holds back after reconnecting, so that a guard who lost the same database gets there first. */
 const HEAD_START_MS = 4_000;
+const NO_LOCK =
+  'The database URL leads to a pooler in transaction mode, where daemons cannot agree on one guard: every daemon of ' +
+  'this login guards, and two closes can reverse a position. Use session mode or the server itself, or run only one.';
 
 export interface ElectionEvent {
   /**
@@ -14,8 +17,9 @@ export interface ElectionEvent {
    * - `database_away`: a guard carries on and raises an alert; a standby keeps waiting.
    * - `database_back`: all is as it was before; a guard has its lock again.
    * - `taken_over`: stop guarding at once. This process is a standby again, and may be `elected` later.
+   * - `no_lock`: a pooler in transaction mode leaves no way to choose, so every process is `elected`. Warn.
    */
-  readonly type: 'standing_by' | 'elected' | 'database_away' | 'database_back' | 'taken_over';
+  readonly type: 'standing_by' | 'elected' | 'database_away' | 'database_back' | 'taken_over' | 'no_lock';
   /** A sentence for the log. */
   readonly message: string;
 }
@@ -34,8 +38,8 @@ export interface GuardElection {
   /** Resolves after the first `elected` or `standing_by`. Rejects, with nothing left running, if it cannot connect. */
   start(): Promise<void>;
   /**
-   * Makes an `unconfirmed` guard a standby, with a `taken_over` event, when something else shows that it has been
-   * replaced, such as `GatewayLogout`. Does nothing in any other role.
+   * Makes an `unconfirmed` guard a standby, with a `taken_over` event, when something else proves that it has been
+   * replaced. `GatewayLogout` does not: every sign-in brings one. Does nothing in any other role.
    */
   standDown(): void;
   /** Gives up the lock and leaves nothing running. Stop guarding, and close the storage, first. */
@@ -55,6 +59,7 @@ export function guardElection(options: GuardElectionOptions): GuardElection {
   let session: LockSession | null = null;
   let isRunning = false;
   let isAway = false;
+  let hasWarned = false;
   /** Counted in rounds, which a jump of the clock cannot stretch. */
   let roundsToHoldBack = 0;
   let round: Promise<void> = Promise.resolve();
@@ -106,6 +111,8 @@ export function guardElection(options: GuardElectionOptions): GuardElection {
     if (outcome === 'taken' && role === 'unconfirmed') giveWay();
     markBack();
     if (outcome === 'taken') return;
+    if (outcome === 'unavailable' && !hasWarned) announce('no_lock', NO_LOCK);
+    hasWarned = outcome === 'unavailable';
     if (role === 'standby') announce('elected', 'This daemon now guards the login.');
     role = 'guard';
   }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import pg from 'pg';
+import { hangUp, isSessionShared } from './pooler.js';
 import type { Server } from './server.js';
 
 /**
@@ -23,8 +24,11 @@ const END_EARLIER_SESSIONS = `
 /** One connection's bid for a login's advisory lock. The lock lasts exactly as long as the connection. */
 export interface LockSession {
   connect(): Promise<void>;
-  /** `unsettled`: a connection that this candidate has given up on may still hold the lock. Ask again. */
-  tryLock(): Promise<'won' | 'taken' | 'unsettled'>;
+  /**
+   * `unsettled`: a connection that this candidate has given up on may still hold the lock. Ask again.
+   * `unavailable`: a pooler shares the session, where a lock would exclude nobody, and outlive its holder.
+   */
+  tryLock(): Promise<'won' | 'taken' | 'unsettled' | 'unavailable'>;
   ping(): Promise<void>;
   end(): Promise<void>;
 }
@@ -42,14 +46,18 @@ export function lockSession({ server, login, name }: Candidate, onLost: (error: 
   const client = new pg.Client(server.config);
   client.on('error', onLost);
   let hasEarlierSessions = true;
+  let isShared = false;
 
   return {
     async connect() {
       await client.connect();
-      await client.query(APPLY_SETTINGS, [JSON.stringify({ ...LIVENESS, application_name: name })]);
+      isShared = await isSessionShared(client, server.config);
+      const settings = { ...LIVENESS, ...server.timeouts, application_name: name };
+      if (!isShared) await client.query(APPLY_SETTINGS, [JSON.stringify(settings)]);
     },
 
     async tryLock() {
+      if (isShared) return 'unavailable';
       if (hasEarlierSessions) {
         hasEarlierSessions = (await client.query(END_EARLIER_SESSIONS, [name])).rows.length > 0;
       }
@@ -62,12 +70,6 @@ export function lockSession({ server, login, name }: Candidate, onLost: (error: 
       await client.query('SELECT 1');
     },
 
-    async end() {
-      // A polite goodbye would wait for ever on a server that has vanished.
-      const socket = client.connection.stream;
-      const timer = setTimeout(() => socket.destroy(), server.config.query_timeout);
-      await client.end();
-      clearTimeout(timer);
-    },
+    end: () => hangUp(client, server.config),
   };
 }

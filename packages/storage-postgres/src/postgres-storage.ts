@@ -38,6 +38,9 @@ export interface PostgresStorageOptions extends ServerOptions {
 export function postgresStorage(options: PostgresStorageOptions): StorageAdapter {
   const server = serverAt(options);
   const scope = scopeOf(options);
+  // Set for each transaction, since behind a pooler the next one may run in another session.
+  const timeouts = Object.entries(server.timeouts).map(([name, ms]) => `SET LOCAL ${name} = ${ms}`);
+  const begin = ['BEGIN ISOLATION LEVEL READ COMMITTED', ...timeouts].join('; ');
   let pool: pg.Pool | null = null;
   let hasTables = false;
   let queue: Promise<unknown> = Promise.resolve();
@@ -51,11 +54,14 @@ export function postgresStorage(options: PostgresStorageOptions): StorageAdapter
     return result;
   }
 
-  async function withClient<Value>(work: (client: pg.PoolClient) => Promise<Value>): Promise<Value> {
+  /** With a COMMIT of its own, a statement that we gave up on cannot take effect later, over a newer one. */
+  async function inTransaction<Value>(work: (client: pg.PoolClient) => Promise<Value>): Promise<Value> {
     if (pool === null) throw new Error('the storage is not open. Call open() first.');
     const client = await pool.connect();
     try {
+      await client.query(begin);
       const value = await work(client);
+      await client.query('COMMIT');
       client.release();
       return value;
     } catch (thrown) {
@@ -63,15 +69,6 @@ export function postgresStorage(options: PostgresStorageOptions): StorageAdapter
       client.release(true);
       throw thrown;
     }
-  }
-
-  /** With a COMMIT of its own, a statement that we gave up on cannot take effect later, over a newer one. */
-  function inTransaction(work: (client: pg.PoolClient) => Promise<unknown>): Promise<void> {
-    return withClient(async (client) => {
-      await client.query('BEGIN ISOLATION LEVEL READ COMMITTED');
-      await work(client);
-      await client.query('COMMIT');
-    });
   }
 
   async function findTables(client: pg.PoolClient): Promise<boolean> {
@@ -84,7 +81,7 @@ export function postgresStorage(options: PostgresStorageOptions): StorageAdapter
 
   function load<Value>(selection: pg.QueryConfig): Promise<Value[]> {
     return inTurn('read from', () =>
-      withClient(async (client) => {
+      inTransaction(async (client) => {
         hasTables ||= await findTables(client);
         if (!hasTables) return [];
         const { rows } = await client.query<{ record: string }>(selection);
@@ -105,7 +102,7 @@ export function postgresStorage(options: PostgresStorageOptions): StorageAdapter
         pool ??= newPool(server.config);
         try {
           if (!options.readOnly) await inTransaction((client) => migrate(client, scope.schema));
-          hasTables = await withClient(findTables);
+          hasTables = await inTransaction(findTables);
         } catch (thrown) {
           await endPool();
           throw thrown;

@@ -16,6 +16,8 @@ export interface ServerOptions {
 /** How to reach a database, and how to speak of it without giving away its password. */
 export interface Server {
   readonly config: ClientConfig;
+  /** Settings by which the server gives up on its side. A pooler refuses them as start-up parameters. */
+  readonly timeouts: Readonly<Record<string, number>>;
   /** "Cannot VERB PostgreSQL at HOST: why". It has no `cause`, since the driver's errors can carry the password. */
   failure(verb: string, thrown: unknown): Error;
 }
@@ -36,11 +38,9 @@ export function serverAt({ url, timeoutMs = DEFAULT_TIMEOUT_MS }: ServerOptions)
       keepAlive: true,
       keepAliveInitialDelayMillis: timeoutMs,
       connectionTimeoutMillis: timeoutMs,
-      // The server gives up on its side, and we give up on a server that says nothing.
-      statement_timeout: timeoutMs,
-      idle_in_transaction_session_timeout: timeoutMs,
       query_timeout: timeoutMs,
     },
+    timeouts: { statement_timeout: timeoutMs, idle_in_transaction_session_timeout: timeoutMs },
     failure(verb, thrown) {
       // A host with several addresses fails with one error for each, and no message of its own.
       let reason = messageOf(thrown instanceof AggregateError ? thrown.errors[0] : thrown);

@@ -215,3 +215,34 @@ test('a hub that is off, or a time that is not one, is named as the cause', asyn
     'is not a time',
   );
 });
+
+test.each([
+  [
+    { title: 'Invalid', errors: { size: ['Too large.'], '$.side': ['No such side.'] } },
+    'size: Too large.; $.side: No such side.',
+  ],
+  [{ size: ['Too large.'] }, 'size: Too large.'],
+  [{ title: 'Bad\u001b[0m the-api-key' }, 'Bad [0m [hidden]'],
+])('an HTTP 400 gives its reasons: %j', async (body, reasons) => {
+  const { rest } = setUp();
+  answer('Position/searchOpen', () => HttpResponse.json(body, { status: 400 }));
+  expect((await rest.positions.open(1))._unsafeUnwrapErr().message).toContain(`HTTP 400: ${reasons})`);
+});
+
+test.each([
+  [64, false],
+  [65, true],
+])('a tag of %i characters is blamed for an HTTP 500: %s', async (length, isBlamed) => {
+  const { rest } = setUp();
+  answer('Order/place', () => status(500));
+  const order = {
+    accountId: 1,
+    contractId: MNQ,
+    side: 'buy',
+    type: 'market',
+    size: 1,
+    tag: 'x'.repeat(length),
+  };
+  const { message, retrySafe } = (await rest.orders.place(order))._unsafeUnwrapErr();
+  expect([message.includes('likely cause is its tag'), retrySafe]).toEqual([isBlamed, false]);
+});

@@ -9,7 +9,7 @@ import {
   loadCredentials,
   parseConfig,
 } from '@riskrail/daemon';
-import { projectX } from '@riskrail/transport';
+import { borrowLogin, logIn } from '../arguments/login.js';
 import { unwrap } from '../arguments/setup.js';
 import { describeRules } from '../check/account-rules.js';
 import { fail, failUsage } from '../terminal/failure.js';
@@ -40,31 +40,35 @@ function gatewayFromFlags({ apiUrl, userHubUrl, marketHubUrl }: GatewayUrls): Ga
   };
 }
 
-async function listAccounts(credentials: Credentials, gateway: GatewayUrls): Promise<Account[]> {
-  // A second hub connection would evict a daemon that is running on this login.
-  const broker = projectX({ ...credentials, apiUrl: gateway.apiUrl, userHubUrl: false, marketHubUrl: false });
-  try {
-    unwrap(await broker.connect(() => {}));
-    const accounts = unwrap(await broker.accounts('normal')).rows.filter(
-      ({ isVisible }) => isVisible !== false,
-    );
-    if (accounts.length === 0)
-      fail('This login has no visible account. Use --offline to write a config anyway.');
-    print('The accounts of this login:');
-    for (const { id, name, balance, canTrade } of accounts) {
-      const details = [
-        id,
-        name,
-        balance === null ? null : formatMoney(balance),
-        canTrade === false ? 'cannot trade' : null,
-      ];
-      print(safeLine(`  ${details.filter((detail) => detail !== null).join('  ')}`));
-    }
-    print();
-    return accounts;
-  } finally {
-    await broker.disconnect();
+/** Null without a login to ask. */
+async function listAccounts(
+  path: string,
+  credentials: Credentials | null,
+  { apiUrl }: GatewayUrls,
+): Promise<Account[] | null> {
+  const login =
+    (await borrowLogin(path, credentials?.userName, apiUrl)) ??
+    (credentials && (await logIn(credentials, apiUrl)));
+  if (!login) {
+    print('Your accounts cannot be listed, as PROJECT_X_USERNAME and PROJECT_X_API_KEY are not both set.');
+    return null;
   }
+  await login.close();
+  const accounts = login.accounts.filter(({ isVisible }) => isVisible !== false);
+  if (accounts.length === 0)
+    fail('This login has no visible account. Use --offline to write a config anyway.');
+  print('The accounts of this login:');
+  for (const { id, name, balance, canTrade } of accounts) {
+    const details = [
+      id,
+      name,
+      balance === null ? null : formatMoney(balance),
+      canTrade === false ? 'cannot trade' : null,
+    ];
+    print(safeLine(`  ${details.filter((detail) => detail !== null).join('  ')}`));
+  }
+  print();
+  return accounts;
 }
 
 function refuseToOverwrite(path: string): never {
@@ -100,11 +104,7 @@ export async function init(options: InitOptions): Promise<void> {
   if (existsSync(path)) refuseToOverwrite(path);
   const gateway = gatewayFromFlags(options);
   const credentials = await loadCredentials(path);
-  if (credentials.isErr() && !options.offline) {
-    print('Your accounts cannot be listed, as PROJECT_X_USERNAME and PROJECT_X_API_KEY are not both set.');
-  }
-  const listing =
-    credentials.isOk() && !options.offline ? await listAccounts(credentials.value, gateway) : null;
+  const listing = options.offline ? null : await listAccounts(path, credentials.unwrapOr(null), gateway);
   const choices = wantsQuestions(options) ? await askChoices(listing) : choicesFromFlags(options, listing);
 
   const text = configText(choices, gateway);

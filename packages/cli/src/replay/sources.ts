@@ -6,7 +6,8 @@ import type { Config } from '@riskrail/daemon';
 import { type AccountRef, refsFor } from '@riskrail/engine';
 import { type ExportFile, exportLimits, type History, historyOfTrades } from '@riskrail/replay';
 import { DateTime } from 'luxon';
-import { openCredentials, unwrap } from '../arguments/setup.js';
+import { borrowLogin, logIn } from '../arguments/login.js';
+import { openCredentials } from '../arguments/setup.js';
 import { fail, failUsage } from '../terminal/failure.js';
 import { readDay } from './flags.js';
 
@@ -57,7 +58,6 @@ function chooseAccount(
   return failUsage(`${fault}. This login has: ${choices}.`);
 }
 
-/** Uses REST alone: opening a hub would evict a daemon that is running on the same login. */
 export async function readGateway(
   from: string,
   config: Config | null,
@@ -67,18 +67,24 @@ export async function readGateway(
   const midnight = DateTime.fromISO(readDay('--from', from, schedule), { zone: schedule.timezone });
   const since = tradingDayAt(midnight.toMillis(), schedule).start;
 
-  const { projectX } = await import('@riskrail/transport');
-  const client = projectX({ ...(await openCredentials(configPath)), apiUrl: config?.gateway.apiUrl });
+  const apiUrl = config?.gateway.apiUrl;
+  const { loadCredentials } = await import('@riskrail/daemon');
+  const userName = (await loadCredentials(configPath)).unwrapOr(null)?.userName;
+  const login =
+    (await borrowLogin(configPath, userName, apiUrl)) ??
+    (await logIn(await openCredentials(configPath), apiUrl));
   try {
-    const accounts = unwrap(await client.rest.accounts.list());
-    const account = chooseAccount(accounts.rows, wanted === undefined ? config?.settings.accounts : [wanted]);
-    const { rows, complete } = unwrap(await client.rest.trades.search(account.id, { since }));
+    const account = chooseAccount(
+      login.accounts,
+      wanted === undefined ? config?.settings.accounts : [wanted],
+    );
+    const { rows, complete } = await login.trades(account.id, since);
     if (!complete)
       fail(
         'The gateway sent trades that could not be read, so the figures would be wrong. Replay an export instead.',
       );
     return { history: historyOfTrades(rows), account };
   } finally {
-    await client.close();
+    await login.close();
   }
 }

@@ -32,6 +32,8 @@ export interface GatewayConfig {
   readonly marketHubUrl?: string;
   /** Our share of the login's 200 requests a minute. */
   readonly requestsPerMinute?: number;
+  /** False keeps Riskrail from logging in again when the hubs stop working for its token. */
+  readonly relogin?: boolean;
 }
 
 /** A config file, checked, with its defaults filled in. `storage`, `alerts` and `heartbeat` may hold secrets. */

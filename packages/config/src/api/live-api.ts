@@ -36,6 +36,8 @@ export interface LiveConfigOptions {
   /** As loaded at start-up. */
   readonly config: Config;
   readonly clock: Clock;
+  /** With false, the stored trading day is not over, whatever the clock says. Default: true. */
+  readonly trustClock?: boolean;
   readonly notify: (notice: ConfigNotice) => void;
   /** Default: `process.env`. */
   readonly env?: Environment;

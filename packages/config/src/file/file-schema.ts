@@ -116,6 +116,9 @@ export const fileSchema = z.strictObject({
         .wholeNumber(20, 200)
         .optional()
         .describe("Riskrail's share of the login's 200 requests a minute."),
+      relogin: option.boolean
+        .optional()
+        .describe('With false, only `riskrail reconnect` logs in again to mend the streams.'),
     })
     .prefault({})
     .describe("Default: TopstepX's gateway."),

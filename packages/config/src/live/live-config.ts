@@ -54,8 +54,9 @@ class FollowedConfig implements LiveConfig {
     private readonly options: LiveConfigOptions,
     earlier: RulesInForce | null,
   ) {
-    const { config, clock } = options;
-    const today = earlier && clock.now() < earlier.until ? earlier : null;
+    const { config, clock, trustClock = true } = options;
+    const now = earlier && !trustClock ? Math.min(clock.now(), earlier.until - 1) : clock.now();
+    const today = earlier && now < earlier.until ? earlier : null;
     const inForce = today?.policy ?? config.policy;
     this.saved = config;
     this.warned = new Set(config.warnings.map(({ cause }) => cause));
@@ -63,7 +64,7 @@ class FollowedConfig implements LiveConfig {
     const accounts = earlier?.accounts ?? [];
     this.transition = tighten(correct({ inForce, wanted: config.policy, accounts, unconfirmed: [] }));
     // Not the stored end: a clock that was once far ahead must not make a change wait for longer than a day.
-    this.dayEnd = tradingDayAt(clock.now(), inForce.tradingDay).end;
+    this.dayEnd = tradingDayAt(now, inForce.tradingDay).end;
     this.waiting = waitingRuleChanges(this.transition, this.dayEnd);
   }
 

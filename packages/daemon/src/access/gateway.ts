@@ -3,18 +3,22 @@ import type { BrokerEvent } from '@riskrail/core';
 import { type GatewayResult, type ProjectXClient, type ProjectXOptions, projectX } from '@riskrail/transport';
 
 export interface Gateway extends ProjectXClient {
-  /** The gateway's clock less ours. It is 0 while they agree to within a second. */
+  /** The gateway's clock less ours. It is right to within a second. */
   clockOffsetMs(): number;
 }
 
 /** For a process that must not evict another from the login's hubs. */
 export const WITHOUT_HUBS = { userHubUrl: false, marketHubUrl: false } as const;
 
-/** The config's gateway. It sends nothing until it is used. */
+/**
+ * The config's gateway. It sends nothing until it is used.
+ * @param onLogin is awaited before `connect` resolves
+ */
 export function openGateway(
   config: Config,
   credentials: Credentials,
   options: Partial<ProjectXOptions>,
+  onLogin?: () => Promise<void>,
 ): Gateway {
   const client = projectX({ ...credentials, ...config.gateway, ...options });
   let offsetMs = 0;
@@ -25,9 +29,11 @@ export function openGateway(
   };
   return {
     ...client,
-    connect(next) {
+    async connect(next) {
       listener = next;
-      return client.connect(relay);
+      const connected = await client.connect(relay);
+      if (connected.isOk()) await onLogin?.();
+      return connected;
     },
     clockOffsetMs: () => offsetMs,
   };

@@ -4,7 +4,7 @@ import { type Clock, type Failure, systemClock } from '@riskrail/core';
 import type { Check } from '@riskrail/dashboard';
 import { err, ok, type Result } from 'neverthrow';
 import { claimDataFolder } from '../access/data-folder.js';
-import { type Gateway, openGateway, WITHOUT_HUBS } from '../access/gateway.js';
+import { type Gateway, openGateway } from '../access/gateway.js';
 import type { Duty } from '../duty/duty.js';
 import type { ShiftSetup } from '../duty/shift.js';
 import { TrafficRecorder } from '../logs/traffic-recorder.js';
@@ -17,20 +17,21 @@ export interface Examination extends Pick<DaemonClient, 'doctor' | 'startRecordi
   close(): Promise<void>;
 }
 
-const LEFT_TO_GUARD = 'Another daemon may be guarding this login, and a second connection would evict it.';
-const SWITCHED_OFF = 'It is switched off in the config.';
+const LEFT_TO_GUARD: Check = {
+  name: 'Login',
+  outcome: 'skipped',
+  detail:
+    'Another daemon may be guarding this login, and a second one may sign you out. Run doctor where that one runs.',
+};
 
 /** The checks inside a running daemon, over the connections that it already has. */
 export async function checkDaemon({ config, credentials, clock }: ShiftSetup, duty: Duty): Promise<Check[]> {
   const parts = duty.shift?.parts;
-  const gateway = parts?.gateway ?? openGateway(config, credentials, WITHOUT_HUBS);
   const subscriptions: (() => void)[] = [];
   try {
-    if (!parts) await gateway.connect(() => {});
-    const checks = await checkEverything(config, credentials, gateway, clock, {
-      whyNoHub: parts ? SWITCHED_OFF : LEFT_TO_GUARD,
-      hold: (stop) => subscriptions.push(stop),
-    });
+    const checks = await checkEverything(config, credentials, parts?.gateway ?? null, clock, (stop) =>
+      subscriptions.push(stop),
+    );
     if (parts) checks.unshift(...checkSavedConfig(parts.liveConfig.status()));
     if (parts?.manager.status().storage !== 'failing') return checks;
     const failing: Check = {
@@ -41,7 +42,6 @@ export async function checkDaemon({ config, credentials, clock }: ShiftSetup, du
     return checks.map((check) => (check.name === failing.name && check.outcome === 'ok' ? failing : check));
   } finally {
     for (const stop of subscriptions) stop();
-    if (!parts) await gateway.disconnect();
   }
 }
 
@@ -66,18 +66,14 @@ export async function openExamination(
   const recorder = new TrafficRecorder(systemClock);
   const isTaken = await isGuardedElsewhere(config, credentials);
   const gateway = openGateway(config, credentials, {
-    ...(isTaken ? WITHOUT_HUBS : {}),
     traceMarketData: true,
     onTraffic: (traffic) => recorder.add(traffic),
   });
   return ok({
     async doctor() {
       // A login that fails here fails again in the checks, which say why.
-      await gateway.connect(() => {});
-      const whyNoHub = isTaken ? LEFT_TO_GUARD : SWITCHED_OFF;
-      return ok(
-        await checkEverything(config, credentials, gateway, systemClock, { whyNoHub, hold: () => {} }),
-      );
+      if (!isTaken) await gateway.connect(() => {});
+      return ok(await checkEverything(config, credentials, isTaken ? null : gateway, systemClock, () => {}));
     },
     async startRecording() {
       recorder.start();
@@ -95,15 +91,15 @@ export async function openExamination(
 async function checkEverything(
   config: Config,
   credentials: Credentials,
-  gateway: Gateway,
+  gateway: Gateway | null,
   clock: Clock,
-  options: Omit<GatewayCheckOptions, 'accounts'>,
+  hold: GatewayCheckOptions['hold'],
 ): Promise<Check[]> {
   const checks = await Promise.all([
     config.warnings.map(
       (issue): Check => ({ name: 'Config', outcome: 'warning', detail: formatIssue(issue) }),
     ),
-    checkGateway(gateway, { ...options, accounts: config.settings.accounts }),
+    gateway ? checkGateway(gateway, { hold, accounts: config.settings.accounts }) : LEFT_TO_GUARD,
     checkStorage(config, credentials),
     checkAlerts(config, clock),
   ]);

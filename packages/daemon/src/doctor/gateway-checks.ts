@@ -12,12 +12,11 @@ const PROBE_SYMBOL = 'MNQ';
 const PATIENCE_MS = 10_000;
 const POLL_MS = 50;
 const SERIOUS_DRIFT_MS = 2000;
+const SWITCHED_OFF = 'It is switched off in the config.';
 
 export interface GatewayCheckOptions {
   /** The config's. */
   readonly accounts: readonly AccountRef[] | undefined;
-  /** Why a hub that is switched off is. */
-  readonly whyNoHub: string;
   /** Takes each subscription, to end it once the caller has no more use for its traffic. */
   readonly hold: (stop: () => void) => void;
 }
@@ -32,14 +31,14 @@ export async function checkGateway(gateway: Gateway, options: GatewayCheckOption
     for (const { id } of accounts) options.hold(user.onAccount(id, () => {}));
   }
   const [userCheck, quoteCheck] = await Promise.all([
-    checkHub('Account stream', user, options),
+    checkHub('Account stream', user),
     checkQuote(gateway, options),
   ]);
   return [
     { name: 'Login', outcome: 'ok', detail: 'The gateway accepts the user name and the API key.' },
     accountsCheck,
     userCheck,
-    await checkHub('Quote stream', market, options),
+    await checkHub('Quote stream', market),
     quoteCheck,
     checkClock(gateway.clockOffsetMs()),
   ];
@@ -69,14 +68,10 @@ function checkAccounts(
   return { accounts, check: { name, outcome: 'failed', detail } };
 }
 
-async function checkHub(
-  name: string,
-  hub: UserFeed | MarketFeed,
-  options: GatewayCheckOptions,
-): Promise<Check> {
+async function checkHub(name: string, hub: UserFeed | MarketFeed): Promise<Check> {
   await waitUntil(() => hub.status().state !== 'down' || hub.status().failures > 1);
   const { state, reason } = hub.status();
-  if (state === 'off') return { name, outcome: 'skipped', detail: options.whyNoHub };
+  if (state === 'off') return { name, outcome: 'skipped', detail: SWITCHED_OFF };
   if (state === 'up') return { name, outcome: 'ok', detail: 'Connected.' };
   return {
     name,
@@ -85,9 +80,9 @@ async function checkHub(
   };
 }
 
-async function checkQuote({ rest, market }: Gateway, options: GatewayCheckOptions): Promise<Check> {
+async function checkQuote({ rest, market, now }: Gateway, options: GatewayCheckOptions): Promise<Check> {
   const name = 'Live quote';
-  if (market.status().state === 'off') return { name, outcome: 'skipped', detail: options.whyNoHub };
+  if (market.status().state === 'off') return { name, outcome: 'skipped', detail: SWITCHED_OFF };
   const front = await rest.contracts.front(PROBE_SYMBOL);
   if (front.isErr()) return { name, outcome: 'failed', detail: front.error.message };
 
@@ -96,7 +91,7 @@ async function checkQuote({ rest, market }: Gateway, options: GatewayCheckOption
   options.hold(market.onQuote(contractId, () => {}));
   await waitUntil(() => price() !== null || market.status().failures > 1);
   if (price() !== null) return { name, outcome: 'ok', detail: `${front.value.name} at ${price()}.` };
-  return marketSpellAt(PROBE_SYMBOL, Date.now()).open
+  return marketSpellAt(PROBE_SYMBOL, now?.() ?? Date.now()).open
     ? {
         name,
         outcome: 'failed',
@@ -111,7 +106,7 @@ async function checkQuote({ rest, market }: Gateway, options: GatewayCheckOption
 
 function checkClock(offsetMs: number): Check {
   const name = 'Clock';
-  if (offsetMs === 0)
+  if (Math.abs(offsetMs) <= 1000)
     return { name, outcome: 'ok', detail: "It agrees with the gateway's to within a second." };
   const drift = `${describeDuration(Math.abs(offsetMs))} ${offsetMs > 0 ? 'behind' : 'ahead of'} the gateway's`;
   if (Math.abs(offsetMs) < SERIOUS_DRIFT_MS) return { name, outcome: 'ok', detail: `It is ${drift}.` };

@@ -5,8 +5,8 @@ import { ok, type Result } from 'neverthrow';
 import { refuse } from '../access/refuse.js';
 import { Shift, type ShiftSetup } from './shift.js';
 
-/** A partition can show as an eviction some seconds before it shows as a database that does not answer. */
-const RECENT_EVICTION_MS = 30_000;
+/** A partition can show as a successor's login some seconds before it shows as a database that does not answer. */
+const RECENT_NOTICE_MS = 30_000;
 
 /**
  * Decides when this daemon guards. With SQLite it always does. With PostgreSQL it guards while the election says so,
@@ -24,7 +24,7 @@ export class Duty {
   #hasStoodBy = false;
   /** The guards that are on their way out. */
   #leaving: Promise<unknown> = Promise.resolve();
-  #evictedAt = Number.NEGATIVE_INFINITY;
+  #noticeAt = Number.NEGATIVE_INFINITY;
   #stopped = false;
 
   constructor(setup: ShiftSetup) {
@@ -59,9 +59,9 @@ export class Duty {
     });
     this.#election = election;
     this.#setup.outlets.feed.subscribe((event) => {
-      if (event.type !== 'connection.lost' || event.code !== 'evicted') return;
-      this.#evictedAt = this.#clock.now();
-      election.standDown();
+      if (event.type !== 'anomaly.detected' || event.code !== 'session_notice') return;
+      this.#noticeAt = this.#clock.now();
+      if (election.role === 'unconfirmed') this.#fallBack();
     });
     try {
       await election.start();
@@ -124,7 +124,11 @@ export class Duty {
         this.#onDatabaseAway(message);
         break;
       case 'database_back':
+        if (this.#shift) this.#shift.isSecondLine = false;
         outlets.tell(message);
+        break;
+      case 'no_lock':
+        outlets.raise('warning', 'pooler_transaction_mode', message);
         break;
     }
   }
@@ -136,7 +140,17 @@ export class Duty {
       return;
     }
     outlets.raise('critical', 'database_away', `Guarding goes on without the database. ${message}`);
-    if (this.#clock.now() - this.#evictedAt < RECENT_EVICTION_MS) this.#election?.standDown();
+    if (Math.abs(this.#clock.now() - this.#noticeAt) < RECENT_NOTICE_MS) this.#fallBack();
+  }
+
+  /** The other session is the trader's, and nothing else guards, or it is a successor's, which closes things too. */
+  #fallBack(): void {
+    if (!this.#shift || this.#shift.isSecondLine) return;
+    this.#shift.isSecondLine = true;
+    const message =
+      'This login has another session, which may be a daemon that has taken over. Until the database is back, this ' +
+      'one is a second line: it places no orders, and closes only what is still open 3 s after a breach.';
+    this.#setup.outlets.raise('warning', 'second_line', message);
   }
 }
 

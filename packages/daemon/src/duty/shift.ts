@@ -4,12 +4,22 @@ import {
   type Credentials,
   type LiveConfig,
   loadConfigOrStored,
+  loadCredentials,
   openLiveConfig,
 } from '@riskrail/config';
-import { type Clock, defaultSchedule, type Failure, type Trade, tradingDayAt } from '@riskrail/core';
+import {
+  type Clock,
+  defaultSchedule,
+  type Failure,
+  type JudgingClock,
+  judgingClock,
+  type Trade,
+  tradingDayAt,
+} from '@riskrail/core';
 import { createRiskManager, type RiskManager } from '@riskrail/engine';
 import type { StorageAdapter } from '@riskrail/storage';
 import type { GuardElection } from '@riskrail/storage-postgres';
+import type { Traffic } from '@riskrail/transport';
 import { err, ok, type Result } from 'neverthrow';
 import { titleOf } from '../access/accounts.js';
 import { storageOf } from '../access/data-folder.js';
@@ -41,16 +51,21 @@ const DAY_MS = 86_400_000;
 
 /** One spell of guarding: a risk manager with its gateway, storage, journal and live config. It starts only once. */
 export class Shift {
+  /** Another daemon may be guarding too. */
+  isSecondLine = false;
   readonly #setup: ShiftSetup;
   readonly #election: GuardElection | undefined;
+  readonly #clock: JudgingClock;
   #parts: ShiftParts | null = null;
   #isGuarding = false;
+  #isDaySettled = false;
   #isReplaced = false;
   #stopping: Promise<void> | null = null;
 
   constructor(setup: ShiftSetup, election: GuardElection | undefined) {
     this.#setup = setup;
     this.#election = election;
+    this.#clock = judgingClock(setup.clock, { now: () => this.#parts?.gateway.now?.() ?? null });
   }
 
   /** Null at the very start. */
@@ -63,18 +78,21 @@ export class Shift {
   }
 
   async start(): Promise<Result<void, Failure>> {
-    const { credentials, clock, outlets } = this.#setup;
-    const startedAt = clock.now();
+    const { credentials, outlets } = this.#setup;
     const config = await this.#currentConfig();
     const storage = await storageOf(config, { login: credentials.userName, election: this.#election });
-    const liveConfig = await openLiveConfig({ config, clock, notify: (notice) => this.#onNotice(notice) });
+    const liveConfig = await this.#openLiveConfig(config, this.#clock.source() === 'host');
     if (liveConfig.isErr()) return err(liveConfig.error);
     if (this.#stopping) return refuse('stopped', 'Riskrail was stopped before it had started.');
 
-    const parts = this.#assemble(liveConfig.value, storage);
-    this.#parts = parts;
-    const started = await this.#startManager(parts);
+    let startedAt = this.#clock.now();
+    this.#parts = this.#assemble(liveConfig.value, storage, async () => {
+      startedAt = this.#clock.now();
+      await this.#settleDay(config);
+    });
+    const started = await this.#startManager(this.#parts);
     if (started.isErr() || this.#stopping) return started;
+    const parts = this.#parts;
     this.#isGuarding = true;
     await parts.liveConfig.watch(parts.manager);
     this.#announce(parts);
@@ -101,7 +119,7 @@ export class Shift {
     if (!this.#parts) return [];
     const { storage, liveConfig } = this.#parts;
     const schedule = { ...defaultSchedule, ...liveConfig.settings().tradingDay };
-    const since = tradingDayAt(this.#setup.clock.now(), schedule).start;
+    const since = tradingDayAt(this.#clock.now(), schedule).start;
     const trades = await storage.loadTrades(accountId, since).catch(() => []);
     return trades.sort((first, second) => first.at - second.at || first.id - second.id);
   }
@@ -114,19 +132,48 @@ export class Shift {
     return { ...config, settings, policy, rulesError };
   }
 
-  #assemble(liveConfig: LiveConfig, storage: StorageAdapter): ShiftParts {
-    const { config, credentials, clock, outlets, recorder } = this.#setup;
-    const gateway = openGateway(config, credentials, {
-      clock,
-      logger: outlets.apiLog,
-      onTraffic(traffic) {
-        logTraffic(outlets.apiLog, traffic);
-        recorder.add(traffic);
-      },
+  #openLiveConfig(config: Config, trustClock: boolean): ReturnType<typeof openLiveConfig> {
+    return openLiveConfig({
+      config,
+      clock: this.#clock,
+      trustClock,
+      notify: (notice) => this.#onNotice(notice),
     });
+  }
+
+  /** Only the gateway can say whether the stored day, and its waits, are over. No account has been judged yet. */
+  async #settleDay(config: Config): Promise<void> {
+    if (this.#isDaySettled || this.#clock.source() === 'host') return;
+    this.#isDaySettled = true;
+    const liveConfig = (await this.#openLiveConfig(config, true)).unwrapOr(null);
+    if (!liveConfig || !this.#parts) return;
+    this.#parts = { ...this.#parts, liveConfig };
+    this.#parts.manager.updateRules(liveConfig.settings());
+  }
+
+  /** Another user's key would guard other accounts, so that takes a restart. */
+  async #savedKey(): Promise<string | undefined> {
+    const { config, credentials } = this.#setup;
+    const saved = (await loadCredentials(config.path)).unwrapOr(null);
+    return saved?.userName.toLowerCase() === credentials.userName.toLowerCase() ? saved.apiKey : undefined;
+  }
+
+  #assemble(liveConfig: LiveConfig, storage: StorageAdapter, onLogin: () => Promise<void>): ShiftParts {
+    const { config, credentials, clock, outlets, recorder } = this.#setup;
+    const onTraffic = (traffic: Traffic): void => {
+      logTraffic(outlets.apiLog, traffic);
+      recorder.add(traffic);
+    };
+    const reloadApiKey = (): Promise<string | undefined> => this.#savedKey();
+    const gateway = openGateway(
+      config,
+      credentials,
+      { clock, logger: outlets.apiLog, onTraffic, reloadApiKey },
+      onLogin,
+    );
     const { enabled, retentionDays: keepDays, maxBytes } = config.journal;
     const journal = enabled
-      ? openJournal({ dataDir: config.dataDir, logger: outlets.log, keepDays, maxBytes })
+      ? openJournal({ dataDir: config.dataDir, logger: outlets.log, keepDays, maxBytes, clock: this.#clock })
       : null;
     const manager = createRiskManager({
       ...liveConfig.settings(),
@@ -134,6 +181,7 @@ export class Shift {
       storage,
       clock,
       logger: outlets.log,
+      isSecondLine: () => this.isSecondLine,
       monitor: {
         judged(judged) {
           journal?.judged(judged);
@@ -149,12 +197,13 @@ export class Shift {
     return { manager, liveConfig, gateway, storage, journal };
   }
 
-  async #startManager({ manager, liveConfig, gateway }: ShiftParts): Promise<Result<void, Failure>> {
+  async #startManager({ manager, gateway }: ShiftParts): Promise<Result<void, Failure>> {
     const started = await manager.start();
     if (started.isOk() || started.error.code !== 'unknown_account') return started;
     // An account that the file has dropped is guarded until the day ends, unless the gateway has dropped it too.
     const visible = (await listAccounts(gateway)).unwrapOr(null);
-    if (!visible || this.#stopping || !liveConfig.releaseClosedAccounts(visible)) return started;
+    const liveConfig = this.#parts?.liveConfig;
+    if (!visible || this.#stopping || !liveConfig?.releaseClosedAccounts(visible)) return started;
     manager.updateRules(liveConfig.settings());
     return manager.start();
   }

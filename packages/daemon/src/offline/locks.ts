@@ -33,7 +33,8 @@ type Edit = (storage: StorageAdapter, account: SavedAccount) => Outcome;
 
 export function lockStoredAccount(config: Config, request: LockRequest): Outcome {
   return editing(config, request.account, async (storage, account) => {
-    const at = Date.now();
+    // A clock that is behind would make a lock that is already over.
+    const at = Math.max(Date.now(), account.savedAt);
     const until = request.forMs === undefined ? tradingDayAt(at, account.schedule).end : at + request.forMs;
     const reason = request.reason ?? MANUAL_LOCK_REASON;
     const action: Action = {
@@ -56,28 +57,30 @@ export async function unlockStoredAccount(config: Config, request: UnlockRequest
   return editing(config, request.account, async (storage, account) => {
     const at = Date.now();
     const rule = request.rule ?? null;
-    const holding = account.locks.filter(({ until }) => until === null || until > at);
-    if (!holding.some((lock) => rule === null || lock.rule === rule)) {
+    if (!account.locks.some((lock) => rule === null || lock.rule === rule)) {
       return refuse('not_locked', `There is no such lock on ${titleOf(account)}.`);
     }
-    // Locks that have run out end by time, and not in the admin's name.
-    const current = await store(storage, account, { type: 'clock.tick', at });
-    const { locks } = await store(storage, current, { type: 'unlock.requested', rule, by: 'admin', at });
-    return ok({ message: unlockedMessage(account, locks) });
+    const { locks } = await store(storage, account, { type: 'unlock.requested', rule, by: 'admin', at });
+    const holding = locks.filter(({ until }) => until === null || until > at);
+    return ok({ message: unlockedMessage(account, holding) });
   });
 }
 
-/** Only what is about locks is kept: the rest of the state is the next start's to bring up to date. */
+/**
+ * Only what is about locks is kept: the rest of the state is the next start's to bring up to date. The event is judged
+ * as of when the account was stored, since this computer's clock must end no lock.
+ */
 async function store(
   storage: StorageAdapter,
   saved: SavedAccount,
   event: AccountEvent,
 ): Promise<SavedAccount> {
-  const { state, events } = step(restoreAccount(saved, []), event, []);
-  const account = { ...saved, locks: state.locks, waivers: state.ledger.waivers };
+  const { state, events } = step(restoreAccount(saved, []), { ...event, at: saved.savedAt }, []);
+  const locks = state.locks.map((lock) => (saved.locks.includes(lock) ? lock : { ...lock, since: event.at }));
+  const account = { ...saved, locks, waivers: state.ledger.waivers };
   const audit = events
     .filter(({ type }) => type === 'lock.started' || type === 'lock.ended')
-    .map((each) => ({ id: randomUUID(), accountId: saved.id, event: each }));
+    .map((each) => ({ id: randomUUID(), accountId: saved.id, event: { ...each, at: event.at } }));
   await storage.write({ accounts: [account], trades: [], days: [], audit });
   return account;
 }

@@ -1,13 +1,15 @@
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { dataDirOf } from '@riskrail/config';
-import { type Failure, messageOf } from '@riskrail/core';
+import { type Account, type Failure, messageOf, type Rows, type Trade } from '@riskrail/core';
 import {
   type Check,
   type DaemonStatus,
   type ErrorBody,
   type LockRequest,
+  type LoginQuery,
   routes,
+  type TradeQuery,
   type UnlockRequest,
 } from '@riskrail/dashboard';
 import type { AccountRef } from '@riskrail/engine';
@@ -26,6 +28,9 @@ export interface DaemonClient {
   unlock(request: UnlockRequest): Reply;
   confirm(): Reply;
   apply(passphrase: string): Reply;
+  reconnect(): Reply;
+  gatewayAccounts(login: LoginQuery): Reply<readonly Account[]>;
+  gatewayTrades(query: TradeQuery): Reply<Rows<Trade>>;
   doctor(): Reply<Check[]>;
   startRecording(): Reply;
   stopRecording(): Reply<string>;
@@ -61,6 +66,9 @@ export async function findDaemon(configPath: string): Reply<DaemonClient | null>
     unlock: (body) => post(routes.unlock, body),
     confirm: () => post(routes.confirm),
     apply: (passphrase) => post(routes.apply, { passphrase }),
+    reconnect: () => post(routes.reconnect),
+    gatewayAccounts: (login) => post(routes.gatewayAccounts, login),
+    gatewayTrades: (query) => post(routes.gatewayTrades, query),
     doctor: () => post(routes.doctor),
     startRecording: () => post(routes.startRecording),
     stopRecording: () => act(address, routes.stopRecording, {}),

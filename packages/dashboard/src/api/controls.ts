@@ -1,5 +1,5 @@
 import type { PassphraseError } from '@riskrail/config';
-import type { Failure, RiskEvent, Trade } from '@riskrail/core';
+import type { Account, Failure, RiskEvent, Rows, Trade } from '@riskrail/core';
 import type { AccountRef } from '@riskrail/engine';
 import type { Result } from 'neverthrow';
 import type { DaemonStatus } from './daemon-status.js';
@@ -13,6 +13,9 @@ export type ControlFailure = Failure<
   | PassphraseError['code']
   | 'nothing_waiting'
   | 'not_recording'
+  /** The daemon runs on another user name or gateway than the one asked for. */
+  | 'other_login'
+  | 'gateway_failed'
 >;
 
 /** `message` says what was done, in a sentence for the trader. */
@@ -30,6 +33,18 @@ export interface UnlockRequest {
   readonly passphrase: string;
   /** Default: every lock. */
   readonly rule?: string | undefined;
+}
+
+/** The login that a command would use by itself. What is left out matches any. */
+export interface LoginQuery {
+  readonly userName?: string | undefined;
+  readonly apiUrl?: string | undefined;
+}
+
+export interface TradeQuery {
+  readonly accountId: number;
+  /** Epoch milliseconds. */
+  readonly since: number;
 }
 
 /** One line of `riskrail doctor`. */
@@ -57,6 +72,12 @@ export interface Controls {
   confirm(): ControlResult;
   /** Applies every waiting change now, the looser ones included. */
   apply(passphrase: string): ControlResult;
+
+  /** Logs in again, and opens new streams. */
+  reconnect?(): ControlResult;
+  /** These two read with the daemon's token, for commands that would otherwise log in. */
+  gatewayAccounts?(login: LoginQuery): Promise<Result<readonly Account[], ControlFailure>>;
+  gatewayTrades?(query: TradeQuery): Promise<Result<Rows<Trade>, ControlFailure>>;
 
   /** Checks the daemon's own connections and sends a test alert. It can take half a minute. */
   doctor(): Promise<Check[]>;

@@ -17,6 +17,12 @@ export const routes = {
   confirm: '/api/confirm',
   /** POST `{ passphrase }`. */
   apply: '/api/apply',
+  /** POST `{}`. */
+  reconnect: '/api/reconnect',
+  /** POST `{ userName?, apiUrl? }`: the login's `Account[]`, read from the gateway. */
+  gatewayAccounts: '/api/gateway/accounts',
+  /** POST `{ accountId, since }`: `Rows<Trade>`, read from the gateway. */
+  gatewayTrades: '/api/gateway/trades',
   /** POST `{}`: `Check[]`. */
   doctor: '/api/doctor',
   /** POST `{}`. */

@@ -30,12 +30,19 @@ const lockBody = z.strictObject({
 const flattenBody = z.strictObject({ account });
 const unlockBody = z.strictObject({ account, passphrase, rule: z.string().max(200).optional() });
 const applyBody = z.strictObject({ passphrase });
+const loginBody = z.strictObject({
+  userName: z.string().max(1_000).optional(),
+  apiUrl: z.url().max(2_000).optional(),
+});
+const tradesBody = z.strictObject({ accountId: z.int(), since: z.int() });
 
 const STATUSES: Partial<Record<ControlFailure['code'], ContentfulStatusCode>> = {
   unknown_account: 404,
   not_locked: 409,
   nothing_waiting: 409,
   not_recording: 409,
+  other_login: 409,
+  gateway_failed: 502,
   not_guarding: 503,
   not_flat: 504,
 };
@@ -63,6 +70,17 @@ export function actions(controls: Controls, tokens: Tokens): Hono<NodeEnv> {
       return context.json(granted(await controls.apply(request.passphrase)));
     })
     .post(routes.confirm, commandToken, async (context) => context.json(granted(await controls.confirm())))
+    .post(routes.reconnect, commandToken, async (context) =>
+      context.json(granted(await controls.reconnect?.())),
+    )
+    .post(routes.gatewayAccounts, commandToken, async (context) => {
+      const login = await bodyOf(context, loginBody);
+      return context.json(granted(await controls.gatewayAccounts?.(login)));
+    })
+    .post(routes.gatewayTrades, commandToken, async (context) => {
+      const query = await bodyOf(context, tradesBody);
+      return context.json(granted(await controls.gatewayTrades?.(query)));
+    })
     .post(routes.doctor, commandToken, async (context) => context.json(await controls.doctor()))
     .post(routes.startRecording, commandToken, async (context) => {
       return context.json(granted(await controls.startRecording()));
@@ -73,7 +91,8 @@ export function actions(controls: Controls, tokens: Tokens): Hono<NodeEnv> {
     });
 }
 
-function granted<Value>(result: Result<Value, ControlFailure>): Value {
+function granted<Value>(result: Result<Value, ControlFailure> | undefined): Value {
+  if (!result) throw new HttpError(404, 'not_found', 'This daemon does not offer that.');
   if (result.isOk()) return result.value;
   const { code, message } = result.error;
   // The remaining codes are about the passphrase.

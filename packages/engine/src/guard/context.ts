@@ -1,4 +1,4 @@
-import type { Broker, JudgingClock } from '@riskrail/core';
+import type { Broker, Clock, JudgingClock } from '@riskrail/core';
 import type { ConnectionWatch } from '../output/connection-watch.js';
 import type { Reporter } from '../output/reporter.js';
 
@@ -6,6 +6,8 @@ import type { Reporter } from '../output/reporter.js';
 export interface Context {
   readonly broker: Broker;
   readonly clock: JudgingClock;
+  /** It shows a sleep, through which the gateway's time may have stood still until its next reply. */
+  readonly hostClock: Clock;
   readonly reporter: Reporter;
   readonly connections: ConnectionWatch;
   readonly isSecondLine: () => boolean;

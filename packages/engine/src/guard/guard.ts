@@ -40,6 +40,8 @@ export class Guard {
   #schedule: Schedule;
   #needs: Rule['needs'] = [];
   #quotes = 0;
+  /** By the host's clock. */
+  #lastEventAt: number | null = null;
   #stopped = false;
 
   /** @param onStep called after each step that changed more than prices */
@@ -107,11 +109,14 @@ export class Guard {
   dispatch(event: AccountEvent): void {
     if (this.#stopped) return;
     if (event.type === 'trade.executed' || event.type === 'position.updated') this.reader.noteStreamedFill();
-    const { loaded, positions, now, ledger } = this.state;
+    const { loaded, positions, ledger } = this.state;
+    const hostNow = this.#context.hostClock.now();
+    const silenceMs = hostNow - (this.#lastEventAt ?? hostNow);
+    this.#lastEventAt = hostNow;
     if (this.#isStreamUp() === (ledger.isPolled ?? false)) this.noteStream(event.at);
     try {
       // After a sleep, a quote can come before the tick that tells of it.
-      if (loaded && positions.length > 0 && event.at - now >= SLEEP_MS)
+      if (loaded && positions.length > 0 && silenceMs >= SLEEP_MS)
         this.#step({ type: 'quotes.lost', at: event.at });
       this.preset.beforeStep(event);
       this.#step(event);

@@ -46,21 +46,19 @@ export class Run implements RunState {
   readonly waits: Waits;
   phase: RunState['phase'] = 'starting';
   readonly #storage: StorageAdapter;
-  readonly #hostClock: Clock;
   readonly #poller: Poller;
   readonly #sessions: SessionKeeper;
   readonly #router: Router;
   #stopTicking = (): void => {};
 
   constructor(parts: RunParts, settings: RuleSettings) {
-    const { broker, clock, storage, isSecondLine } = parts;
+    const { broker, clock, hostClock, storage, isSecondLine } = parts;
     const reporter = new Reporter(parts);
     const connections = new ConnectionWatch(clock, reporter, () => this.#isFlat());
-    this.context = { broker, clock, reporter, connections, isSecondLine };
+    this.context = { broker, clock, hostClock, reporter, connections, isSecondLine };
     this.roster = new Roster(this.context, settings);
     this.#storage = storage;
     this.#poller = new Poller(this.context, this.roster);
-    this.#hostClock = parts.hostClock;
     this.#sessions = new SessionKeeper(this.context, this.roster);
     this.#router = new Router(this.context, this.roster, this.#poller, this.#sessions);
     this.waits = new Waits(clock);
@@ -72,7 +70,7 @@ export class Run implements RunState {
     const connected = loaded.isOk() ? await this.#connect() : loaded;
     if (connected.isErr()) return connected;
 
-    this.#stopTicking = startTicking(this.context, this.#hostClock, {
+    this.#stopTicking = startTicking(this.context, {
       onTick: (now) => this.#tick(now),
       onJump: (now) => this.#wake(now),
     });

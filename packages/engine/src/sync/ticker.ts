@@ -1,4 +1,3 @@
-import type { Clock } from '@riskrail/core';
 import type { Context } from '../guard/context.js';
 
 const TICK_MS = 1_000;
@@ -11,15 +10,8 @@ interface TickListener {
   onJump(now: number): void;
 }
 
-/**
- * Tells the time once a second. Returns the function that stops it.
- * @param hostClock shows a sleep, through which the gateway's time may have stood still until its next reply
- */
-export function startTicking(
-  { clock, reporter }: Context,
-  hostClock: Clock,
-  listener: TickListener,
-): () => void {
+/** Tells the time once a second. Returns the function that stops it. */
+export function startTicking({ clock, hostClock, reporter }: Context, listener: TickListener): () => void {
   let cancel = (): void => {};
 
   function tick(dueAt: number, dueByHost: number): void {
