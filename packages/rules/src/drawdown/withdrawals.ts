@@ -13,6 +13,7 @@ const STEADY_IF_LAGGING_MS = 5 * 60_000;
 /** A late trade or a void does not take longer. After this, a history that has lost its first days undoes nothing. */
 const FINAL_AFTER_MS = 7 * 24 * 3_600_000;
 const FIRST_RECHECK_MS = 20_000;
+const LONGEST_RECHECK_MS = 5 * 60_000;
 const MAX_REMEMBERED = 200;
 
 export type Withdrawal = {
@@ -84,15 +85,15 @@ export function wantsCheck(state: AccountState, known: Withdrawals): boolean {
   if (isRipe(state, known)) return true;
   const latest = known.taken.at(-1);
   if (latest?.date !== state.day.date) return false;
-  return state.now - known.checkedAt >= Math.max(FIRST_RECHECK_MS, known.checkedAt - latest.at);
+  const waitMs = Math.min(Math.max(FIRST_RECHECK_MS, known.checkedAt - latest.at), LONGEST_RECHECK_MS);
+  return state.now - known.checkedAt >= waitMs;
 }
 
-/** The latest balance counts only to start the wait: it shows a gap some seconds before reads have agreed on it. */
-function withOpenGap(state: AccountState, known: Withdrawals, settled: number, balance: number): Withdrawals {
-  const shown = addMoney(settled, addMoney(balance, -(state.balance ?? balance)));
-  const amount = matters(settled, known, state.now) ? settled : Math.max(0, shown);
+function withOpenGap(state: AccountState, known: Withdrawals, amount: number): Withdrawals {
   if (!matters(amount, known, state.now)) return known.open ? { ...known, open: null } : known;
-  return amount === known.open?.amount ? known : { ...known, open: { amount, since: state.now } };
+  if (amount === known.open?.amount) return known;
+  // Reads show a balance some seconds before they have agreed on it.
+  return { ...known, open: { amount, since: state.ledger.startMove?.seenAt ?? state.now } };
 }
 
 function takenAfter(state: AccountState, known: Withdrawals, gap: number, balance: number): Withdrawal[] {
@@ -138,7 +139,7 @@ export function withdrawalsAfter(event: AccountEvent, state: AccountState, befor
   const gap = settledGap(state, before);
   if (gap === null || state.startBalance === null) return before;
   const balance = addMoney(state.startBalance, state.realizedPnl);
-  let known = withOpenGap(state, before, gap, balance);
+  let known = withOpenGap(state, before, gap);
 
   if (event.type === 'history.read' && event.checked) {
     const isSure = isRipe(state, known) && state.matched && state.balance === balance;

@@ -71,6 +71,9 @@ export const evaluationTarget = defineRule({
     });
   },
   evaluate(event, state, options, best) {
+    // Most quotes come far from the target.
+    const closed = (state.startBalance ?? 0) + state.realizedPnl - options.startingBalance;
+    if (closed < options.target * options.warnAt - 1) return null;
     // An order's own costs must not let it through a pass, and its position has no price.
     const judged = event.type === 'order.proposed' ? { ...state, positions: [] } : state;
     // Only a whole fill counts, and only a price that is known: a pass that is called early costs a day.
