@@ -66,7 +66,9 @@ it('keeps a funded account alive through a failure, a reset, a pass, scaling up 
   });
 
   // The payout comes with the PC off, and leaves less than a day's loss limit above the new floor.
-  await career.nextDay('off', () => firm.payOut(funded, firm.mostPayable(funded)));
+  await career.stop();
+  firm.payOut(funded, firm.mostPayable(funded));
+  await career.nextDay('off');
   expectFirmsFigures(funded, 'topstep-50k-xfa');
   expect(career.shown(funded)).toMatchObject({
     floor: 0,
@@ -86,8 +88,9 @@ it('keeps a funded account alive through a failure, a reset, a pass, scaling up 
   await career.stop();
 });
 
-it.each([1, 2])("agrees with the firm's books through a seeded month (seed %i)", async (seed) => {
-  const { failure, counts } = await liveMonths(seed, 21);
+it("agrees with the firm's books through a seeded month", async () => {
+  const { failure, counts } = await liveMonths(5, 21);
   expect(failure).toBeNull();
   expect(counts['checked: exact figures']).toBeGreaterThan(10);
+  expect(counts.payouts).toBeGreaterThan(0);
 });

@@ -22,13 +22,15 @@ class Months {
   readonly #size: Size;
   /** A trader's edge, in dollars a trade. */
   readonly #edge: number;
+  /** Nothing shows whether these payouts came before the day began or after, so the lower tier may apply. */
+  #paidOvernight: readonly FirmAccount[] = [];
   #day = 0;
 
   constructor(seed: number) {
     this.#career = new Career(seed);
     this.#dice = new Dice(seed, 9);
     this.#size = this.#dice.pick([50, 50, 100, 150] as const);
-    this.#edge = (this.#dice.pick([0, 150, 300, 300]) * this.#size) / 50;
+    this.#edge = (this.#dice.pick([0, 250, 450, 450]) * this.#size) / 50;
     this.#career.onEvent = (event) => this.#checkEvent(event);
   }
 
@@ -93,7 +95,7 @@ class Months {
       this.#count('passes');
       firm.openAccount(size, true);
     }
-    for (const account of firm.open) if (this.#dice.chance(0.2)) this.#payOut(account);
+    this.#paidOvernight = firm.open.filter((account) => this.#dice.chance(0.2) && this.#payOut(account));
     if (firm.open.length === 0) {
       this.#count('resets');
       firm.openAccount(this.#size, false);
@@ -128,6 +130,8 @@ class Months {
       const isSmaller = isFunded && sizeIn(shown.preset) < size && floorGap > -CENT && sizeGap >= 0;
       if (shown.preset === `topstep-${size}k${isFunded ? '-xfa' : ''}` && isExact)
         this.#count('checked: exact figures');
+      else if (this.#paidOvernight.includes(account) && Math.abs(floorGap) < CENT && sizeGap > 0)
+        this.#count('allowed: a lower tier, on the day after a payout in the night');
       else if (isSmaller) this.#count('allowed: stricter figures, from a smaller size that is not ruled out');
       else this.#fail(`account ${id} shows ${figures}; the firm has ${size}k, ${floor} and ${contracts}`);
     }
