@@ -153,6 +153,21 @@ describe('an account that nothing guards', () => {
   });
 });
 
+it('a record in format 1, with no guess and no unguarded accounts, opens with its lock and raises no false news', async () => {
+  const desk = await startDesk({ ...on(FUNDED, COMBINE), accounts: [201], preset: topstep() });
+  desk.manager.lock(201);
+  await desk.manager.stop();
+  const [{ guessedPreset, unguarded, ...released }] = await desk.storage.loadAccounts();
+  expect([guessedPreset, unguarded.length]).toEqual(['topstep-50k-xfa', 1]);
+  await desk.storage.write({ accounts: [released], trades: [], days: [], audit: [] });
+  await restart(desk);
+  expect(desk.manager.status()).toMatchObject({
+    accounts: [{ preset: 'topstep-50k-xfa', locks: [{ rule: 'manual' }] }],
+    unguarded: [{ id: 101 }],
+  });
+  expect(said(desk, 'account_unguarded')).toEqual([]);
+});
+
 describe('a named account that is gone', () => {
   it("is a warning, at start-up too, and the other's lock is still held", async () => {
     const desk = await startDesk({ accounts: ['sim-101', 102] });
@@ -190,6 +205,20 @@ describe('a named account that is gone', () => {
     await poll(desk);
     expect(desk.account()).toMatchObject({ gone: false, locks: [{ rule: 'manual' }] });
   });
+});
+
+it('the stored status forgets an account that left the login a week ago, unless it is named', async () => {
+  const desk = await startDesk();
+  await restart(desk, () => {
+    desk.venue.removeAccount(101);
+    desk.clock.jump(8 * DAY_MS);
+  });
+  await desk.manager.stop();
+  const idsUnder = async (accounts) =>
+    (await storedStatus(desk.storage, { accounts, rules: [] }, desk.clock.now())).accounts.map(
+      ({ id }) => id,
+    );
+  expect([await idsUnder(undefined), await idsUnder([101, 102])]).toEqual([[102], [101, 102]]);
 });
 
 it('a failed account lowers the overall protection only while it holds something', async () => {

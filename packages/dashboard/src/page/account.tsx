@@ -33,7 +33,7 @@ export function Account({ account, snapshot, lost }: Props): JSX.Element {
   const { label, tone, detail, lock } = headlineOf(account, lost);
   return (
     <div class="account">
-      <section class="panel headline" data-tone={tone} aria-label="State">
+      <section class="panel standing" data-tone={tone} aria-label="State">
         <div class="state">
           <h2>
             {account.name} <small>{account.id}</small>

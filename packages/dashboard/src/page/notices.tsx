@@ -40,7 +40,9 @@ export function Notices({ status }: { status: DaemonStatus }): JSX.Element {
       {unguarded.length > 0 && (
         <p class="notice" data-tone="warn">
           <b>Not guarded:</b> {unguarded.map(({ id, name }) => `${name} (${id})`).join(', ')}.{' '}
-          <small>To guard every account, take accounts out of the config file.</small>
+          <small>
+            Without its <samp>accounts</samp> key, the config file guards them all.
+          </small>
         </p>
       )}
       {status.configError !== null && (

@@ -40,7 +40,7 @@ export class PresetChoice {
     return this.#hasUnseenTrades && this.current.guesser !== null;
   }
 
-  /** The account has traded since the last guess, or has never had one. Call it before `configure`. */
+  /** The last guess may have missed trades, or there is none. Call it before `configure`. */
   noteUnseenTrades(): void {
     this.#hasUnseenTrades = true;
   }

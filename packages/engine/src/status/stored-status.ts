@@ -2,11 +2,14 @@ import { type AccountState, reduce, restoreAccount, tradesKeptSince } from '@ris
 import type { StorageAdapter } from '@riskrail/storage';
 import { accountRules } from '../api/account-rules.js';
 import type { RuleSettings } from '../api/risk-manager.js';
-import { isGuarded } from '../api/settings.js';
+import { isGuarded, isNamed } from '../api/settings.js';
 import type { AccountStatus, Status } from '../api/status.js';
 import { storedUnguarded } from '../sync/roster.js';
 import { accountStatus, isoOf } from './account-status.js';
 import { accountOutlook } from './outlook.js';
+
+/** Each guarded account is saved every day, so one that lags the others by this much has left the login. */
+const FORGOTTEN_AFTER_MS = 7 * 86_400_000;
 
 /** The status of an account that nothing is guarding. Time is moved on, so that ended locks and days do not show. */
 export function offlineAccountStatus(
@@ -50,7 +53,11 @@ export async function storedStatus(
   now: number,
 ): Promise<Status> {
   const stored = await storage.loadAccounts();
-  const saved = stored.filter((account) => isGuarded(settings, account)).sort((a, b) => a.id - b.id);
+  const guarded = stored.filter((account) => isGuarded(settings, account));
+  const lastSavedAt = guarded.reduce((latest, { savedAt }) => Math.max(latest, savedAt), 0);
+  const saved = guarded
+    .filter((account) => lastSavedAt - account.savedAt < FORGOTTEN_AFTER_MS || isNamed(settings, account))
+    .sort((a, b) => a.id - b.id);
   const states = await Promise.all(
     saved.map(async (account) =>
       restoreAccount(account, await storage.loadTrades(account.id, tradesKeptSince(account.day))),

@@ -12,7 +12,7 @@ import { rehearse } from '@riskrail/enforcement';
 import type { StorageAdapter } from '@riskrail/storage';
 import { refersTo } from '../api/account-refs.js';
 import type { AccountRef, RuleSettings } from '../api/risk-manager.js';
-import { isGuarded, isNamed, scheduleOf } from '../api/settings.js';
+import { isGuarded, isNamed, namedRefs, scheduleOf } from '../api/settings.js';
 import type { Context } from '../guard/context.js';
 import { Guard } from '../guard/guard.js';
 import { Peers } from './peers.js';
@@ -166,10 +166,11 @@ export class Roster {
     const { clock, reporter } = this.#context;
     const listed = new Set(this.accounts.map(({ id }) => id));
     for (const id of listed) this.#goneSince.delete(id);
+    const named = namedRefs(this.settings);
     for (const state of this.seen()) {
       const { id, name } = state;
       if (listed.has(id) || this.isGone(id)) continue;
-      const isMissed = isNamed(this.settings, state);
+      const isMissed = named.some((ref) => refersTo(ref, state));
       if (!isMissed && !this.byId.has(id)) continue;
       this.#goneSince.set(id, clock.now());
       const message = `${name} (${id}) is gone from this login, as after a failure, a reset or a pass.`;
@@ -218,7 +219,7 @@ export class Roster {
     );
     this.resting.delete(id);
     this.byId.set(id, guard);
-    if (balance !== state.balance) guard.preset.noteUnseenTrades();
+    if (balance !== state.balance || now >= state.day.end) guard.preset.noteUnseenTrades();
     guard.configure(this.settings);
   }
 
