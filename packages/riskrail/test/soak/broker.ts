@@ -5,6 +5,7 @@ import {
   builtInInstrument,
   type Order,
   type Priority,
+  type Spender,
   type Trade,
 } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
@@ -26,6 +27,7 @@ export interface Write {
   readonly size?: number;
   readonly side?: 'buy' | 'sell';
   readonly stopPrice?: number;
+  readonly spender?: Spender | undefined;
 }
 
 /** Follows one write from the process to the venue and back. */
@@ -113,7 +115,9 @@ export function soakBroker(
     const watcher = watch(what);
     const serve = () => {
       watcher.arriving();
+      world.isServingBot = what.spender === 'bot';
       const served = answer(call, body);
+      world.isServingBot = false;
       watcher.served(served.isErr() ? served.error : null);
       return served;
     };
@@ -167,14 +171,8 @@ export function soakBroker(
           return instrument ? ok(instrument) : err(gatewayError('contract_not_found'));
         },
       }),
-    positions: (accountId, priority) => read(priority, () => venue.positions(accountId)),
-    openOrders: (accountId, priority) =>
-      read(priority, () =>
-        venue
-          .workingOrders(accountId)
-          .filter((order) => order.status === 'open')
-          .map(orderOf),
-      ),
+    positions: (accountId, priority) => read(priority, () => venue.lists(accountId).positions),
+    openOrders: (accountId, priority) => read(priority, () => venue.lists(accountId).openOrders.map(orderOf)),
     recentOrders: (accountId, since, priority) =>
       read(priority, () =>
         venue
@@ -185,35 +183,42 @@ export function soakBroker(
     trades: (accountId, since, priority) =>
       read(priority, () =>
         venue
-          .trades(accountId)
-          .filter((trade) => trade.at >= since)
+          .lists(accountId)
+          .trades.filter((trade) => trade.at >= since)
           .map(tradeOf)
           .reverse(),
       ),
     async lastPrice(contractId) {
       if (world.isUnder('network down')) return err(gatewayError('network'));
-      return ok({ contractId, last: venue.prices(contractId).last, bid: null, ask: null, at: world.now });
+      const prices = world.pricesOf(contractId);
+      const bar = prices.bar();
+      if (bar) prices.noteBarHeard(bar);
+      return ok(bar);
+    },
+    async priceBefore(contractId, at) {
+      if (world.isUnder('network down')) return err(gatewayError('network'));
+      return ok(world.prices.get(contractId)?.bar(at)?.last ?? null);
     },
 
-    closePosition(accountId, contractId, size) {
+    closePosition(accountId, contractId, size, spender) {
       const body = { accountId, contractId, size };
       const call = size === undefined ? calls.closePosition : calls.reducePosition;
-      return done(write({ kind: 'close', ...body }, 'exit', call, body));
+      return done(write({ kind: 'close', spender, ...body }, 'exit', call, body));
     },
-    cancelOrder(accountId, orderId) {
+    cancelOrder(accountId, orderId, spender) {
       const { contractId } = venue.order(orderId);
       const body = { accountId, orderId };
-      return done(write({ kind: 'cancel', contractId, ...body }, 'exit', calls.cancelOrder, body));
+      return done(write({ kind: 'cancel', spender, contractId, ...body }, 'exit', calls.cancelOrder, body));
     },
-    modifyOrder(accountId, orderId, change, priority) {
+    modifyOrder(accountId, orderId, change, priority, spender) {
       const { contractId } = venue.order(orderId);
       const body = { accountId, orderId, ...change };
-      return done(write({ kind: 'modify', contractId, ...body }, priority, calls.modifyOrder, body));
+      return done(write({ kind: 'modify', spender, contractId, ...body }, priority, calls.modifyOrder, body));
     },
-    placeOrder(order, priority) {
+    placeOrder(order, priority, spender) {
       const { tag: customTag, type, side, ...rest } = order;
       const body = { ...rest, customTag, type: ORDER_TYPES.indexOf(type), side: SIDES.indexOf(side) };
-      return write({ kind: 'place', ...order }, priority, calls.placeOrder, body);
+      return write({ kind: 'place', spender, ...order }, priority, calls.placeOrder, body);
     },
   };
 }

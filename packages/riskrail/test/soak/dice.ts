@@ -4,8 +4,13 @@ import { seededRandom } from '../../../simulator/src/venue/random.js';
 export class Dice {
   readonly next: () => number;
 
-  constructor(seed: number, stream: number) {
-    this.next = seededRandom(Math.imul(seed, 0x9e3779b1) ^ Math.imul(stream, 0x85ebca6b));
+  constructor(seed: number, stream: string) {
+    let state = seed;
+    for (const letter of stream) {
+      state = Math.imul(state ^ letter.charCodeAt(0), 0x9e3779b1);
+      state ^= state >>> 15;
+    }
+    this.next = seededRandom(state);
   }
 
   chance(probability: number): boolean {

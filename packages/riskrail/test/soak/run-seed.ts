@@ -1,82 +1,97 @@
-/** One seed: twenty seconds of trading under faults, then calm until everything has settled. */
-import type { Rule } from '@riskrail/core';
-import { createRiskManager, type RiskManager } from '@riskrail/engine';
-
-import { soakBroker, type Write, type WriteWatcher } from './broker.js';
+/** One seed: sittings of trading under faults, each followed by calm until everything has settled. */
+import type { Actor } from './actors/actor.js';
+import { ACTORS } from './actors/index.js';
+import type { Write, WriteWatcher } from './broker.js';
+import { latest } from './calendar.js';
 import { Referee } from './checks/referee.js';
 import { Dice } from './dice.js';
-import { Life } from './life.js';
-import { Line } from './line.js';
-import { EARLY_RESET, rulesOf, type Spell, START, TRADING_MS } from './scenario.js';
-import { Disk, faultyStorage } from './storage.js';
-import { Streams } from './streams.js';
-import { RandomTrader } from './trader.js';
+import { applyAccountFaults, applyVenueFaults, noteStandingTrouble } from './faults.js';
+import { launch, type Process } from './process.js';
+import type { Sitting, Spell } from './scenario.js';
+import { Disk } from './storage.js';
 import { type Violation, World } from './world.js';
 
 const QUOTE_MS = 500;
 const CALM_QUOTE_MS = 1_000;
+/** Keeps quotes off the whole seconds, where days and sessions begin. */
+const FIRST_QUOTE_MS = 130;
 /** After the last move, the slowest request and the latest row. */
 const LEAST_CALM_MS = 2_000;
 const MOST_CALM_MS = 150_000;
+const OVERNIGHT_STRIDES = 3;
 
 export interface Outcome {
   readonly violation: Violation | null;
   readonly counts: Readonly<Record<string, number>>;
 }
 
-interface Process {
-  readonly life: Life;
-  readonly line: Line;
-  readonly streams: Streams;
-  readonly manager: RiskManager;
-  hasStarted: boolean;
-}
-
-function customRule(name: string, evaluate: Rule['evaluate']): Rule {
-  const fields = {
-    mode: 'enforce',
-    options: {},
-    description: name,
-    onQuotes: false,
-    remember: null,
-  } as const;
-  return { name, ...fields, needs: [], warnings: [], usage: () => [], evaluate };
-}
-
 class SeedRun {
   readonly #world: World;
   readonly #referee: Referee;
-  readonly #trader: RandomTrader;
+  readonly #actors: Actor[];
   readonly #disk = new Disk();
   #process: Process | null = null;
   #closes = 0;
+  #stopQuotes = () => {};
 
-  constructor(world: World, seed: number) {
+  constructor(world: World) {
     this.#world = world;
     this.#referee = new Referee(world);
-    this.#trader = new RandomTrader(world, seed);
+    this.#actors = Object.entries(ACTORS).flatMap(
+      ([name, draw]) => draw(new Dice(world.seed, name), world, this.#referee.books) ?? [],
+    );
   }
 
   async run(): Promise<void> {
     const world = this.#world;
-    const { clock, scenario, venue } = world;
-    world.log?.(JSON.stringify({ ...scenario, markets: undefined, spells: undefined }));
-    venue.onUserEvent((event) => this.#process?.streams.carry(event));
-    for (const { contractId, price } of scenario.markets) venue.setPrice(contractId, price);
-    for (const spell of scenario.spells) this.#schedule(spell);
+    const { spells, sittings, markets, ...drawn } = world.scenario;
+    world.log?.(
+      JSON.stringify({ ...drawn, markets: markets.map(({ symbol, book }) => `${symbol} ${book}`) }),
+    );
+    for (const rule of [...Object.keys(drawn.rules), ...(drawn.preset ? ['a preset'] : [])])
+      world.count(`drawn: ${rule}`);
+    world.venue.onUserEvent((event) => this.#process?.streams.carry(event));
+    for (const sitting of sittings) {
+      if (sitting !== sittings[0]) this.#passNight(sitting);
+      await this.#sit(sitting);
+      if (world.violation) break;
+    }
+    if (this.#process) this.#process.life.isAlive = false;
+  }
+
+  async #sit({ start, end }: Sitting): Promise<void> {
+    const world = this.#world;
+    const { clock, scenario } = world;
+    world.count('sittings');
+    for (const spell of scenario.spells.filter(({ from }) => from >= start && from < end))
+      this.#schedule(spell);
+    clock.after(latest(scenario.edge, end) - start, () => this.#referee.reviewTruth());
     this.#applyFaults('none yet');
-    this.#quote();
-    this.#trade();
+    this.#stopQuotes = clock.after(FIRST_QUOTE_MS, () => this.#quote());
+    for (const actor of this.#actors) this.#act(actor, end);
 
     let unsettled: string | null = 'never started';
-    while (!world.violation && unsettled && world.now < START + TRADING_MS + MOST_CALM_MS) {
+    while (!world.violation && unsettled && world.now < end + MOST_CALM_MS) {
       await clock.advance(1_000);
-      const calmSince = Math.max(START + TRADING_MS, world.troubledAt.requests, world.lastRowAt);
+      const calmSince = Math.max(end, world.troubledAt.requests, world.lastRowAt);
       if (world.now >= calmSince + LEAST_CALM_MS && this.#process?.hasStarted)
         unsettled = this.#referee.unsettled(this.#process.manager);
     }
+    this.#stopQuotes();
     if (unsettled) world.fail(`at the end, ${unsettled.split(':')[0]}`, unsettled);
-    if (this.#process) this.#process.life.isAlive = false;
+  }
+
+  /** The computer sleeps or is off, and the market opens elsewhere than it closed. */
+  #passNight(next: Sitting): void {
+    const world = this.#world;
+    world.scenario.spells.push({ fault: next.night, from: world.now, until: next.start, rate: 1 });
+    this.#applyFaults(`${next.night} for the night`);
+    world.clock.jump(next.start - 1 - world.now);
+    world.sitting = next;
+    noteStandingTrouble(world);
+    this.#referee.reviewTruth();
+    this.#movePrices(OVERNIGHT_STRIDES);
+    world.clock.jump(1);
   }
 
   #schedule({ fault, from, until, rate }: Spell): void {
@@ -92,117 +107,89 @@ class SeedRun {
       const crash = { fault: 'crash', from, until: from + dice.between(50, 3_000), rate: 1 } as const;
       scenario.spells.push(crash);
       this.#schedule(crash);
+      this.#world.trouble('requests', crash.until - now);
     }
     return this.#referee.writes.watch(write);
   }
 
-  #trade(): void {
+  /** Null unless the process can answer a call. */
+  get #manager() {
+    const process = this.#process;
+    return process?.hasStarted && !process.life.isAsleep ? process.manager : null;
+  }
+
+  #act(actor: Actor, end: number): void {
     const { clock } = this.#world;
-    clock.after(this.#trader.pauseMs(), () => {
-      if (clock.now() >= START + TRADING_MS) return;
-      this.#trader.move();
-      this.#trade();
+    const pauseMs = actor.pauseMs();
+    if (clock.now() + pauseMs >= end) return;
+    clock.after(pauseMs, () => {
+      actor.move(this.#manager);
+      this.#act(actor, end);
     });
+  }
+
+  #movePrices(strides: number): void {
+    const world = this.#world;
+    for (const prices of world.prices.values()) {
+      const quote = this.#referee.afterMove(() => prices.move(strides, world.now));
+      if (!quote) continue;
+      if (strides > 0) world.log?.(`  price ${prices.market.symbol} ${quote.bid} ${quote.last} ${quote.ask}`);
+      this.#process?.streams.carryQuote(quote);
+      this.#referee.noteQuoteSent(quote.contractId);
+    }
   }
 
   #quote(): void {
     const world = this.#world;
-    const isTrading = world.now < START + TRADING_MS;
-    for (const market of world.scenario.markets) {
-      const quote = this.#trader.quote(market, isTrading);
-      this.#process?.streams.carryQuote(quote);
-    }
-    const blockers = [
-      'market shut',
-      'copier follower',
-      'slow fills',
-      'abandoned fills',
-      'partial fills',
-    ] as const;
-    if (!this.#process?.hasStarted || blockers.some((fault) => world.isUnder(fault)))
-      world.trouble('requests');
-    this.#referee.review(this.#process?.manager ?? null, this.#process?.line.isScarce ?? false);
-    world.clock.after(isTrading ? QUOTE_MS : CALM_QUOTE_MS, () => this.#quote());
+    const isTrading = world.now < world.sitting.end;
+    this.#movePrices(isTrading ? 1 : 0);
+    noteStandingTrouble(world);
+    if (!this.#process?.hasStarted) world.trouble('requests');
+    this.#referee.review(this.#manager, this.#process?.line.isScarce ?? false);
+    this.#stopQuotes = world.clock.after(isTrading ? QUOTE_MS : CALM_QUOTE_MS, () => this.#quote());
   }
 
   #applyFaults(news: string): void {
     const world = this.#world;
-    const { venue, scenario, dice } = world;
-    const [accountId = 0] = scenario.accountIds;
     world.log?.(`FAULT ${news}`);
-    const isPartial = world.isUnder('partial fills') || world.isUnder('abandoned fills');
-    const delayMs = world.isUnder('slow fills') ? dice.pick([150, 1_200, 3_000, 6_000]) : isPartial ? 120 : 0;
-    const remainder = world.isUnder('abandoned fills') ? 'cancel' : 'fill';
-    venue.setFills({ delayMs, remainder, ...(isPartial && { maxSize: 1 }) });
-    if (delayMs > 0) world.trouble('requests', delayMs);
-    venue.setMarketOpen(scenario.markets[0]?.contractId ?? '', !world.isUnder('market shut'));
-    if (/^(copier|restricted)/.test(news)) {
-      const changes = { follower: world.isUnder('copier follower'), canTrade: !world.isUnder('restricted') };
-      world.isChangingAccount = true;
-      venue.updateAccount(accountId, changes);
-      world.isChangingAccount = false;
-    }
+    applyVenueFaults(world);
+    if (/^(copier|restricted)/.test(news)) applyAccountFaults(world);
+    noteStandingTrouble(world);
+    if (world.isUnder('crash')) this.#crash();
+    else this.#process ??= launch(world, this.#referee, this.#disk, (write) => this.#watch(write));
+    if (this.#process) this.#sleepOrWake(this.#process);
     this.#process?.streams.review();
-
-    if (!world.isUnder('crash')) this.#process ??= this.#launch();
-    else if (this.#process) {
-      world.count('fault: crash');
-      this.#process.life.isAlive = false;
-      this.#process = null;
-      this.#referee.noteCrash();
-    }
   }
 
-  #launch(): Process {
-    const world = this.#world;
-    const referee = this.#referee;
-    const { limits, rollsDay, hasBadCode, accountIds } = world.scenario;
-    const life = new Life(world.clock);
-    const line = new Line(world, life);
-    const streams = new Streams(world, life);
-    const misbehave = (accountId: unknown) => {
-      if (hasBadCode && accountId === accountIds[0]) throw BAD_CODE;
-      return null;
-    };
-    const witness = customRule('witness', (event, state) => {
-      referee.noteState(event, state);
-      return null;
-    });
-    const manager = createRiskManager({
-      broker: soakBroker(world, line, streams, (write) => this.#watch(write)),
-      storage: faultyStorage(world, life, this.#disk),
-      clock: life,
-      patterns: false,
-      monitor: { judged: (step) => referee.noteStep(step) },
-      rules: [customRule('bad_code', (_event, state) => misbehave(state.id)), witness, ...rulesOf(limits)],
-      ...(rollsDay && { tradingDay: { reset: EARLY_RESET.reset } }),
-    });
-    manager.on('rule.violated', (event) => misbehave(event.accountId));
-    manager.on('*', (event) => referee.noteEvent(event));
-    manager.on('system.error', (event) => {
-      // The engine would otherwise swallow what a check throws.
-      if (!event.message.includes(BAD_CODE.message) && /^(rule_problem|listener_failed)$/.test(event.code))
-        world.fail('a rule or a check threw', event.message);
-    });
+  #crash(): void {
+    if (!this.#process) return;
+    this.#world.count('fault: crash');
+    this.#process.life.isAlive = false;
+    this.#process = null;
+    this.#referee.noteCrash();
+  }
 
-    const launched = { life, line, streams, manager, hasStarted: false };
-    void manager.start().then((started) => {
-      if (started.isErr()) world.fail('did not start', started.error.message);
-      launched.hasStarted = true;
-    });
-    return launched;
+  #sleepOrWake({ life, streams }: Process): void {
+    const world = this.#world;
+    if (world.isUnder('sleep') === life.isAsleep) return;
+    world.trouble('requests');
+    if (life.isAsleep) {
+      life.wake();
+      streams.noteWaking();
+    } else {
+      world.count('fault: sleep');
+      life.fallAsleep();
+    }
   }
 }
-
-const BAD_CODE = new Error('bad code');
 
 /** Runs one seed. Seeds must not overlap in a process, as each takes over `Math.random` for the engine's jitter. */
 export async function runSeed(seed: number, trace?: (line: string) => void): Promise<Outcome> {
   const { random } = Math;
-  Math.random = new Dice(seed, 5).next;
+  Math.random = new Dice(seed, 'jitter').next;
   const world = new World(seed, trace);
   try {
-    await new SeedRun(world, seed).run();
+    await new SeedRun(world).run();
   } finally {
     Math.random = random;
   }

@@ -1,40 +1,13 @@
-/** What a seed decides before the run begins: accounts, rules, and when each fault strikes. */
-import type { Rule } from '@riskrail/core';
-import * as rules from '@riskrail/rules';
+/** What a seed decides before the run begins: days, accounts, markets, rules, and when each fault strikes. */
+import { msOf, weekday } from './calendar.js';
 import { Dice } from './dice.js';
+import { drawMarkets, type Market } from './markets.js';
+import { drawRules, type RuleSet } from './rules/index.js';
 
-export const START = Date.parse('2026-11-03T16:00:48Z');
-export const TRADING_MS = 20_000;
-/** Twelve seconds into the run, and in market hours. */
-export const EARLY_RESET = { reset: '10:01', at: START + 12_000 };
-
-export const MARKETS = [
-  {
-    contractId: 'CON.F.US.MNQ.H27',
-    symbol: 'MNQ',
-    price: 21_000,
-    tickSize: 0.25,
-    tickValue: 0.5,
-    stride: 24,
-  },
-  {
-    contractId: 'CON.F.US.MES.H27',
-    symbol: 'MES',
-    price: 6_000,
-    tickSize: 0.25,
-    tickValue: 1.25,
-    stride: 10,
-  },
-  {
-    contractId: 'CON.F.US.TYA.H27',
-    symbol: 'ZN',
-    price: 110,
-    tickSize: 1 / 64,
-    tickValue: 15.625,
-    stride: 1,
-  },
-];
-export type Market = (typeof MARKETS)[number];
+/** Shared between the sittings of a run. */
+const TRADING_MS = 20_000;
+/** Riskrail takes a late tick for a sleep only from 3 s on. */
+const LEAST_SLEEP_MS = 4_200;
 
 const FAULTS = [
   'dropped rows',
@@ -45,6 +18,7 @@ const FAULTS = [
   'user stream down',
   'market stream down',
   'network down',
+  'sleep',
   'lost replies',
   'slow replies',
   'slow requests',
@@ -52,6 +26,10 @@ const FAULTS = [
   'http 429',
   'http 5xx',
   'unreadable reads',
+  'new orders unlisted',
+  'ended orders listed',
+  'closed positions listed',
+  'new trades unlisted',
   'slow fills',
   'partial fills',
   'abandoned fills',
@@ -68,108 +46,75 @@ export interface Spell {
   readonly fault: Fault;
   readonly from: number;
   readonly until: number;
-  /** The chance that it strikes each row or request. */
+  /** The chance that it strikes each row or request, or how bad it is. */
   readonly rate: number;
 }
 
-/** The rules that are on, as the plain figures by which the checks judge the venue. */
-export interface Limits {
-  maxContracts?: number;
-  closesAll?: boolean;
-  perInstrument?: number;
-  dailyLoss?: number;
-  openLoss?: number;
-  stopGraceMs?: number;
-  cooldownMs?: number;
-  perMinute?: number;
-  blockedSymbol?: string;
-  giveback?: number;
-  autoStopTicks?: number;
-  autoTargetTicks?: number;
-  trailTicks?: number;
+/** The stretch of one weekday in which people trade. */
+export interface Sitting {
+  readonly start: number;
+  readonly end: number;
+  /** What the computer does in the night before it. */
+  readonly night: 'sleep' | 'crash';
 }
 
-export interface Scenario {
-  readonly accountIds: number[];
-  readonly markets: Market[];
-  readonly limits: Limits;
+/** What the rules are drawn for. */
+export interface Setting {
+  readonly accountIds: readonly number[];
+  readonly markets: readonly Market[];
+  readonly sittings: readonly Sitting[];
+  /** A whole minute in Chicago that each sitting runs across, for a day or a session to start or end at. */
+  readonly edge: string;
+  /** When the trading day starts: at 17:00, or at the edge. */
+  readonly reset: string;
+}
+
+export interface Scenario extends Setting, RuleSet {
   readonly spells: Spell[];
   /** Which of Riskrail's closes, counting from 1, a crash follows within milliseconds. 0 for none. */
   readonly fatalClose: number;
-  readonly rollsDay: boolean;
   readonly hasUserStream: boolean;
   /** A rule and a listener throw on the first account's events. */
   readonly hasBadCode: boolean;
 }
 
-function drawLimits(dice: Dice, markets: Market[]): Limits {
-  const often = dice.pick([0.15, 0.3, 0.45]);
-  const maybe = <Value>(value: Value, weight = 1) => (dice.chance(often * weight) ? value : undefined);
-  return {
-    maxContracts: maybe(dice.between(1, 5), 1.5),
-    closesAll: maybe(true, 0.7),
-    perInstrument: maybe(dice.between(1, 3)),
-    dailyLoss: maybe(dice.between(10, 120)),
-    openLoss: maybe(dice.between(15, 90), 1.5),
-    stopGraceMs: maybe(dice.between(1, 6) * 1_000),
-    cooldownMs: maybe(dice.between(3, 15) * 1_000),
-    perMinute: maybe(dice.between(2, 6), 0.6),
-    blockedSymbol: maybe(dice.pick(markets).symbol, 0.3),
-    giveback: maybe(dice.between(20, 60), 0.4),
-    autoStopTicks: maybe(dice.between(10, 80)),
-    autoTargetTicks: maybe(dice.between(10, 80), 0.6),
-    trailTicks: maybe(dice.between(8, 40), 0.5),
-  };
+function drawSittings(dice: Dice, edge: string): Sitting[] {
+  const count = dice.chance(0.15) ? dice.between(2, 3) : 1;
+  const lengthMs = count === 1 ? TRADING_MS : 8_000;
+  const firstDay = dice.between(0, 4);
+  return Array.from({ length: count }, (_, index) => {
+    const start = weekday(firstDay + index) + msOf(edge) - lengthMs * 0.6;
+    return { start, end: start + lengthMs, night: dice.pick(['sleep', 'crash'] as const) };
+  });
 }
 
-function drawSpell(dice: Dice): Spell {
+function drawSpell(dice: Dice, { start, end }: Sitting): Spell {
   const fault = dice.chance(0.08) ? 'crash' : dice.pick(FAULTS);
-  const from = START + Math.max(0, dice.between(-2_000, TRADING_MS - 1_000));
+  const from = start + Math.max(0, dice.between(-2_000, end - start - 1_000));
+  const rate = dice.pick([0.15, 0.4, 1]);
+  if (fault === 'sleep') return { fault, from, until: from + dice.between(LEAST_SLEEP_MS, 8_000), rate };
   const longestMs = fault === 'crash' ? 4_000 : dice.pick([3_000, 10_000, TRADING_MS]);
-  const until = Math.min(from + dice.between(200, longestMs), START + TRADING_MS);
-  return { fault, from, until, rate: dice.pick([0.15, 0.4, 1]) };
+  return { fault, from, until: Math.min(from + dice.between(200, longestMs), end), rate };
 }
 
 export function scenarioOf(seed: number): Scenario {
-  const dice = new Dice(seed, 1);
-  const markets = MARKETS.slice(0, dice.pick([1, 2, 2, 3]));
-  return {
+  const dice = new Dice(seed, 'scenario');
+  // The presets' session ends at 15:05.
+  const edge = dice.pick(['10:01', '10:01', '15:05']);
+  const setting: Setting = {
     accountIds: [101, 102, 103].slice(0, dice.pick([1, 1, 2, 3])),
-    markets,
-    limits: drawLimits(dice, markets),
-    spells: Array.from({ length: dice.pick([0, 1, 2, 3, 5, 8]) }, () => drawSpell(dice)),
-    rollsDay: dice.chance(0.1),
+    markets: drawMarkets(dice),
+    sittings: drawSittings(dice, edge),
+    edge,
+    reset: dice.chance(0.15) ? edge : '17:00',
+  };
+  const spells = dice.pick([0, 1, 2, 3, 5, 8]);
+  return {
+    ...setting,
+    ...drawRules(seed, setting),
     hasUserStream: dice.chance(0.95),
     hasBadCode: dice.chance(0.1),
     fatalClose: dice.chance(0.15) ? dice.between(1, 3) : 0,
+    spells: Array.from({ length: spells }, () => drawSpell(dice, dice.pick(setting.sittings))),
   };
-}
-
-export function rulesOf(limits: Limits): Rule[] {
-  const { maxContracts, perInstrument, dailyLoss, openLoss, stopGraceMs, cooldownMs, perMinute } = limits;
-  const { blockedSymbol, giveback, autoStopTicks, autoTargetTicks, trailTicks } = limits;
-  const seconds = (ms: number) => `${ms / 1_000}s`;
-  const list = [
-    rules.authLossGuard({}),
-    maxContracts &&
-      rules.maxContracts({
-        limit: maxContracts,
-        enforcement: limits.closesAll ? 'close_all' : 'reduce_to_limit',
-      }),
-    perInstrument && rules.maxContractsPerInstrument({ limits: {}, defaultLimit: perInstrument }),
-    dailyLoss && rules.dailyRealizedLoss({ limit: dailyLoss }),
-    openLoss && rules.dailyUnrealizedLoss({ limit: openLoss }),
-    stopGraceMs && rules.noStopLossGrace({ gracePeriod: seconds(stopGraceMs) }),
-    cooldownMs && rules.cooldownAfterLoss({ tiers: [{ loss: 20, cooldown: seconds(cooldownMs) }] }),
-    perMinute && rules.tradeFrequencyLimit({ limits: { perMinute }, cooldowns: { perMinute: '10s' } }),
-    blockedSymbol && rules.symbolBlocks({ blockedSymbols: [blockedSymbol] }),
-    giveback && rules.profitGiveback({ activateAt: giveback, maxGiveback: giveback }),
-    (autoStopTicks || autoTargetTicks || trailTicks) &&
-      rules.tradeManagement({
-        ...(autoStopTicks && { autoStopLoss: { ticks: autoStopTicks } }),
-        ...(autoTargetTicks && { autoTakeProfit: { ticks: autoTargetTicks } }),
-        ...(trailTicks && { trailingStop: { activationTicks: trailTicks, distanceTicks: trailTicks } }),
-      }),
-  ];
-  return list.filter((rule) => typeof rule === 'object');
 }

@@ -7,6 +7,8 @@ import { describeRow } from './trace.js';
 import type { World } from './world.js';
 
 const CONNECT_MS = 40;
+/** After a sleep, the user hub's socket looks open for up to this long. */
+const DEAD_SOCKET_MS = 3_000;
 
 function rowsOf({ target, arguments: [payload] }: UserHubEvent): BrokerEvent[] {
   return parseUserEvents(USER_EVENTS[target], payload).rows.map((row) => {
@@ -26,6 +28,7 @@ export class Streams {
   /** Rows in transit die with their socket. */
   #socket = 0;
   #lastArrivalAt = 0;
+  #isUserSocketDead = false;
 
   constructor(world: World, life: Life) {
     this.#world = world;
@@ -46,25 +49,43 @@ export class Streams {
   }
 
   /** Drops or restores each socket, as the faults now say. */
-  review(): void {
+  review(dropped?: Stream): void {
     const world = this.#world;
-    if (!this.#listener || this.accountIds.length === 0) return;
+    if (!this.#listener || this.accountIds.length === 0 || this.#life.isAsleep) return;
     for (const stream of ['user', 'market'] as const) {
-      const isDown = world.isUnder(`${stream} stream down`) || world.isUnder('network down');
+      const isDown =
+        world.isUnder(`${stream} stream down`) || world.isUnder('network down') || stream === dropped;
       const isOff = stream === 'user' && !world.scenario.hasUserStream;
       const state = isOff ? 'off' : isDown ? 'down' : 'up';
       if (state === this.#states[stream]) continue;
       this.#states[stream] = state;
-      if (stream === 'user') this.#socket++;
+      if (stream === 'user') this.#replaceUserSocket();
       world.trouble('stream');
       world.log?.(`the ${stream} stream is ${state}`);
       this.#listener({ type: 'stream', stream, state, reason: isDown ? 'Dropped' : null, failures: 0 });
     }
   }
 
+  /** Quotes flow again at once, and the user hub only when its dead socket has been noticed. */
+  noteWaking(): void {
+    const world = this.#world;
+    const noticeMs = world.dice.between(1, DEAD_SOCKET_MS);
+    this.#replaceUserSocket();
+    this.#isUserSocketDead = this.#states.user === 'up';
+    world.trouble('stream', noticeMs + CONNECT_MS);
+    this.review();
+    this.#life.after(noticeMs, () => {
+      if (this.#isUserSocketDead) this.review('user');
+      this.#life.after(CONNECT_MS, () => this.review());
+    });
+  }
+
   carryQuote(quote: Quote): void {
-    if (this.#states.market !== 'up') this.#world.trouble('stream');
-    else if (this.contractIds.has(quote.contractId)) this.#listener?.({ type: 'quote', quote });
+    if (this.#states.market !== 'up' || this.#life.isAsleep) this.#world.trouble('stream');
+    else if (this.contractIds.has(quote.contractId)) {
+      this.#world.pricesOf(quote.contractId).noteQuoteHeard(quote.at);
+      this.#listener?.({ type: 'quote', quote });
+    }
   }
 
   carry(event: UserHubEvent): void {
@@ -74,7 +95,8 @@ export class Streams {
     if (event.target === 'GatewayUserAccount' && !world.isChangingAccount && dice.chance(0.9)) return;
     const isSilent = world.isUnder('silent stream');
     if (isSilent) world.count('fault: silent stream');
-    if (this.#states.user !== 'up' || isSilent || world.strikes('dropped rows')) {
+    const isCut = this.#states.user !== 'up' || this.#life.isAsleep || this.#isUserSocketDead;
+    if (isCut || isSilent || world.strikes('dropped rows')) {
       world.trouble('stream');
       return;
     }
@@ -86,6 +108,12 @@ export class Streams {
     const delayMs = world.strikes('late rows') ? this.#delay(dice.pick([600, 6_000])) : dice.between(1, 25);
     this.#lastArrivalAt = Math.max(this.#lastArrivalAt, now + delayMs);
     this.#deliver(event, this.#lastArrivalAt - now);
+  }
+
+  #replaceUserSocket(): void {
+    this.#socket++;
+    this.#isUserSocketDead = false;
+    this.#world.gapAt = this.#world.now;
   }
 
   #delay(longestMs: number): number {

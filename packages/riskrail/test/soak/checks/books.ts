@@ -1,110 +1,68 @@
 /** What really happened, from the venue's side, and the latest state that the engine's rules were shown. */
-import { type AccountState, isStop, type Order, positionIn, signOf } from '@riskrail/core';
-import type { VenueOrder, VenuePosition, VenueTrade } from '../../../../simulator/src/venue/records.js';
-import type { Market } from '../scenario.js';
+import { type AccountState, positionIn } from '@riskrail/core';
+import { directionOf, type VenueOrder, type VenueTrade } from '../../../../simulator/src/venue/records.js';
 import { short } from '../trace.js';
 import type { World } from '../world.js';
+import { Book, type Stint } from './book.js';
+import type { AnyOrder } from './exits.js';
 
-/** One position, from its opening until it is flat or reversed. */
-export interface Stint {
-  readonly id: number;
-  readonly sign: number;
-  readonly since: number;
-  /** The least that any breach has allowed it to be cut to. */
-  floor: number;
-  uncoveredSince: number | null;
-}
-
-/** One account's dealings in one contract. */
-export class Book {
-  readonly accountId: number;
-  readonly market: Market;
-  readonly name: string;
-  readonly trades: VenueTrade[] = [];
-  /** Every form that the position has had, oldest first. */
-  readonly versions = [{ id: 0, size: 0, at: 0 }];
-  position: VenuePosition | undefined;
-  /** The size that the trades booked so far add up to. */
-  traded = 0;
-  stint: Stint | null = null;
-  orders: VenueOrder[] = [];
-  readonly endedOrderIds: number[] = [];
-  /** The stops and targets that were working when one of Riskrail's closes ended their position. */
-  readonly leftovers = new Set<number>();
-  /** The stops and targets that were working while their position was due to be cut, or that our order left too large. */
-  readonly doomed = new Set<number>();
-  /** The position that Riskrail last sent a close for. */
-  aimedAt: { id: number; size: number } | undefined;
-  /** Its last close was sent by a process that crashed before storing that. */
-  isCloseForgotten = false;
-  /** Goes up whenever the trader places an order here, or one of theirs fills. */
-  traderMoves = 0;
-  lastOrderId = 0;
-
-  constructor(accountId: number, market: Market) {
-    this.accountId = accountId;
-    this.market = market;
-    this.name = `${accountId} ${market.symbol}`;
-  }
-
-  get size(): number {
-    return this.position?.size ?? 0;
-  }
-
-  exits(orders = this.orders): VenueOrder[] {
-    return orders.filter(
-      (order) => order.status === 'open' && order.type !== 'market' && signOf(order.side) * this.size < 0,
-    );
-  }
-
-  targetSize(): number {
-    return unfilled(this.exits().filter((order) => !isStop(order)));
-  }
-
-  stopSize(orders = this.orders): number {
-    return unfilled(this.exits(orders).filter(isStop));
-  }
-}
-
-function unfilled(orders: readonly VenueOrder[]): number {
-  return orders.reduce((sum, order) => sum + order.size - order.filledSize, 0);
-}
-
-export function areOversized(exits: readonly VenueOrder[], size: number): boolean {
-  const targets = exits.filter((order) => !isStop(order));
-  return Math.max(unfilled(exits.filter(isStop)), unfilled(targets)) > Math.abs(size);
+/** A trade, with what it found. */
+export interface Fill {
+  readonly book: Book;
+  readonly trade: VenueTrade;
+  readonly sizeBefore: number;
+  readonly sizeAfter: number;
+  readonly stintBefore: Stint | null;
+  readonly ordersBefore: readonly VenueOrder[];
 }
 
 export class Books {
   readonly all: Book[];
   /** Each account as the running process sees it. */
   readonly views = new Map<number, AccountState>();
+  /** The orders that were made for a bot. They count as the trader's. */
+  readonly botOrderIds = new Set<number>();
+  /** When the running process began. */
+  launchedAt = 0;
   readonly #world: World;
+  readonly #byAccount = new Map<number, Book[]>();
   readonly #booked = new Map<number, number>();
+  readonly #heardIds = new WeakMap<object, Set<number>>();
 
   constructor(world: World) {
-    const { accountIds, markets } = world.scenario;
     this.#world = world;
-    this.all = accountIds.flatMap((id) => markets.map((market) => new Book(id, market)));
+    for (const id of world.scenario.accountIds) {
+      this.#byAccount.set(
+        id,
+        [...world.prices.values()].map((prices) => new Book(id, prices)),
+      );
+      this.#booked.set(id, world.venue.trades(id).length);
+    }
+    this.all = [...this.#byAccount.values()].flat();
   }
 
   of(accountId: number): Book[] {
-    return this.all.filter((book) => book.accountId === accountId);
+    return this.#byAccount.get(accountId) ?? [];
   }
 
   find(accountId: number, contractId: string): Book {
-    return this.all.find(
-      (book) => book.accountId === accountId && book.market.contractId === contractId,
-    ) as Book;
+    return this.of(accountId).find((book) => book.market.contractId === contractId) as Book;
+  }
+
+  /** The book's trades that have not reached the process. It has no use for those of earlier sittings. */
+  unheardTrades({ accountId, trades }: Book): VenueTrade[] {
+    const view = this.views.get(accountId);
+    if (!view) return trades;
+    const { recentTrades } = view.ledger;
+    const ids = this.#heardIds.get(recentTrades) ?? new Set(recentTrades.map(({ id }) => id));
+    this.#heardIds.set(recentTrades, ids);
+    return trades.filter(({ id, at }) => !ids.has(id) && at >= view.day.start - 3_600_000);
   }
 
   /** How many of the book's trades, from the first on, have reached the process. */
   seenTrades(book: Book): number {
-    let count = 0;
-    for (const { id } of this.views.get(book.accountId)?.ledger.recentTrades ?? []) {
-      if (id === book.trades[count]?.id) count++;
-    }
-    return count;
+    const [firstUnheard] = this.unheardTrades(book);
+    return firstUnheard ? book.trades.indexOf(firstUnheard) : book.trades.length;
   }
 
   /** Whether every fill has reached the process, as a trade and as a position. */
@@ -112,12 +70,12 @@ export class Books {
     const view = this.views.get(book.accountId);
     const held = view && positionIn(view, book.market.contractId);
     const isSame = held?.id === book.position?.id && (held?.size ?? 0) === book.size;
-    return view !== undefined && isSame && this.seenTrades(book) === book.trades.length;
+    return view !== undefined && isSame && this.unheardTrades(book).length === 0;
   }
 
   /** Whether the process sees the working orders as they are. */
   knowsOrders({ accountId, market, orders }: Book): boolean {
-    const summary = (list: readonly (Order | VenueOrder)[]) =>
+    const summary = (list: readonly (AnyOrder & { contractId: string })[]) =>
       list
         .filter((order) => order.contractId === market.contractId && order.status === 'open')
         .map((order) => `${order.id} ${order.size} ${order.stopPrice}`)
@@ -125,69 +83,61 @@ export class Books {
     return summary(orders) === summary(this.views.get(accountId)?.orders ?? []);
   }
 
-  /** Catches up with the venue, and returns the new trades. */
-  update(accountId: number): VenueTrade[] {
-    const { venue, log } = this.#world;
+  /** Catches up with the venue, and returns the new fills. */
+  update(accountId: number): Fill[] {
+    const { venue, now } = this.#world;
     const booked = this.#booked.get(accountId) ?? 0;
     const fresh = venue.trades(accountId).slice(booked);
     this.#booked.set(accountId, booked + fresh.length);
     const positions = venue.positions(accountId);
     const orders = venue.workingOrders(accountId);
+    for (const trade of fresh) if (this.botOrderIds.has(trade.orderId)) trade.origin = 'trader';
+    for (const order of orders) if (this.botOrderIds.has(order.id)) order.origin = 'trader';
 
-    for (const book of this.of(accountId)) {
+    return this.of(accountId).flatMap((book) => {
       const isHere = ({ contractId }: { contractId: string }) => contractId === book.market.contractId;
-      book.position = positions.find(isHere);
       const earlier = book.orders;
-      book.orders = orders.filter(isHere);
-      for (const { id } of earlier) {
-        if (!book.orders.some((order) => order.id === id)) book.endedOrderIds.push(id);
-      }
-      for (const order of book.orders.filter(({ id }) => id > book.lastOrderId)) {
-        book.lastOrderId = order.id;
-        if (order.origin === 'trader') book.traderMoves++;
-        const { origin, side, type, size, status } = order;
-        const price = order.stopPrice ?? order.limitPrice ?? '';
-        log?.(
-          `venue ${book.name}: order ${short(order.id)} ${origin} ${side} ${size} ${type} ${price} ${status}`,
-        );
-      }
-      for (const trade of fresh.filter(isHere)) this.#book(book, trade, earlier);
-      // A bracket's stop is cancelled just after its target fills. If it covered the rest till then, the grace restarts.
-      const wasCovered = book.stopSize(earlier) >= Math.abs(book.size);
-      if (book.stint && wasCovered) book.stint.uncoveredSince = null;
-    }
-    return fresh;
+      book.position = positions.find(isHere);
+      this.#takeOrders(book, orders.filter(isHere));
+      const fills = fresh.filter(isHere).map((trade) => this.#book(book, trade, earlier));
+      const { stint } = book;
+      if (stint)
+        stint.uncoveredSince = book.stopSize() < Math.abs(book.size) ? (stint.uncoveredSince ?? now) : null;
+      return fills;
+    });
   }
 
-  #book(book: Book, trade: VenueTrade, workingBefore: VenueOrder[]): void {
-    const before = book.traded;
-    const size = before + signOf(trade.side) * trade.size;
-    book.trades.push(trade);
-    book.traded = size;
-    if (trade.origin === 'trader' && !book.leftovers.has(trade.orderId)) book.traderMoves++;
-    this.#world.log?.(
-      `venue ${book.name}: trade ${short(trade.id)} of order ${short(trade.orderId)} ${trade.origin} ${before} -> ${size}`,
-    );
-    if (Math.sign(size) === Math.sign(before)) {
-      const isOtherExit = ({ id, side, type }: VenueOrder) =>
-        side === trade.side && type !== 'market' && id !== trade.orderId;
-      const exits = workingBefore.filter(isOtherExit);
-      if (trade.origin === 'api_order' && areOversized(exits, size))
-        for (const { id } of exits) book.doomed.add(id);
-      return;
+  #takeOrders(book: Book, orders: VenueOrder[]): void {
+    for (const { id } of book.orders) {
+      if (!orders.some((order) => order.id === id)) book.endedOrderIds.push(id);
     }
+    book.orders = orders;
+    for (const order of orders.filter(({ id }) => id > book.lastOrderId)) {
+      const { id, origin, side, type, size, status } = order;
+      book.lastOrderId = id;
+      if (origin === 'trader') book.traderMoves++;
+      const price = order.stopPrice ?? order.limitPrice ?? '';
+      this.#world.log?.(
+        `venue ${book.name}: order ${short(id)} ${origin} ${side} ${size} ${type} ${price} ${status}`,
+      );
+    }
+  }
 
-    const endedId = book.stint?.id ?? 0;
-    const id = book.position?.id ?? book.versions.at(-1)?.id ?? 0;
-    const sign = Math.sign(size);
-    book.stint = size === 0 ? null : { id, sign, since: trade.at, floor: Infinity, uncoveredSince: null };
-    if (size !== 0 || trade.origin !== 'api_close') return;
-    // A close that was meant for an earlier position may not know this one's exits, so it need not cancel them.
-    const wasAimed = book.aimedAt?.id === endedId && book.aimedAt.size * before > 0;
-    for (const order of book.orders) {
-      const isExit = order.status === 'open' && order.type !== 'market' && order.side === trade.side;
-      // One placed after the close left could as well be the entry of a new position.
-      if (isExit && order.id < trade.orderId) (wasAimed ? book.leftovers : book.doomed).add(order.id);
+  #book(book: Book, trade: VenueTrade, ordersBefore: VenueOrder[]): Fill {
+    const { traded: sizeBefore, stint: stintBefore } = book;
+    const sizeAfter = sizeBefore + directionOf(trade.side) * trade.size;
+    const sign = Math.sign(sizeAfter);
+    book.trades.push(trade);
+    book.traded = sizeAfter;
+    if (trade.origin === 'trader') book.traderMoves++;
+    this.#world.log?.(
+      `venue ${book.name}: trade ${short(trade.id)} of order ${short(trade.orderId)} ${trade.origin} ${sizeBefore} -> ${sizeAfter} at ${trade.price} (${trade.profitAndLoss ?? 'opens'})`,
+    );
+    if (sign !== Math.sign(sizeBefore)) {
+      const id = book.position?.id ?? book.versions.at(-1)?.id ?? 0;
+      const floors = { floor: Number.POSITIVE_INFINITY, excusedFloors: new Map() };
+      book.stint = sign === 0 ? null : { id, sign, since: trade.at, uncoveredSince: null, ...floors };
     }
+    return { book, trade, sizeBefore, sizeAfter, stintBefore, ordersBefore };
   }
 }

@@ -2,7 +2,8 @@
 import { type AccountEvent, type AccountState, isMatched, positionIn, toMicros } from '@riskrail/core';
 import { short } from '../trace.js';
 import type { World } from '../world.js';
-import type { Book, Books } from './books.js';
+import { type Book, netOf } from './book.js';
+import type { Books } from './books.js';
 
 export class ViewCheck {
   readonly #world: World;
@@ -30,11 +31,8 @@ export class ViewCheck {
   #checkTrades(state: AccountState): void {
     const ids = new Set(state.trades.map((trade) => trade.id));
     let micros = 0;
-    for (const book of this.#books.of(state.id)) {
-      for (const { id, at, profitAndLoss, fees, commissions } of book.trades) {
-        if (ids.has(id) && at >= state.day.start)
-          micros += toMicros((profitAndLoss ?? 0) - fees - commissions);
-      }
+    for (const trade of this.#world.venue.trades(state.id)) {
+      if (ids.has(trade.id) && trade.at >= state.day.start) micros += toMicros(netOf(trade));
     }
     if (micros !== toMicros(state.realizedPnl))
       this.#world.fail(
@@ -65,13 +63,12 @@ export class ViewCheck {
     }
     // Position rows carry no time. Only the trades can give a late one away, and not if they are missing or fit it.
     const isRow = event.type === 'position.updated' || event.type === 'trade.executed';
-    const seen = new Set(state.ledger.recentTrades.map((trade) => trade.id));
-    const lacksTrades = book.trades.some(
-      (trade) => trade.at <= (book.versions[oldest]?.at ?? 0) && !seen.has(trade.id),
-    );
+    const lacksTrades = this.#books
+      .unheardTrades(book)
+      .some(({ at }) => at <= (book.versions[oldest]?.at ?? 0));
     const fitsTrades = isMatched(state, book.market.contractId);
     if (isFirst || (isRow && (lacksTrades || fitsTrades))) {
-      this.#world.count('exempt: late position row that looked new');
+      this.#world.allow('late position row that looked new');
       this.#versions.set(book, Math.max(0, book.versions.findIndex(shows)));
     } else this.#world.fail('position went back', `${book.name} is ${held?.size ?? 0} after ${event.type}`);
   }

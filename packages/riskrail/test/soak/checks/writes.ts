@@ -1,22 +1,16 @@
 /** Judges each request that Riskrail sends, by what the venue held when it left, arrived and filled. */
-import {
-  type AccountState,
-  type BrokerError,
-  isStop,
-  lockCovers,
-  positionIn,
-  signOf,
-  symbolOf,
-} from '@riskrail/core';
+import { type AccountState, type BrokerError, lockCovers, positionIn, symbolOf } from '@riskrail/core';
 import type { VenueTrade } from '../../../../simulator/src/venue/records.js';
 import type { Write, WriteWatcher } from '../broker.js';
 import { describeWrite, short } from '../trace.js';
 import type { World } from '../world.js';
-import type { Book, Books } from './books.js';
-
-import type { Duties } from './duties.js';
+import type { Book } from './book.js';
+import type { Books } from './books.js';
+import { excuseForClose, faultOf } from './write-faults.js';
 
 const UNCLEAR_WAIT_MS = 2_000;
+/** How long a request that got no clear answer is taken to be able to arrive. */
+const UNCLEAR_MEMORY_MS = 30_000;
 
 export interface Sent extends Write {
   readonly book: Book;
@@ -26,6 +20,7 @@ export interface Sent extends Write {
   /** The index of the first trade that had not. */
   readonly seenTrades: number;
   readonly lastSeenOrderId: number;
+  readonly lastOrderId: number;
   /** How many of the book's orders had ended, or -1 if the process did not see them as they were. */
   readonly knownEndings: number;
   arrivedAt: number | null;
@@ -34,6 +29,7 @@ export interface Sent extends Write {
   error: BrokerError | null;
   /** The market order that a close became. */
   closeOrderId: number | null;
+  hasTakenEffect: boolean;
   /** Its sender crashed before the fact of sending it was stored. */
   isForgotten: boolean;
 }
@@ -44,17 +40,65 @@ export class WriteCheck {
   readonly #books: Books;
   /** Closes that were taken for done while they could still fill. */
   readonly #misled = new Set<Sent>();
+  readonly #review: () => void;
+  readonly #isLeftover: (book: Book, orderId: number) => boolean;
 
-  readonly #duties: Duties;
-
-  constructor(world: World, books: Books, duties: Duties) {
-    this.#duties = duties;
+  /** @param review brings up to date what each position may be cut to */
+  constructor(
+    world: World,
+    books: Books,
+    review: () => void,
+    isLeftover: (book: Book, orderId: number) => boolean,
+  ) {
+    this.#review = review;
+    this.#isLeftover = isLeftover;
     this.#world = world;
     this.#books = books;
   }
 
   lastClose(book: Book): Sent | undefined {
     return this.sent.findLast((each) => each.kind === 'close' && each.book === book);
+  }
+
+  /** Whether the close before this one was refused too, with no fill since. */
+  isRetryRefused(close: Sent): boolean {
+    const before = this.sent.findLast(
+      (each) => each.kind === 'close' && each.book === close.book && each !== close,
+    );
+    return (
+      before?.error?.retrySafe === true &&
+      before.knownTrades === close.knownTrades &&
+      !this.isOfEarlierProcess(before)
+    );
+  }
+
+  hasMoved(orderId: number): boolean {
+    return this.sent.some(
+      (each) => each.orderId === orderId && each.stopPrice && each.hasTakenEffect && !each.spender,
+    );
+  }
+
+  hasCancelled(orderId: number): boolean {
+    return this.sent.some(
+      (each) => each.kind === 'cancel' && each.orderId === orderId && each.hasTakenEffect,
+    );
+  }
+
+  isOfEarlierProcess({ sentAt }: Sent): boolean {
+    return sentAt < this.#books.launchedAt;
+  }
+
+  /** Whether a close had then been sent that, for all that its sender knew, could still arrive. */
+  wasUnclearAt(book: Book, at: number): boolean {
+    const isUnclear = (each: Sent) => each.error?.retrySafe === false || this.isOfEarlierProcess(each);
+    return this.sent.some(
+      (each) =>
+        each.kind === 'close' &&
+        each.book === book &&
+        isUnclear(each) &&
+        each.sentAt <= at &&
+        at - each.sentAt < UNCLEAR_MEMORY_MS,
+    );
   }
 
   lateCloseOf(orderId: number): Sent | undefined {
@@ -77,6 +121,7 @@ export class WriteCheck {
       answeredAt: null,
       error: null,
       closeOrderId: null,
+      hasTakenEffect: false,
       isForgotten: false,
     };
     const sent: Sent = {
@@ -86,13 +131,14 @@ export class WriteCheck {
       knownTrades,
       seenTrades: this.#books.seenTrades(book),
       lastSeenOrderId: Math.max(0, ...seenOrders.map(({ id }) => id)),
+      lastOrderId: book.lastOrderId,
       knownEndings,
       ...progress,
     };
     world.count(`sent: ${write.kind}`);
     world.log?.(`SEND ${describeWrite(write)}`);
     if (write.kind === 'close') this.#checkSecondClose(sent);
-    if (write.kind === 'close') book.isCloseForgotten = false;
+    if (write.kind === 'close') this.#review();
     this.sent.push(sent);
     return {
       arriving: () => {
@@ -101,10 +147,11 @@ export class WriteCheck {
         // Its fill cannot be told from an exit that was not known of, nor expected once it has been given up.
         const hasRival = book.trades.slice(sent.seenTrades).some((trade) => trade.profitAndLoss !== null);
         if (write.kind === 'close' && (hasRival || cameLate(sent))) book.aimedAt = undefined;
-        this.#duties.review();
+        if (write.kind === 'close') this.#review();
         this.#checkArrival(sent);
       },
       served: (error) => {
+        sent.hasTakenEffect = !error;
         if (write.kind === 'close' && !error)
           sent.closeOrderId = world.venue.orders(write.accountId).at(-1)?.id ?? null;
       },
@@ -120,7 +167,6 @@ export class WriteCheck {
     for (const sent of this.sent) {
       sent.answeredAt ??= this.#world.now;
       sent.isForgotten ||= isUnstored(sent.sentAt);
-      if (sent.kind === 'close') sent.book.isCloseForgotten = sent.isForgotten;
     }
   }
 
@@ -134,13 +180,13 @@ export class WriteCheck {
       (each) =>
         each.orderId !== trade.orderId && each.side === trade.side && each.at >= (close?.arrivedAt ?? 0),
     );
-    if (rivals.some((each) => each.origin !== 'api_close')) world.count('exempt: an exit overtook the close');
+    if (rivals.some((each) => each.origin !== 'api_close')) world.allow('an exit overtook the close');
     else if (
       [trade, ...rivals].some((each) => [...this.#misled].some((sent) => sent.closeOrderId === each.orderId))
     )
-      world.count('exempt: another fill taken for the close');
+      world.allow('another fill taken for the close');
     else if ([trade, ...rivals].some((each) => this.lateCloseOf(each.orderId)))
-      world.count('exempt: request came late');
+      world.allow('request came late');
     else world.fail('close opened a position', `${book.name}, order ${short(trade.orderId)}`);
   }
 
@@ -190,9 +236,9 @@ export class WriteCheck {
       .some((trade) => lacksRows || trade.orderId > earlier.lastSeenOrderId);
     const isSeenWorking =
       order?.side === (book.size > 0 ? 'sell' : 'buy') && view?.orders.some(({ id }) => id === order.id);
-    if (isWorking && cameLate(earlier)) world.count('exempt: request came late');
+    if (isWorking && cameLate(earlier)) world.allow('request came late');
     else if (isOvertaken && !(isWorking && isSeenWorking)) {
-      world.count('exempt: another fill taken for the close');
+      world.allow('another fill taken for the close');
       this.#misled.add(earlier);
     } else world.fail(isWorking ? 'second close while one is working' : 'second close too soon', book.name);
   }
@@ -200,16 +246,20 @@ export class WriteCheck {
   #checkArrival(sent: Sent): void {
     const world = this.#world;
     const { book } = sent;
-    const fault = this.#faultOf(sent);
+    // A bot answers for its own requests.
+    if (sent.spender === 'bot') return;
+    const fault = faultOf(sent, book, (orderId) => this.#isLeftover(book, orderId));
     if (fault === null) return;
-    if (sent.knownTrades !== book.trades.length) world.count('exempt: a fill crossed the request');
+    const excuse = sent.kind === 'close' && excuseForClose(sent, book);
+    if (sent.knownTrades !== book.trades.length) world.allow('a fill crossed the request');
+    else if (excuse) world.allow(excuse);
     else if (fault.includes('stop') && this.#hasOrderCrossed(sent))
-      world.count('exempt: a change of orders crossed the request');
-    else if (cameLate(sent)) world.count('exempt: request came late');
+      world.allow('a change of orders crossed the request');
+    else if (cameLate(sent)) world.allow('request came late');
     else world.fail(fault, describeWrite(sent));
   }
 
-  #hasOrderCrossed({ book, knownEndings, sentAt }: Sent): boolean {
+  #hasOrderCrossed({ book, knownEndings, lastOrderId, sentAt }: Sent): boolean {
     const isOurDoing = (id: number) =>
       this.sent.some((each) => each.kind === 'cancel' && each.orderId === id);
     // A trim that is still on its way was worked out before the latest fill.
@@ -221,27 +271,9 @@ export class WriteCheck {
     return (
       this.sent.some(isOutdated) ||
       knownEndings < 0 ||
+      book.orders.some(({ id, origin }) => id > lastOrderId && origin === 'trader') ||
       !book.endedOrderIds.slice(knownEndings).every(isOurDoing)
     );
-  }
-
-  #faultOf({ kind, book, size, side, orderId, stopPrice }: Sent): string | null {
-    const held = Math.abs(book.size);
-    if (kind === 'close')
-      return book.stint && held - (size ?? held) < book.stint.floor ? 'close without cause' : null;
-    if (kind === 'place')
-      return side && signOf(side) * book.size < 0 && (size ?? 0) <= held ? null : 'order is no exit';
-
-    const order = book.exits().find((each) => each.id === orderId);
-    if (!order) return null;
-    if (size !== undefined && size > order.size && size - order.filledSize > held)
-      return 'exit enlarged past its position';
-    if (!isStop(order)) return null;
-    if (stopPrice !== undefined)
-      return (stopPrice - (order.stopPrice ?? 0)) * book.size < 0 ? 'stop loosened' : null;
-    const removed = order.size - (size ?? order.filledSize);
-    const isOwn = order.createdAt >= (book.stint?.since ?? 0) && !book.leftovers.has(order.id);
-    return isOwn && removed > 0 && book.stopSize() - removed < held ? 'protective stop removed' : null;
   }
 }
 

@@ -1,0 +1,88 @@
+/** What the trader can count on while things go wrong: a refused close is retried and told of, and an exit passes. */
+import type { RiskEvent } from '@riskrail/core';
+import type { RiskManager } from '@riskrail/engine';
+import type { World } from '../world.js';
+import type { Book } from './book.js';
+import type { Books } from './books.js';
+import type { WriteCheck } from './writes.js';
+
+const RETRY_WITHIN_MS = 5_000;
+const TOLD_WITHIN_MS = 10;
+
+export class ServiceCheck {
+  readonly #world: World;
+  readonly #books: Books;
+  readonly #writes: WriteCheck;
+  readonly #alertedAt = new Map<number, number>();
+
+  constructor(world: World, books: Books, writes: WriteCheck) {
+    this.#world = world;
+    this.#books = books;
+    this.#writes = writes;
+  }
+
+  noteEvent(event: RiskEvent): void {
+    if (event.type === 'enforcement.failed') this.#alertedAt.set(event.accountId, event.at);
+  }
+
+  review(manager: RiskManager, scarceAt: number): void {
+    for (const book of this.#books.all) {
+      if (!book.stint || !this.#books.isUpToDate(book)) continue;
+      this.#checkRetry(book, scarceAt);
+      if (this.#world.dice.chance(0.05)) this.#checkExit(manager, book);
+    }
+  }
+
+  /** A close that was refused is tried again, and the trader is told if that is refused too. */
+  #checkRetry(book: Book, scarceAt: number): void {
+    const { now } = this.#world;
+    const close = this.#writes.lastClose(book);
+    const view = this.#books.views.get(book.accountId);
+    if (
+      !close?.error?.retrySafe ||
+      this.#writes.isOfEarlierProcess(close) ||
+      close.knownTrades !== book.trades.length
+    )
+      return;
+    const isUntold = (this.#alertedAt.get(book.accountId) ?? -1) < this.#books.launchedAt;
+    if (isUntold && this.#writes.isRetryRefused(close) && now - (close.answeredAt ?? now) > TOLD_WITHIN_MS)
+      this.#world.fail('no alert', book.name);
+    if (now - close.sentAt <= RETRY_WITHIN_MS || now - scarceAt <= RETRY_WITHIN_MS) return;
+
+    const isOwed = view?.tasks.some(
+      (task) =>
+        task.type === 'size' &&
+        task.position.id === book.stint?.id &&
+        (task.maxSize ?? Infinity) < Math.abs(book.size),
+    );
+    const isExiting = view?.orders.some(
+      (order) => order.type === 'market' && order.contractId === close.contractId,
+    );
+    if (isOwed && !isExiting && view?.matched) this.#world.fail('refused close not retried', book.name);
+  }
+
+  #checkExit(manager: RiskManager, book: Book): void {
+    const { accountId, market, size, name, orders } = book;
+
+    // A second exit on top of one in flight would reverse the position, so it is no true exit.
+    const view = this.#books.views.get(accountId);
+    const isExiting = [...orders, ...(view?.orders ?? [])].some((order) => order.type === 'market');
+    const isClosing =
+      this.#writes.lastClose(book)?.answeredAt === null ||
+      view?.ledger.closes.some((close) => !close.resolved);
+    if (isExiting || isClosing) return;
+    const side = size > 0 ? 'sell' : 'buy';
+    const exit = {
+      accountId,
+      contractId: market.contractId,
+      type: 'market',
+      side,
+      size: Math.abs(size),
+    } as const;
+    const verdict = manager.checkOrder(exit);
+    // Two reads are no snapshot, so trades can seem for a moment to show an exit that the position already includes.
+    if (verdict.isErr() && view?.ledger.tallies[market.contractId]?.lead === 'trade')
+      this.#world.allow('exit seemed already made');
+    else if (verdict.isErr()) this.#world.fail('exit refused', `${name}: ${verdict.error.reason}`);
+  }
+}

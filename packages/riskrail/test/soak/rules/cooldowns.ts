@@ -1,0 +1,79 @@
+import type { VenueTrade } from '../../../../simulator/src/venue/records.js';
+import { msIn, seconds, soakRule } from './soak-rule.js';
+
+/** Orders that close one position this close together are one exit. */
+const ONE_EXIT_MS = 2_000;
+
+interface Exit {
+  readonly first: VenueTrade;
+  readonly orderIds: Set<number>;
+  joinsUntil: number;
+  lastAt: number;
+  result: number;
+}
+
+function exitsAmong(trades: readonly VenueTrade[]): Exit[] {
+  const exits: Exit[] = [];
+  const underWay = new Map<string, Exit>();
+  for (const trade of trades) {
+    const { contractId, orderId, profitAndLoss, at } = trade;
+    if (profitAndLoss === null) {
+      underWay.delete(contractId);
+      continue;
+    }
+    const latest = underWay.get(contractId);
+    const joins = latest && at <= latest.joinsUntil;
+    let exit = exits.find((each) => each.orderIds.has(orderId)) ?? (joins ? latest : undefined);
+    if (!exit) {
+      exit = { first: trade, orderIds: new Set(), joinsUntil: at, lastAt: at, result: 0 };
+      exits.push(exit);
+    }
+    exit.orderIds.add(orderId);
+    if (orderId === exit.first.orderId) exit.joinsUntil = at + ONE_EXIT_MS;
+    exit.lastAt = at;
+    exit.result += profitAndLoss;
+    underWay.set(contractId, exit);
+  }
+  return exits;
+}
+
+export const cooldownAfterLoss = soakRule({
+  name: 'cooldown_after_loss',
+  draw: (dice) => ({
+    tiers: [
+      { loss: 20, cooldown: seconds(dice.between(3, 8)) },
+      { loss: 50, cooldown: seconds(dice.between(8, 15)) },
+    ],
+    streak: { losses: dice.pick([2, 3, 50]), cooldown: seconds(dice.between(3, 15)) },
+  }),
+  judge({ tiers, streak }, { trades, dayStart, now }, find) {
+    let inARow = 0;
+    let previousAt = 0;
+    for (const { first, lastAt, result } of exitsAmong(trades)) {
+      if (previousAt < dayStart && first.at >= dayStart) inARow = 0;
+      previousAt = first.at;
+      inARow = result < 0 ? inARow + 1 : 0;
+      const pauses = tiers.filter(({ loss }) => -result >= loss).map(({ cooldown }) => msIn(cooldown));
+      const until = lastAt + Math.max(0, ...pauses, inARow >= streak.losses ? msIn(streak.cooldown) : 0);
+      if (until > now) find.lock('certain', { kind: 'cooldown', until, fromTradeId: first.id });
+    }
+  },
+});
+
+export const tradeFrequencyLimit = soakRule({
+  name: 'trade_frequency_limit',
+  weight: 0.6,
+  draw: (dice) => ({ limits: { perMinute: dice.between(2, 6) }, cooldowns: { perMinute: '10s' } }),
+  judge({ limits, cooldowns }, { trades, now }, find) {
+    const openings = trades.filter((trade) => trade.profitAndLoss === null && trade.origin === 'trader');
+    const entries = [...new Set(openings.map(({ orderId }) => orderId))].map(
+      (orderId) => trades.find((trade) => trade.orderId === orderId) as VenueTrade,
+    );
+    for (const entry of entries) {
+      const until = entry.at + msIn(cooldowns.perMinute);
+      const inMinute = entries.filter(({ id, at }) => id <= entry.id && entry.at - at < 60_000);
+      if (until > now && inMinute.length > limits.perMinute)
+        find.lock('certain', { kind: 'cooldown', until, fromTradeId: entry.id });
+    }
+  },
+});
