@@ -58,3 +58,8 @@ export function keyOf(command: Command): string {
 export function isRoutine(command: Command): boolean {
   return command.type !== 'close' && command.routine;
 }
+
+/** A change of price alone, to a stop that already protects. */
+export function isMove(command: Command): boolean {
+  return command.type === 'modify' && command.routine && command.change.size === undefined;
+}

@@ -2,10 +2,12 @@ import { type AccountState, findOrder, isOwnCover, isStop } from '@riskrail/core
 import type { Trouble } from './advice.js';
 import { Alarms } from './alarms.js';
 import { Attempts } from './attempts.js';
-import { type CloseCommand, type Command, cancelKey, isRoutine, keyOf } from './command.js';
+import { type Command, cancelKey, isMove, isRoutine, keyOf } from './command.js';
 import type { EnforcerHost } from './host.js';
+import { LimitProbe } from './limit-probe.js';
+import { MovePace } from './move-pace.js';
 import { type Plan, planFor } from './plan.js';
-import { isScarce, PATIENT_TRIES, ROUTINE_PACE_MS } from './retry-delay.js';
+import { isScarce, PATIENT_TRIES, priorityOfStopRead, ROUTINE_PACE_MS } from './retry-delay.js';
 import { SecondLine } from './second-line.js';
 import { Sender } from './sender.js';
 import { Verifier } from './verifier.js';
@@ -19,6 +21,17 @@ const UNFILLED: Trouble = {
   message: 'An earlier exit has not filled, and another could reverse the position',
 };
 
+const LIMITED: Trouble = {
+  code: 'rate_limited',
+  message: "The login's rate limit is used up, and the gateway is turning exits away",
+};
+const LIMITED_ALERT_MS = 1_000;
+
+/** Routine work that a position's cover is missing: every kind but a move. */
+function isCovering(command: Command): boolean {
+  return isRoutine(command) && !isMove(command);
+}
+
 function isAtRest(state: AccountState): boolean {
   return state.tasks.length === 0 && state.ledger.closes.length === 0 && !state.orders.some(isOwnCover);
 }
@@ -31,17 +44,27 @@ export class Enforcer {
   readonly #secondLine: SecondLine;
   readonly #sender: Sender;
   readonly #verifier: Verifier;
-  #readingForRoutine = false;
+  readonly #probe: LimitProbe;
+  readonly #movePace: MovePace;
+  readonly #wake = (): void => this.#runAgain();
+  #isReadingToCover = false;
+  #isReadingToMove = false;
   #stopped = false;
 
   constructor(host: EnforcerHost) {
-    const runAgain = (): void => this.#runAgain();
     this.#host = host;
-    this.#attempts = new Attempts(host.clock, runAgain);
+    this.#probe = host.probe ?? new LimitProbe(host.broker, host.clock);
+    this.#movePace = new MovePace(host);
+    this.#attempts = new Attempts(host.clock, this.#wake);
     this.#alarms = new Alarms(host);
-    this.#secondLine = new SecondLine(host, runAgain);
-    this.#sender = new Sender(host, this.#attempts, this.#alarms, runAgain);
-    this.#verifier = new Verifier(host, this.#attempts, runAgain);
+    this.#secondLine = new SecondLine(host, this.#wake);
+    this.#sender = new Sender(host, this.#attempts, this.#alarms, this.#probe, this.#wake);
+    this.#verifier = new Verifier(host, this.#attempts, this.#wake);
+  }
+
+  /** A stop is due to move, and the rate budget cannot pay for that yet. */
+  get isHoldingMoves(): boolean {
+    return this.#movePace.isHolding;
   }
 
   /** Call it whenever the state may have changed what is owed. Closes leave before it returns. */
@@ -54,7 +77,8 @@ export class Enforcer {
     this.#attempts.forgetFilled(state.ledger.closes);
     const plan = this.#plan();
     const ready = this.#readyOf(plan);
-    const urgent = ready.filter((command) => !isRoutine(command));
+    const exits = ready.filter((command) => !isRoutine(command));
+    const urgent = this.#probe.admit(exits, this.#wake);
     this.#sender.send(urgent);
     if (urgent.length > 0) this.#verifier.noteRequest();
     if (this.#host.state() !== state) {
@@ -63,8 +87,10 @@ export class Enforcer {
       return;
     }
 
-    if (ready.some(isRoutine)) void this.#runRoutine(ready.some((command) => command.type === 'place'));
-    for (const close of plan.held) this.#watchForStall(close);
+    if (ready.some(isCovering)) void this.#cover(ready.some((command) => command.type === 'place'));
+    else if (ready.some(isMove)) void this.#move();
+    for (const close of plan.held) this.#alertAfter(STALL_MS, close, UNFILLED);
+    for (const exit of exits.slice(urgent.length)) this.#alertAfter(LIMITED_ALERT_MS, exit, LIMITED);
     const wanted = new Set([...plan.commands, ...plan.held].map(keyOf));
     this.#attempts.keepOnly(wanted);
     this.#alarms.keepOnly(wanted);
@@ -82,6 +108,7 @@ export class Enforcer {
     this.#attempts.clear();
     this.#secondLine.keepOnly([]);
     this.#verifier.stop();
+    this.#probe.leave(this.#wake);
     const { id, orders } = this.#host.state();
     const targets = orders.filter((order) => isOwnCover(order) && !isStop(order));
     await Promise.all(targets.map((order) => this.#host.broker.cancelOrder(id, order.id)));
@@ -111,29 +138,43 @@ export class Enforcer {
     });
   }
 
-  /** Orders can go missing on the stream, so a stop is placed or moved only on the strength of a fresh read. */
-  async #runRoutine(places: boolean): Promise<void> {
-    if (this.#readingForRoutine) return;
-    this.#readingForRoutine = true;
+  /** Orders can go missing on the stream, so a stop is placed or resized only on the strength of a fresh read. */
+  async #cover(places: boolean): Promise<void> {
+    if (this.#isReadingToCover) return;
+    this.#isReadingToCover = true;
     // An order of ours that no row has shown may have filled already, and only a thorough read would tell.
     const { lastPlacedId } = this.#sender;
     const isUnseen = lastPlacedId !== null && !findOrder(this.#host.state(), lastPlacedId);
     const beforePlacing = isUnseen ? 'thorough' : 'full';
-    const isFresh = await this.#host.read(places ? beforePlacing : 'orders');
-    this.#readingForRoutine = false;
-    if (this.#stopped) return;
+    const priority = priorityOfStopRead(this.#host.broker.budget());
+    const isFresh = await this.#host.read(places ? beforePlacing : 'orders', priority);
+    this.#isReadingToCover = false;
+    this.#sendRoutine(isFresh, (command) => isCovering(command) && (places || command.type !== 'place'));
+  }
 
-    const ready = this.#readyOf(this.#plan()).filter(isRoutine);
+  /** The same goes for a move, which could otherwise loosen a stop that the trader has just tightened. */
+  async #move(): Promise<void> {
+    if (this.#isReadingToMove || !this.#movePace.admit()) return;
+    this.#isReadingToMove = true;
+    const isFresh = await this.#host.read('orders', 'normal');
+    this.#isReadingToMove = false;
+    if (isFresh) this.#movePace.noteMove();
+    this.#sendRoutine(isFresh, isMove);
+  }
+
+  #sendRoutine(isFresh: boolean, wasReadFor: (command: Command) => boolean): void {
+    if (this.#stopped) return;
+    const ready = this.#readyOf(this.#plan()).filter(wasReadFor);
     if (isFresh) {
-      this.#sender.send(ready.filter((command) => places || command.type !== 'place'));
+      this.#sender.send(ready);
     } else {
       for (const command of ready) this.#attempts.pause(this.#attempts.of(keyOf(command)), ROUTINE_PACE_MS);
     }
     this.#runAgain();
   }
 
-  #watchForStall(close: CloseCommand): void {
-    const attempt = this.#attempts.of(keyOf(close));
-    if (Math.abs(this.#host.clock.now() - attempt.lastAt) >= STALL_MS) this.#alarms.raise(close, UNFILLED);
+  #alertAfter(waitMs: number, command: Command, trouble: Trouble): void {
+    const attempt = this.#attempts.of(keyOf(command));
+    if (Math.abs(this.#host.clock.now() - attempt.lastAt) >= waitMs) this.#alarms.raise(command, trouble);
   }
 }

@@ -1,4 +1,5 @@
-import type { AccountEvent, AccountState, Broker, Clock, Logger, RiskEvent } from '@riskrail/core';
+import type { AccountEvent, AccountState, Broker, Clock, Logger, Priority, RiskEvent } from '@riskrail/core';
+import type { LimitProbe } from './limit-probe.js';
 
 /** `orders` reads the open orders alone. `thorough` adds recent orders to a `full` read, to show those still pending. */
 export type ReadKind = 'orders' | 'full' | 'thorough';
@@ -8,13 +9,17 @@ export interface EnforcerHost {
   readonly broker: Pick<Broker, 'closePosition' | 'cancelOrder' | 'modifyOrder' | 'placeOrder' | 'budget'>;
   readonly clock: Clock;
   readonly logger: Logger;
+  /** Shared by the accounts of one login. Default: one for this account alone. */
+  readonly probe?: LimitProbe;
   state(): AccountState;
   /** True while another guard may be acting on the same account. */
   isSecondLine?(): boolean;
   /** Runs an event through the account's rules at once. */
   dispatch(event: AccountEvent): void;
   /** Begins a read after this call, and resolves to true once the state includes it. It never rejects. */
-  read(kind: ReadKind): Promise<boolean>;
+  read(kind: ReadKind, priority?: Priority): Promise<boolean>;
+  /** Stands in for the read of work that already looks done. It may make a smaller read, or put it off. */
+  confirm?(): Promise<unknown>;
   emit(event: RiskEvent): void;
   /** Reports what enforcement threw when a timer or a reply set it going, and no caller was there to catch it. */
   fault(thrown: unknown): void;

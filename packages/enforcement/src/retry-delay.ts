@@ -1,4 +1,4 @@
-import { type BrokerError, type Budget, marketSpellAt, symbolOf } from '@riskrail/core';
+import { type BrokerError, type Budget, marketSpellAt, type Priority, symbolOf } from '@riskrail/core';
 import type { Attempt } from './attempts.js';
 import type { Command } from './command.js';
 
@@ -11,13 +11,19 @@ const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 4_000;
 /** A slow reply shortens the wait after it, so that attempts stay within five seconds of each other. */
 const LONGEST_GAP_MS = 4_500;
-const RATE_LIMIT_PROBE_MS = 1_000;
 const SHUT_MARKET_RETRY_MS = 60_000;
 const SCARCE_SHARE = 0.3;
+const KEPT_FROM_STOPS = 0.1;
 
 /** Whether one account's repeated attempts would now eat into what the others need for their polls and closes. */
 export function isScarce(budget: Budget): boolean {
   return budget.remaining < budget.limit * SCARCE_SHARE;
+}
+
+/** A missing stop ranks above every other read and below the closes, so its read may take half of what is kept for them. */
+export function priorityOfStopRead({ limit, remaining }: Budget): Priority {
+  const left = remaining / limit;
+  return left > KEPT_FROM_STOPS && left < SCARCE_SHARE ? 'exit' : 'verify';
 }
 
 function contractOf(command: Command): string {
@@ -32,7 +38,8 @@ export function retryDelayMs(
   { tries, lastAt }: Attempt,
   now: number,
 ): number {
-  if (error?.code === 'rate_limited') return RATE_LIMIT_PROBE_MS;
+  // The login's probe says when an exit goes again, and routine work has its own pace.
+  if (error?.code === 'rate_limited') return 0;
   if (error?.retrySafe) {
     // A close is refused with no word of why, so the calendar has to say that the market is shut.
     const spell = marketSpellAt(symbolOf(contractOf(command)), now);

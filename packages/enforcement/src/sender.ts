@@ -8,8 +8,9 @@ import {
 import { describeCommand, type Trouble } from './advice.js';
 import { type Alarms, aboutCommand } from './alarms.js';
 import type { Attempt, Attempts } from './attempts.js';
-import { type CloseCommand, type Command, keyOf, orderKey } from './command.js';
+import { type CloseCommand, type Command, isRoutine, keyOf, orderKey } from './command.js';
 import type { EnforcerHost } from './host.js';
+import type { LimitProbe } from './limit-probe.js';
 import { ROUTINE_PACE_MS, retryDelayMs } from './retry-delay.js';
 
 /** An order whose placing went unanswered may still turn up. */
@@ -31,6 +32,7 @@ export class Sender {
   readonly #host: EnforcerHost;
   readonly #attempts: Attempts;
   readonly #alarms: Alarms;
+  readonly #probe: LimitProbe;
   readonly #onChange: () => void;
   #tags = 0;
   #stopped = false;
@@ -38,10 +40,17 @@ export class Sender {
   /** True while requests that have left are being noted, so the state does not yet show them all. */
   isSending = false;
 
-  constructor(host: EnforcerHost, attempts: Attempts, alarms: Alarms, onChange: () => void) {
+  constructor(
+    host: EnforcerHost,
+    attempts: Attempts,
+    alarms: Alarms,
+    probe: LimitProbe,
+    onChange: () => void,
+  ) {
     this.#host = host;
     this.#attempts = attempts;
     this.#alarms = alarms;
+    this.#probe = probe;
     this.#onChange = onChange;
   }
 
@@ -53,6 +62,7 @@ export class Sender {
       const attempt = this.#attempts.of(keyOf(command));
       attempt.tries++;
       attempt.lastAt = this.#host.clock.now();
+      if (!isRoutine(command)) void this.#probe.follow(reply);
       if (command.type === 'close') void this.#followClose(command, attempt, reply);
       else void this.#followOrder(command, attempt, reply);
     }

@@ -85,7 +85,10 @@ export class Verifier {
     this.#reads++;
     this.#lastActivityAt = now;
 
-    if (await this.#host.read(isOverdue || hidesFromOpenList ? 'thorough' : 'full')) {
+    const isSettled = state.ledger.closes.every((close) => close.resolved) && waiting.length === 0;
+    if (this.#hasReadWhenDone && isSettled && !hidesFromOpenList && this.#host.confirm) {
+      await this.#host.confirm();
+    } else if (await this.#host.read(isOverdue || hidesFromOpenList ? 'thorough' : 'full')) {
       for (const attempt of waiting) attempt.awaitsRead = false;
     }
     this.#reading = false;

@@ -15,6 +15,9 @@ import { isFitting, protectedByOrder } from './tasks.js';
 
 type Tasks = readonly Task[];
 
+/** However short the rate budget, an account is read within this. */
+const READ_WITHIN_MS = 300_000;
+
 function unexpired(locks: readonly Lock[], now: number): readonly Lock[] {
   return kept(locks, (lock) => lock.until === null || lock.until > now);
 }
@@ -75,10 +78,26 @@ function withProgress(task: Task, state: AccountState): Task {
   return metAt === task.metAt ? task : { ...task, metAt };
 }
 
-/** Ends the tasks that looked done before the read began, and still do. */
-function withoutConfirmed(tasks: Tasks, event: AccountEvent): Tasks {
-  if (event.type !== 'account.read' || !event.positions.complete || !event.openOrders.complete) return tasks;
-  const isConfirmed = (task: Task): boolean => task.metAt !== null && task.metAt <= event.read.revision;
+/** A lockout undoes whatever a later read finds, so under one that has long to run the stream's rows are proof enough. */
+function isLockedOut({ locks, now }: AccountState): boolean {
+  return locks.some(
+    ({ kind, symbol, until }) =>
+      kind === 'lockout' && symbol === null && (until === null || until - now >= READ_WITHIN_MS),
+  );
+}
+
+/** The revision up to which the event confirms what looked done, if it confirms anything. */
+function confirmedRevision(state: AccountState, event: AccountEvent): number | null {
+  if (event.type === 'clock.tick') return isLockedOut(state) ? state.revision - 1 : null;
+  const isWholeRead = event.type === 'account.read' && event.positions.complete && event.openOrders.complete;
+  return isWholeRead ? event.read.revision : null;
+}
+
+/** Ends the tasks that looked done before the read began, or before the tick, and still do. */
+function withoutConfirmed(tasks: Tasks, state: AccountState, event: AccountEvent): Tasks {
+  const revision = confirmedRevision(state, event);
+  if (revision === null) return tasks;
+  const isConfirmed = (task: Task): boolean => task.metAt !== null && task.metAt <= revision;
   const isStillNamed = (task: Task): boolean =>
     task.type === 'cancel' &&
     tasks.some(
@@ -115,7 +134,7 @@ export function withUpkeep(before: AccountState, event: AccountEvent): AccountSt
   tasks = withMisfitTasks(withLeftoverTasks(tasks, state), state);
   tasks = withUndoTasks(tasks, state);
   tasks = mapped(tasks, (task) => withProgress(withExitsNoted(task, state), state));
-  tasks = withoutConfirmed(tasks, event);
+  tasks = withoutConfirmed(tasks, state, event);
   if (event.type === 'account.read') tasks = kept(tasks, (task) => !isReprieved(task, state));
   return withoutFittedShrinks(tasks === state.tasks ? state : { ...state, tasks }, event);
 }

@@ -1,36 +1,18 @@
-import type {
-  AccountEvent,
-  AccountState,
-  BrokerError,
-  BrokerResult,
-  Order,
-  Priority,
-  ReadStart,
-  Rows,
-  Trade,
-} from '@riskrail/core';
-import { tradesKeptSince } from '@riskrail/core';
+import type { AccountEvent, AccountState, BrokerError, Priority, Spender } from '@riskrail/core';
 import type { ReadKind } from '@riskrail/enforcement';
-import { err, ok } from 'neverthrow';
+import { AccountLists, type Depth, type Fetched, type ListedAccount } from './account-lists.js';
 import type { Context } from './context.js';
-
-/** How far back a thorough read looks for orders that are still pending. It allows for a clock that is off. */
-const RECENT_ORDERS_MS = 15 * 60_000;
 
 /** After this many failed reads in a row, positions and open orders are taken without the lists that fail. */
 const FAILURES_BEFORE_MAKING_DO = 3;
 /** One fill that a read finds first may only have outrun the stream. */
 const MISSED_FILLS_OF_DEAF_STREAM = 2;
-const NO_TRADES: Rows<Trade> = { rows: [], complete: false };
+/** The trades are read after this many looks all the same, for a round trip that moved no balance. */
+const LOOKS_PER_FULL_READ = 5;
+export const CALLS_PER_READ = 3;
+const CALLS_PER_LOOK = 2;
 
-interface Fetched {
-  readonly event: AccountEvent;
-  /** Why a list is missing from it, if one is. */
-  readonly flaw: BrokerError | null;
-}
-
-interface Account {
-  readonly state: AccountState;
+interface Account extends ListedAccount {
   dispatch(event: AccountEvent): void;
   noteStream(at: number): void;
 }
@@ -47,6 +29,7 @@ function hasPassingOrders({ orders }: AccountState): boolean {
 export class AccountReader {
   readonly #context: Context;
   readonly #account: Account;
+  readonly #lists: AccountLists;
   #started = 0;
   /** The number of the latest read that has been applied, and of the latest full one. */
   #applied = 0;
@@ -59,7 +42,16 @@ export class AccountReader {
   #failures = 0;
   /** Reads that have found a fill since the stream last delivered one, though it seemed up. */
   #missedFills = 0;
+  /** Looks since the last full read. */
+  #looks = 0;
+  #confirmedOrdersAt = Number.NEGATIVE_INFINITY;
   lastTriedAt = 0;
+  /** When the orders alone were last read, as they are before each move of a stop. */
+  ordersReadAt = 0;
+  /** The last poll read a balance that the known trades add up to. */
+  isBalanceExplained = false;
+  /** The read that follows enforcement has been put off. */
+  isOwedLook = false;
   /** The last full read had a position that could not be read, so the account may hold more than is known. */
   missesPositions = false;
   /** Why the last full read failed. Null when it worked. */
@@ -68,6 +60,7 @@ export class AccountReader {
   constructor(context: Context, account: Account) {
     this.#context = context;
     this.#account = account;
+    this.#lists = new AccountLists(context, account);
   }
 
   /** The state may lack something, and no read has been made since. */
@@ -90,6 +83,11 @@ export class AccountReader {
     return this.#missedFills >= MISSED_FILLS_OF_DEAF_STREAM;
   }
 
+  /** What a look would take now. */
+  get callsPerLook(): number {
+    return this.#depthOf('look') === 'look' ? CALLS_PER_LOOK : CALLS_PER_READ;
+  }
+
   noteGap(): void {
     this.#missedAt = this.#started;
     this.#missedFills = 0;
@@ -104,39 +102,78 @@ export class AccountReader {
     this.#stopped = true;
   }
 
-  /** Resolves to whether the state now holds a read that began after this call. */
-  async read(kind: ReadKind, priority: Priority): Promise<boolean> {
-    const number = ++this.#started;
-    const { loaded, revision, day } = this.#account.state;
-    const start = { at: this.#context.clock.now(), revision };
-    if (kind !== 'orders') {
-      this.lastTriedAt = start.at;
-      this.#reading = number;
+  /**
+   * Checks enforcement that the stream's rows show as done. They cannot show an order that the stream lost, so when the
+   * budget is short the orders alone are read, once a window, and the rest waits.
+   */
+  async confirm(): Promise<boolean> {
+    const { broker, clock, setAside } = this.#context;
+    if (!this.#trustsStream() || setAside.spare() >= CALLS_PER_READ) return this.read('look', 'verify');
+    if (Math.abs(clock.now() - this.#confirmedOrdersAt) >= broker.budget().windowMs) {
+      this.#confirmedOrdersAt = clock.now();
+      if (await this.read('orders', 'verify')) return true;
     }
-    // A close that an earlier run sent may still be pending, so the first read is thorough.
-    const isThorough = !loaded || (kind === 'full' && hasPassingOrders(this.#account.state));
-    const result = await this.#fetch(isThorough ? 'thorough' : kind, start, priority);
+    this.isOwedLook = true;
+    return false;
+  }
+
+  /** Resolves to whether the state now holds a read that began after this call. */
+  async read(kind: ReadKind | 'look', priority: Priority, spender?: Spender): Promise<boolean> {
+    const depth = this.#depthOf(kind);
+    const number = ++this.#started;
+    const { revision, day } = this.#account.state;
+    const start = { at: this.#context.clock.now(), revision };
+    // A bot's read may be refused for its share, which must neither cost the account its turn nor count as a failure.
+    const isOwn = spender === undefined;
+    if (kind !== 'orders') this.#reading = number;
+    if (kind !== 'orders' && isOwn) {
+      this.lastTriedAt = start.at;
+      this.#looks = depth === 'look' ? this.#looks + 1 : 0;
+      this.isOwedLook = false;
+    }
+    const makesDo = (error: BrokerError): boolean => this.#makesDo(error);
+    const result = await this.#lists.fetch(depth, { read: start, priority, spender, makesDo });
     if (this.#reading === number) this.#reading = 0;
 
     if (this.#stopped) return false;
     if (number < this.#applied) return kind === 'orders' || number < this.#appliedFull;
-    if (kind !== 'orders') {
+    if (kind !== 'orders' && (isOwn || result.isOk())) {
       this.error = result.isErr() ? result.error : result.value.flaw;
       this.#failures = this.error ? this.#failures + 1 : 0;
     }
     // With the clock put back a day, the trades that were asked for are the wrong ones.
     if (result.isErr() || this.#account.state.day.start < day.start) return false;
-    this.#apply(number, result.value.event);
+    this.#apply(number, result.value);
     return true;
   }
 
-  #apply(number: number, event: AccountEvent): void {
+  #trustsStream(): boolean {
+    const { state } = this.#account;
+    const isUp = this.#context.connections.streams.user === 'up';
+    return isUp && !this.isBehind && this.#missedFills === 0 && this.error === null && state.matched;
+  }
+
+  #depthOf(kind: ReadKind | 'look'): Depth {
+    const { state } = this.#account;
+    if (!state.loaded) {
+      const wasBusy = state.positions.length + state.orders.length + state.ledger.closes.length > 0;
+      return wasBusy ? 'thorough' : 'first';
+    }
+    if (kind === 'orders' || kind === 'thorough') return kind;
+    if (hasPassingOrders(state)) return 'thorough';
+    // A look that overtook a full read would stand in for it, without its trades.
+    const isQuiet = this.#trustsStream() && this.isBalanceExplained && this.#reading === 0;
+    return kind === 'look' && isQuiet && this.#looks < LOOKS_PER_FULL_READ ? 'look' : 'full';
+  }
+
+  #apply(number: number, { event, lacksTrades }: Fetched): void {
     const { broker, connections, reporter } = this.#context;
     const { id, ledger } = this.#account.state;
     const wasStreaming = connections.streams.user === 'up' && !this.isBehind;
     this.#applied = number;
+    if (event.type === 'orders.read') this.ordersReadAt = event.at;
     if (event.type === 'account.read') this.missesPositions = !event.positions.complete;
-    if (event.type === 'account.read' && event.trades !== NO_TRADES) this.#appliedFull = number;
+    if (event.type === 'account.read' && !lacksTrades) this.#appliedFull = number;
     this.#account.dispatch(event);
 
     if (!wasStreaming || this.#account.state.ledger.lastTradeId === ledger.lastTradeId) return;
@@ -144,51 +181,7 @@ export class AccountReader {
     if (this.isStreamDeaf && reporter.isDue(`deaf ${id}`)) broker.refreshAccount(id);
   }
 
-  async #fetch(kind: ReadKind, read: ReadStart, priority: Priority): BrokerResult<Fetched> {
-    const { broker, clock } = this.#context;
-    const { id, day } = this.#account.state;
-    if (kind === 'orders') {
-      const orders = await broker.openOrders(id, priority);
-      return orders.map((openOrders) => ({
-        event: { type: 'orders.read', at: clock.now(), read, openOrders },
-        flaw: null,
-      }));
-    }
-    // These come first: an order is then either still pending here, or its fill is in the lists below.
-    const recent = kind === 'thorough' ? await this.#recentOrders(priority) : undefined;
-    if (recent?.isErr() && !this.#makesDo(recent.error)) return err(recent.error);
-
-    const [positions, openOrders, trades] = await Promise.all([
-      broker.positions(id, priority),
-      broker.openOrders(id, priority),
-      broker.trades(id, tradesKeptSince(day), priority),
-    ]);
-    if (positions.isErr()) return err(positions.error);
-    if (openOrders.isErr()) return err(openOrders.error);
-    if (trades.isErr() && !this.#makesDo(trades.error)) return err(trades.error);
-
-    const lists = {
-      positions: positions.value,
-      openOrders: openOrders.value,
-      trades: trades.unwrapOr(NO_TRADES),
-      ...(recent?.isOk() && { recentOrders: recent.value }),
-    };
-    const flaw = (trades.isErr() && trades.error) || (recent?.isErr() && recent.error) || null;
-    return ok({ event: { type: 'account.read', at: clock.now(), read, ...lists }, flaw });
-  }
-
   #makesDo(error: BrokerError): boolean {
     return this.#failures >= FAILURES_BEFORE_MAKING_DO && error.code !== 'rate_limited';
-  }
-
-  #recentOrders(priority: Priority): BrokerResult<Rows<Order>> {
-    const { broker, connections } = this.#context;
-    const { id, orders } = this.#account.state;
-    const hidden = orders.filter((order) => order.status !== 'open').map((order) => order.createdAt);
-    return broker.recentOrders(
-      id,
-      Math.min(connections.gatewayNow(), ...hidden) - RECENT_ORDERS_MS,
-      priority,
-    );
   }
 }

@@ -1,6 +1,8 @@
 import type { Broker, Clock, JudgingClock } from '@riskrail/core';
+import type { LimitProbe } from '@riskrail/enforcement';
 import type { ConnectionWatch } from '../output/connection-watch.js';
 import type { Reporter } from '../output/reporter.js';
+import type { SetAside } from './set-aside.js';
 
 /** What every part of one run shares. */
 export interface Context {
@@ -11,4 +13,6 @@ export interface Context {
   readonly reporter: Reporter;
   readonly connections: ConnectionWatch;
   readonly isSecondLine: () => boolean;
+  readonly probe: LimitProbe;
+  readonly setAside: SetAside;
 }

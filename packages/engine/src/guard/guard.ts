@@ -1,10 +1,13 @@
 import {
   type AccountEvent,
   type AccountState,
+  type Priority,
   passedExitSince,
+  type Rows,
   type Rule,
   type Schedule,
   step,
+  type Trade,
 } from '@riskrail/core';
 import { Enforcer } from '@riskrail/enforcement';
 import type { RuleSettings } from '../api/risk-manager.js';
@@ -65,10 +68,12 @@ export class Guard {
       broker,
       clock,
       logger: reporter.logger,
+      probe: context.probe,
       state: () => this.state,
       isSecondLine: context.isSecondLine,
       dispatch: (event) => this.dispatch(event),
-      read: (kind) => this.reader.read(kind, 'verify'),
+      read: (kind, priority = 'verify') => this.reader.read(kind, priority),
+      confirm: () => this.reader.confirm(),
       emit: (event) => reporter.emit(event),
       fault: (thrown) => this.#noteFault('enforcement', thrown),
       closing: (since, isFirstTry, answered) => {
@@ -81,6 +86,14 @@ export class Guard {
   /** Settles when the latest read of past days has. */
   get historyRead(): Promise<void> {
     return this.#history.settled;
+  }
+
+  get isHoldingMoves(): boolean {
+    return this.#enforcer.isHoldingMoves;
+  }
+
+  tradesFromHistory(priority: Priority): Promise<Rows<Trade> | null> | null {
+    return this.needs('history') ? this.#history.readAhead(priority) : null;
   }
 
   needs(what: Rule['needs'][number]): boolean {

@@ -2,18 +2,24 @@ import {
   type AccountEvent,
   type AccountState,
   addMoney,
+  type BrokerResult,
   netResultOf,
   type Order,
+  type Priority,
+  type Rows,
   type Rule,
   type Trade,
   tradesKeptSince,
 } from '@riskrail/core';
+import { TIMED_OUT, within } from '../time/deadline.js';
 import type { Context } from './context.js';
 import { HISTORY_MS, pastDaysOf } from './history.js';
 
 /** A read that failed, or that settled nothing, is made again after twice the last wait, between these bounds. */
 const FIRST_RETRY_MS = 5_000;
 const LONGEST_RETRY_MS = 30_000;
+/** Years of trades can be slow to come, and an account is not guarded until it has been read. */
+const AHEAD_PATIENCE_MS = 1_000;
 
 interface Account {
   readonly state: AccountState;
@@ -44,10 +50,31 @@ export class HistoryReader {
   #isReading = false;
   #triedAt = 0;
   #waitMs = 0;
+  #hasReadAhead = false;
+  /** The read that was begun ahead, until it is used, and the day that it was begun in. */
+  #ahead: { readonly trades: BrokerResult<Rows<Trade>>; readonly dayStart: number } | null = null;
 
   constructor(context: Context, account: Account) {
     this.#context = context;
     this.#account = account;
+  }
+
+  /**
+   * The history holds today's trades too, so one request can serve the account's first read as well. Null when there is
+   * no such read to share. It resolves to null when the history does not come whole and soon.
+   */
+  readAhead(priority: Priority): Promise<Rows<Trade> | null> | null {
+    const { broker, clock } = this.#context;
+    const { id, loaded, pastDays, day } = this.#account.state;
+    if (loaded || pastDays !== null || this.#hasReadAhead) return null;
+    const trades = broker.trades(id, day.start - HISTORY_MS, priority);
+    this.#hasReadAhead = true;
+    this.#ahead = { trades, dayStart: day.start };
+    return within(clock, AHEAD_PATIENCE_MS, trades).then((result) => {
+      if (result === TIMED_OUT || result.isErr() || !result.value.complete) return null;
+      const since = tradesKeptSince(day);
+      return { rows: result.value.rows.filter(({ at }) => at >= since), complete: true };
+    });
   }
 
   readIfDue(): void {
@@ -73,7 +100,10 @@ export class HistoryReader {
     // The orders come first, so that the trade of each one that has filled is due in the list below.
     const orders = isCheck ? await broker.recentOrders(id, tradesKeptSince(day), 'normal') : null;
     if (orders?.isErr()) return false;
-    const trades = await broker.trades(id, day.start - HISTORY_MS, 'normal');
+    const ahead = this.#ahead?.dayStart === day.start ? this.#ahead.trades : null;
+    this.#ahead = null;
+    const early = ahead && (await ahead);
+    const trades = early?.isOk() ? early : await broker.trades(id, day.start - HISTORY_MS, 'normal');
     if (trades.isErr() || !trades.value.complete) return false;
     const { state } = this.#account;
     if (state.day.start !== day.start) return true;

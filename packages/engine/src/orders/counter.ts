@@ -19,7 +19,7 @@ export interface Counter {
 }
 
 export function readForBot({ guard }: Counter, kind: ReadKind): Promise<boolean> {
-  return guard.reader.read(kind, 'normal');
+  return guard.reader.read(kind, 'normal', 'bot');
 }
 
 /** Waits a moment for the condition, and resolves to whether it holds. Even a clock that stands still holds up no bot. */

@@ -1,9 +1,11 @@
 import { type Broker, type Clock, isClosingTask, type JudgingClock, type Logger } from '@riskrail/core';
+import { LimitProbe } from '@riskrail/enforcement';
 import type { StorageAdapter } from '@riskrail/storage';
 import { err, ok, type Result } from 'neverthrow';
 import type { Monitor, RuleSettings, StartError } from '../api/risk-manager.js';
 import type { Context } from '../guard/context.js';
 import type { Guard } from '../guard/guard.js';
+import { SetAside } from '../guard/set-aside.js';
 import { ConnectionWatch } from '../output/connection-watch.js';
 import type { Listeners } from '../output/listeners.js';
 import { Reporter } from '../output/reporter.js';
@@ -55,7 +57,9 @@ export class Run implements RunState {
     const { broker, clock, hostClock, storage, isSecondLine } = parts;
     const reporter = new Reporter(parts);
     const connections = new ConnectionWatch(clock, reporter, () => this.#isFlat());
-    this.context = { broker, clock, hostClock, reporter, connections, isSecondLine };
+    const probe = new LimitProbe(broker, clock);
+    const setAside = new SetAside(broker);
+    this.context = { broker, clock, hostClock, reporter, connections, isSecondLine, probe, setAside };
     this.roster = new Roster(this.context, settings);
     this.#storage = storage;
     this.#poller = new Poller(this.context, this.roster);

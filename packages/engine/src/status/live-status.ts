@@ -11,6 +11,10 @@ const WORST_FIRST: readonly Protection[] = ['offline', 'degraded', 'full'];
 const GONE = 'It is gone from this login, as after a failure, a reset or a pass';
 const SECOND_LINE =
   'Another daemon may be guarding too, so this one places no orders, and closes only what is still open after 3 s';
+const MOVES_HELD =
+  'The rate budget is running low, so stops are being moved less often. Trail on fewer accounts, or use a trailing stop order';
+const EXITS_HELD =
+  "The gateway's rate limit is holding back closes and cancels. Stop any other program that uses this login";
 
 /** What the status is read from. */
 export interface RunState {
@@ -41,6 +45,8 @@ function statusOf(run: RunState, guard: Guard, shared: readonly string[]): Accou
     isRestUp && reader.error ? `Reading the account fails: ${reader.error.message}` : null,
     reader.missesPositions ? 'The gateway lists a position that cannot be read' : null,
     reader.isStreamDeaf ? 'The account stream is connected, but fills are being found only by polling' : null,
+    guard.isHoldingMoves ? MOVES_HELD : null,
+    run.context.probe.isBiting ? EXITS_HELD : null,
     ...state.positions.map((position) => run.roster.feeds.troubleWith(position)),
     ...doubts,
     ...rules.map((rule) => problemOf(rule, state)),

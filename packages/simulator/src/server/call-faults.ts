@@ -36,6 +36,21 @@ export class CallFaults {
   readonly latencyMs = new Map<CallPattern, number>();
   dateSkewMs = 0;
   readonly #armed = new Set<ArmedFault>();
+  #usedConnections = new WeakSet<object>();
+  #deadConnections: WeakSet<object>[] = [];
+
+  /** Kills every connection that has carried a request so far. */
+  silenceConnections(): void {
+    this.#deadConnections.push(this.#usedConnections);
+    this.#usedConnections = new WeakSet();
+  }
+
+  /** Whether a request on this connection gets through. */
+  carries(connection: object): boolean {
+    if (this.#deadConnections.some((dead) => dead.has(connection))) return false;
+    this.#usedConnections.add(connection);
+    return true;
+  }
 
   arm(call: CallPattern, fault: CallFault, { times = 1, accountId }: FaultScope): () => void {
     if (call !== '*') requireCallName(call);
@@ -57,6 +72,7 @@ export class CallFaults {
 
   clear(): void {
     this.#armed.clear();
+    this.#deadConnections = [];
     this.latencyMs.clear();
     this.dateSkewMs = 0;
   }

@@ -54,6 +54,8 @@ export interface Faults {
   /** Resets every connection, and each new one, until `networkUp`. The venue goes on trading. */
   networkDown(): void;
   networkUp(): void;
+  /** The REST connections open now stay up and lose every request, as after a change of Wi-Fi. New ones work. */
+  silenceConnections(): void;
   /** Cuts the sockets of one hub, or of all, with no close message. */
   dropSockets(hub?: HubName): void;
   /** Turns new sockets away with an HTTP status (default 503). Open ones stay. */
@@ -144,6 +146,7 @@ export function createFaults({ venue, calls, hubs, listener }: Parts): Faults {
     networkUp() {
       listener.reachable = true;
     },
+    silenceConnections: () => calls.silenceConnections(),
     dropSockets,
     refuseSockets(name, status = 503) {
       setRefusal(name, status);

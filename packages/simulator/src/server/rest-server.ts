@@ -59,6 +59,7 @@ export class RestServer {
   }
 
   handle(request: IncomingMessage, response: ServerResponse): void {
+    if (!this.faults.carries(request.socket)) return;
     const [path = ''] = (request.url ?? '').split('?');
     const name = path.startsWith(API_PREFIX) ? path.slice(API_PREFIX.length) : '';
     if (name === 'Status/ping') {

@@ -55,7 +55,6 @@ export class Http {
   readonly #diagnostics: Diagnostics;
   readonly #gatewayClock: GatewayClock;
   readonly #abortsInFlight = new Set<() => void>();
-  #lastReplyAt = 0;
 
   constructor(apiUrl: string, diagnostics: Diagnostics, gatewayClock: GatewayClock) {
     const { origin, pathname } = new URL(apiUrl);
@@ -73,7 +72,7 @@ export class Http {
     const { clock } = this.#diagnostics;
     const connection =
       request.connection ?? (request.urgent ? connections.freshest() : connections.nextInTurn());
-    connection.busy = true;
+    connections.occupy(connection);
     const sentAt = clock.now();
     const carriedAt = this.#gatewayClock.carrier();
     const reply = request.urgent ? this.#direct(connection, request) : this.#throughKy(connection, request);
@@ -81,13 +80,12 @@ export class Http {
     const outcome = await this.#withinDeadline(reply, request);
 
     if (outcome.isOk()) {
-      this.#lastReplyAt = clock.now();
       connections.release(connection);
       if (isFromGateway(outcome.value)) this.#gatewayClock.observe(outcome.value.date, carriedAt);
     } else {
-      // After a change of network every idle socket is dead, and each would cost a close its whole deadline.
-      const allSilent = outcome.error.error.code === 'timeout' && this.#lastReplyAt <= sentAt;
-      void connections.discard((each) => each === connection || (allSilent && !each.busy));
+      // What has not answered since may be as dead, and would cost a close its whole deadline.
+      const doubtedTurn = outcome.error.error.code === 'timeout' ? connection.turn : 0;
+      void connections.discard((each) => each === connection || (!each.busy && each.turn < doubtedTurn));
     }
     this.#diagnostics.trace({
       channel: 'rest',

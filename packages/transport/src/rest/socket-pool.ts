@@ -6,14 +6,23 @@ import { trustFor } from '../api/certificates.js';
 export interface Connection {
   readonly client: Client;
   busy: boolean;
+  /** When its request left, or, once that is answered, when the reply came. */
   usedAt: number;
+  /** The same as a count, which orders what happens within one millisecond. */
+  turn: number;
 }
 
 const MAX_IDLE_MS = 120_000;
+/** A reply is overdue after this long, or after twice the slowest of late if the gateway is slower than that. */
+const OVERDUE_MS = 1_000;
+const SLOWEST_DECAY = 0.9;
 
 /**
  * A pool that knows which of its sockets are open. undici's own takes the first free one, open or not, and cannot
  * warm a socket without occupying all those before it.
+ *
+ * After a change of network every socket is dead and still looks open. So while a reply is overdue, only a socket that
+ * has answered since that request left counts as warm: a handshake costs a close less than a dead socket does.
  */
 export class SocketPool {
   /** How many to keep in use, by handing them out in turn. */
@@ -22,6 +31,8 @@ export class SocketPool {
   readonly #clock: Clock;
   /** The most recently used first. */
   #all: Connection[] = [];
+  #turns = 0;
+  #slowestMs = 0;
 
   constructor(origin: string, clock: Clock) {
     this.#origin = origin;
@@ -30,7 +41,7 @@ export class SocketPool {
 
   /** For an exit: the socket most likely to be alive. */
   freshest(): Connection {
-    return this.#all.find((each) => !each.busy && this.#isWarm(each)) ?? this.create();
+    return this.#trusted().find((each) => !each.busy) ?? this.create();
   }
 
   /** For other calls: the warm socket that has waited longest, so that polling keeps them all warm for free. */
@@ -40,7 +51,7 @@ export class SocketPool {
 
   /** The sockets being kept warm, those in use or still opening included. */
   warm(): Connection[] {
-    return this.#all.filter((each) => each.busy || this.#isWarm(each)).slice(0, this.warmCount);
+    return this.#trusted().slice(0, this.warmCount);
   }
 
   create(): Connection {
@@ -49,17 +60,26 @@ export class SocketPool {
       keepAliveMaxTimeout: MAX_IDLE_MS,
       connect: trustFor(this.#origin),
     });
-    const connection = { client, busy: false, usedAt: this.#clock.now() };
+    const connection = { client, busy: false, usedAt: this.#clock.now(), turn: ++this.#turns };
     this.#all.push(connection);
     return connection;
   }
 
+  occupy(connection: Connection): void {
+    connection.busy = true;
+    this.#touch(connection);
+  }
+
+  /** Its request has been answered. */
   release(connection: Connection): void {
     if (!this.#all.includes(connection)) return;
+    const tookMs = this.#clock.now() - connection.usedAt;
+    this.#slowestMs = Math.max(tookMs, this.#slowestMs * SLOWEST_DECAY);
     connection.busy = false;
-    connection.usedAt = this.#clock.now();
+    this.#touch(connection);
     this.#all = [connection, ...this.#all.filter((each) => each !== connection)];
-    void this.discard((each) => !each.busy && !this.#isWarm(each));
+    const trusted = this.#trusted();
+    void this.discard((each) => !each.busy && !trusted.includes(each));
   }
 
   /** Destroys the chosen sockets, which also aborts their requests. */
@@ -69,8 +89,21 @@ export class SocketPool {
     await Promise.allSettled(discarded.map(({ client }) => client.destroy()));
   }
 
+  #touch(connection: Connection): void {
+    connection.usedAt = this.#clock.now();
+    connection.turn = ++this.#turns;
+  }
+
+  /** The sockets, busy or idle, that there is no reason to think dead. */
+  #trusted(): Connection[] {
+    const overdueSince = this.#clock.now() - Math.max(OVERDUE_MS, 2 * this.#slowestMs);
+    const overdue = this.#all.filter((each) => each.busy && each.usedAt <= overdueSince);
+    const doubtedTurn = Math.max(0, ...overdue.map((each) => each.turn));
+    return this.#all.filter((each) => each.turn > doubtedTurn && (each.busy || this.#isOpen(each)));
+  }
+
   /** undici's idle timer stands still while a laptop sleeps; the time of day does not. */
-  #isWarm({ client, usedAt }: Connection): boolean {
+  #isOpen({ client, usedAt }: Connection): boolean {
     return client.stats.connected && this.#clock.now() - usedAt < MAX_IDLE_MS;
   }
 }

@@ -7,7 +7,7 @@ import type { Connection } from './socket-pool.js';
 const MAX_WARM = 20;
 /** A poll may be on a socket when the breach comes. */
 const SPARE = 2;
-const CHECK_INTERVAL_MS = 5_000;
+const CHECK_INTERVAL_MS = 1_000;
 /** Load balancers commonly drop a socket that has been idle for a minute. */
 const PING_AFTER_IDLE_MS = 50_000;
 const PING_TIMEOUT_MS = 4_000;
