@@ -151,7 +151,11 @@ function withShrinkTasks(tasks: Tasks, state: AccountState, shrink: Shrink): Tas
   // A rule's close sees to its own leftovers, under that rule's name.
   if (!shrink.endedIt || isBeingClosed(tasks, shrink.position)) return tasks;
   const origin = ownOrigin('The position has closed, so the stops and targets that it had go too');
-  const orderIds = [...leftoversOf(state, shrink).map((order) => order.id), ...strayIdsOf(state, shrink)];
+  // A list of positions that lags can have the next position's stop noted as this one's.
+  const leftovers = leftoversOf(state, shrink).filter(
+    (order) => !heir || order.createdAt < heir.openedAt || order.createdAt <= shrink.at,
+  );
+  const orderIds = [...leftovers.map((order) => order.id), ...strayIdsOf(state, shrink)];
   // Should an entry fill before its cancel arrives, the trader asked for what it opens.
   return shrink.exits
     .filter(({ orderId }) => orderIds.includes(orderId))
