@@ -28,10 +28,16 @@ export function lacksTrade(state: AccountState): boolean {
   return state.balance !== null && state.startBalance !== null && !isKnownBalance(state, state.balance);
 }
 
-function withBalanceRead(state: AccountState, balance: number, readRevision: number): AccountState {
+/** @param shownBefore the balance before this read, which a restart keeps while it drops the probe */
+function withBalanceRead(
+  state: AccountState,
+  balance: number,
+  readRevision: number,
+  shownBefore: number | null,
+): AccountState {
   const probe = state.ledger.balanceProbe;
   if (probe?.balance !== balance) {
-    const seen = { balance, since: state.now, ...(probe && { previous: probe.balance }) };
+    const seen = { balance, since: state.now, previous: probe?.balance ?? shownBefore ?? balance };
     return withLedger(state, { balanceProbe: { ...seen, revision: state.revision, realizedPnl: null } });
   }
   const isConfirmed =
@@ -77,7 +83,9 @@ export function withAccountRow(state: AccountState, event: AccountEventOf<'accou
     balance: isOutdated ? (state.balance ?? account.balance) : (account.balance ?? state.balance),
   };
   if (!read) return account.canTrade === null ? next : withLedger(next, { accountRevision: state.revision });
-  return account.balance === null ? next : withBalanceRead(next, account.balance, read.revision);
+  return account.balance === null
+    ? next
+    : withBalanceRead(next, account.balance, read.revision, state.balance);
 }
 
 /** Notes the realized P&L that a full read found, if it began after the balance was read. */

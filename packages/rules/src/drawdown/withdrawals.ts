@@ -3,7 +3,15 @@
  * below what the history explains. A false one would close a trader early, so each change here rests on a balance
  * that two reads agree on, and on a history that was checked against the account's filled orders.
  */
-import { type AccountEvent, type AccountState, addMoney, netResultOf } from '@riskrail/core';
+import {
+  type AccountEvent,
+  type AccountState,
+  addMoney,
+  type DayResult,
+  netResultOf,
+  signOf,
+} from '@riskrail/core';
+import { isSame } from '../define/strictness.js';
 import { earlierDays, impliedStartOf } from '../judging/past-days.js';
 
 const LEAST_DOLLARS = 100;
@@ -15,6 +23,12 @@ const FINAL_AFTER_MS = 7 * 24 * 3_600_000;
 const FIRST_RECHECK_MS = 20_000;
 const LONGEST_RECHECK_MS = 5 * 60_000;
 const MAX_REMEMBERED = 200;
+const FILL_EVENTS: readonly AccountEvent['type'][] = [
+  'trade.executed',
+  'position.updated',
+  'account.read',
+  'history.read',
+];
 
 export type Withdrawal = {
   readonly at: number;
@@ -24,8 +38,9 @@ export type Withdrawal = {
   readonly amount: number;
   /** What it left. */
   readonly balance: number;
-  /** The lowest balance at which the account has been seen trading since. */
+  /** The lowest balance from which the account has traded on since, and the day and result up to which that is known. */
   readonly lowest: number;
+  readonly followedTo?: Pick<DayResult, 'date' | 'realizedPnl'>;
 };
 
 export type Withdrawals = {
@@ -111,13 +126,30 @@ function takenAfter(state: AccountState, known: Withdrawals, gap: number, balanc
   return taken;
 }
 
-/** The lowest balance at which a position was opened today, after the withdrawal. */
-function lowestSince(state: AccountState, startBalance: number, withdrawal: Withdrawal): number {
-  let { lowest } = withdrawal;
+/** Only an entry from flat counts: an open profit can keep an account alive while its balance is below the floor. */
+function lowestToday(state: AccountState, startBalance: number, since: number): number {
+  const held = new Map(state.positions.map(({ contractId, size }) => [contractId, size]));
+  let balance = addMoney(startBalance, state.realizedPnl);
+  let lowest = Number.POSITIVE_INFINITY;
+  for (const trade of state.trades.filter(({ voided, at }) => !voided && at >= since).reverse()) {
+    balance = addMoney(balance, -netResultOf(trade));
+    held.set(trade.contractId, (held.get(trade.contractId) ?? 0) - signOf(trade.side) * trade.size);
+    if ([...held.values()].every((size) => size === 0)) lowest = Math.min(lowest, balance);
+  }
+  return lowest;
+}
+
+/** For the later days that were not followed to their end. */
+function lowestWhileOff(state: AccountState, startBalance: number, { date, followedTo }: Withdrawal): number {
+  const wasFollowed = (day: DayResult): boolean =>
+    !!followedTo &&
+    (day.date < followedTo.date ||
+      (day.date === followedTo.date && day.realizedPnl === followedTo.realizedPnl));
   let balance = startBalance;
-  for (const trade of state.trades.filter(({ voided }) => !voided)) {
-    if (trade.profitAndLoss === null && trade.at >= withdrawal.at) lowest = Math.min(lowest, balance);
-    balance = addMoney(balance, netResultOf(trade));
+  let lowest = Number.POSITIVE_INFINITY;
+  for (const day of (earlierDays(state) ?? []).filter((each) => each.date > date).reverse()) {
+    balance = addMoney(balance, -day.realizedPnl);
+    if (!wasFollowed(day)) lowest = Math.min(lowest, addMoney(balance, day.lowestTradedOn ?? 0));
   }
   return lowest;
 }
@@ -125,14 +157,18 @@ function lowestSince(state: AccountState, startBalance: number, withdrawal: With
 /** Only the latest is followed: a later withdrawal lowers the balances that the trades before it seem to have had. */
 function withLowest(state: AccountState, known: Withdrawals, startBalance: number): Withdrawals {
   const latest = known.taken.at(-1);
-  if (!latest) return known;
-  let lowest = lowestSince(state, startBalance, latest);
-  let balance = startBalance;
-  for (const day of (earlierDays(state) ?? []).filter(({ date }) => date > latest.date).reverse()) {
-    balance = addMoney(balance, -day.realizedPnl);
-    lowest = Math.min(lowest, addMoney(balance, day.lowestTradedOn ?? 0));
-  }
-  return lowest === latest.lowest ? known : { ...known, taken: known.taken.with(-1, { ...latest, lowest }) };
+  if (!latest || !state.matched) return known;
+  const lowest = Math.min(
+    latest.lowest,
+    lowestToday(state, startBalance, latest.at),
+    lowestWhileOff(state, startBalance, latest),
+  );
+  const followed = {
+    ...latest,
+    lowest,
+    followedTo: { date: state.day.date, realizedPnl: state.realizedPnl },
+  };
+  return isSame(followed, latest) ? known : { ...known, taken: known.taken.with(-1, followed) };
 }
 
 export function withdrawalsAfter(event: AccountEvent, state: AccountState, before: Withdrawals): Withdrawals {
@@ -146,7 +182,7 @@ export function withdrawalsAfter(event: AccountEvent, state: AccountState, befor
     const taken = isSure ? takenAfter(state, known, gap, balance) : known.taken;
     known = { ...known, taken, open: isSure ? null : known.open, checkedAt: state.now };
   }
-  const bringsTrades = ['trade.executed', 'account.read', 'history.read'].includes(event.type);
+  const bringsTrades = FILL_EVENTS.includes(event.type);
   return bringsTrades && !matters(gap, before, state.now)
     ? withLowest(state, known, state.startBalance)
     : known;

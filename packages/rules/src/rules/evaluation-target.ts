@@ -1,4 +1,11 @@
-import { type AccountState, addMoney, formatMoney, type PassProgress, toMicros } from '@riskrail/core';
+import {
+  type AccountState,
+  addMoney,
+  formatMoney,
+  type Mode,
+  type PassProgress,
+  toMicros,
+} from '@riskrail/core';
 import { z } from 'zod';
 import { defineRule } from '../define/define-rule.js';
 import { harmless, lower } from '../define/strictness.js';
@@ -53,6 +60,7 @@ function progressOf(state: AccountState, options: Options, best: Recall | null):
 export const evaluationTarget = defineRule({
   name: 'evaluation_target',
   options: schema,
+  prepare: (options): Options & { readonly mode?: Mode } => options,
   describe({ target, startingBalance, consistency }) {
     const best =
       consistency === undefined
@@ -97,6 +105,8 @@ export const evaluationTarget = defineRule({
   },
   outlook(state, options, best) {
     const passing = progressOf(state, options, best);
+    // A rule that only observes protects nothing, so its doubts take nothing away.
+    if (options.mode === 'observe') return passing ? { passing } : {};
     if (state.startBalance === null) return { doubts: [BALANCE_DOUBT] };
     const doubts =
       state.pastDays === null ? { doubts: [HISTORY_DOUBT] } : surplusOutlook(options.startingBalance, state);

@@ -3,6 +3,7 @@ import {
   addMoney,
   builtInInstrument,
   type DayResult,
+  dayResultOf,
   type Instrument,
   type Order,
   type PositionRow,
@@ -88,12 +89,12 @@ export class ScriptedAccount {
   }
 
   dayResults(schedule: Schedule, before: number): DayResult[] {
-    const byDate = new Map<string, number>();
+    const byDate = new Map<string, Trade[]>();
     for (const trade of this.trades.filter(({ at }) => at < before)) {
       const { date } = tradingDayAt(trade.at, schedule);
-      byDate.set(date, addMoney(byDate.get(date) ?? 0, netOf(trade)));
+      byDate.set(date, [...(byDate.get(date) ?? []), trade]);
     }
-    return [...byDate].map(([date, realizedPnl]) => ({ date, realizedPnl }));
+    return [...byDate].map(([date, trades]) => dayResultOf(date, trades));
   }
 
   #close(held: PositionRow, fill: Fill, price: number, orderId: number): AccountEvent[] {
