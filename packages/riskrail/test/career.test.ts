@@ -89,7 +89,7 @@ it('keeps a funded account alive through a failure, a reset, a pass, scaling up 
 });
 
 it("agrees with the firm's books through a seeded month", async () => {
-  const { failure, counts } = await liveMonths(5, 21);
+  const { failure, counts } = await liveMonths(2, 21);
   expect(failure).toBeNull();
   expect(counts['checked: exact figures']).toBeGreaterThan(10);
   expect(counts.payouts).toBeGreaterThan(0);

@@ -28,7 +28,7 @@ class Months {
 
   constructor(seed: number) {
     this.#career = new Career(seed);
-    this.#dice = new Dice(seed, 9);
+    this.#dice = new Dice(seed, 'career');
     this.#size = this.#dice.pick([50, 50, 100, 150] as const);
     this.#edge = (this.#dice.pick([0, 250, 450, 450]) * this.#size) / 50;
     this.#career.onEvent = (event) => this.#checkEvent(event);
