@@ -258,6 +258,9 @@ importers:
       '@riskrail/alerts':
         specifier: workspace:*
         version: link:../alerts
+      '@riskrail/bot-gateway':
+        specifier: workspace:*
+        version: link:../bot-gateway
       '@riskrail/config':
         specifier: workspace:*
         version: link:../config
@@ -309,6 +312,9 @@ importers:
       '@hono/node-server':
         specifier: ^1.19.20
         version: 1.19.20(hono@4.13.27)
+      '@riskrail/bot-gateway':
+        specifier: workspace:*
+        version: link:../bot-gateway
       '@riskrail/config':
         specifier: workspace:*
         version: link:../config

@@ -21,7 +21,7 @@ const LIBRARY: Record<string, string[]> = {
   replay: ['core', 'engine', 'rules'],
   alerts: ['core'],
   config: ['core', 'engine', 'rules', 'alerts'],
-  dashboard: ['core', 'engine', 'config'],
+  dashboard: ['core', 'engine', 'config', 'bot-gateway'],
 };
 const MAY_IMPORT: Record<string, string[]> = {
   ...LIBRARY,

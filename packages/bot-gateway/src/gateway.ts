@@ -1,11 +1,10 @@
-import { once } from 'node:events';
 import { createServer, IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
-import { type Failure, messageOf } from '@riskrail/core';
+import { messageOf } from '@riskrail/core';
 import { socketServer, tokenOf, turnAway } from '@riskrail/signalr-server';
-import { err, ok, type Result } from 'neverthrow';
+import type { Result } from 'neverthrow';
 import type { Bot } from './access/bot.js';
 import { isLocal } from './access/is-local.js';
 import { Keyring } from './access/keyring.js';
@@ -16,18 +15,16 @@ import type { BotGatewayUrls, BotStatus } from './api/status.js';
 import { BotHub } from './hubs/bot-hub.js';
 import { marketProtocol } from './hubs/market-protocol.js';
 import { userProtocol } from './hubs/user-protocol.js';
+import { type BotPortError, HOST, listenOn } from './port.js';
 import { createApp, routeOf } from './rest/app.js';
 import { readCalls } from './rest/read-calls.js';
 import { SharedReads } from './rest/shared-reads.js';
 import { writeCalls } from './rest/write-calls.js';
 
-const HOST = '127.0.0.1';
 /** For a request to arrive. An answer may take longer. */
 const REQUEST_TIMEOUT_MS = 10_000;
 /** As long as ASP.NET's. With Node's 5 s, an order would often meet a connection that is just being closed. */
 const KEEP_ALIVE_MS = 130_000;
-
-export type BotPortError = Failure<'port_in_use' | 'cannot_listen'>;
 
 /** Java's client offers HTTP/2 with every request, and Node would take each for a socket. */
 class BotRequest extends IncomingMessage {
@@ -49,6 +46,7 @@ export class BotGateway {
   readonly #server: Server;
   readonly #webSockets = socketServer();
   #port = 0;
+  #opening: Promise<Result<void, BotPortError>> | undefined;
 
   constructor(options: BotGatewayOptions) {
     const { manager, upstream, clock, logger } = options;
@@ -85,9 +83,7 @@ export class BotGateway {
 
   /** Null unless it is listening. */
   get urls(): BotGatewayUrls | null {
-    if (!this.#server.listening) return null;
-    const apiUrl = `http://${HOST}:${this.#port}`;
-    return { apiUrl, userHubUrl: `${apiUrl}/hubs/user`, marketHubUrl: `${apiUrl}/hubs/market` };
+    return this.#server.listening ? urlsAt(this.#port) : null;
   }
 
   /** One for each key. */
@@ -96,26 +92,24 @@ export class BotGateway {
   }
 
   /** @param port 0 takes any free one */
-  async listen(port: number): Promise<Result<void, BotPortError>> {
-    try {
-      await once(this.#server.listen(port, HOST), 'listening');
-    } catch (thrown) {
-      return err(portError(thrown, port));
-    }
-    this.#port = (this.#server.address() as AddressInfo).port;
-    this.#server.on('error', (thrown) =>
-      this.#options.logger.error({ error: messageOf(thrown) }, 'The bot gateway failed'),
-    );
-    return ok();
+  async listen(port: number): Promise<Result<BotGatewayUrls, BotPortError>> {
+    const { logger } = this.#options;
+    this.#opening = listenOn(this.#server, port);
+    return (await this.#opening).map(() => {
+      this.#port = (this.#server.address() as AddressInfo).port;
+      this.#server.on('error', (thrown) =>
+        logger.error({ error: messageOf(thrown) }, 'The bot gateway failed'),
+      );
+      return urlsAt(this.#port);
+    });
   }
 
-  close(): Promise<void> {
+  /** Cuts every connection. A write that has passed the gate still goes out. */
+  async close(): Promise<void> {
+    await this.#opening;
     this.#options.upstream.close();
     for (const hub of this.#hubs) hub.close();
-    return new Promise((resolve) => {
-      this.#server.close(() => resolve());
-      this.#server.closeAllConnections();
-    });
+    await new Promise((resolve) => this.#server.close(resolve).closeAllConnections());
   }
 
   #upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
@@ -136,24 +130,7 @@ export class BotGateway {
   }
 }
 
-function portError(thrown: unknown, port: number): BotPortError {
-  const inUse = thrown instanceof Error && 'code' in thrown && thrown.code === 'EADDRINUSE';
-  const cause = inUse ? 'another program is using it' : messageOf(thrown);
-  return {
-    code: inUse ? 'port_in_use' : 'cannot_listen',
-    message: `The bot gateway cannot have port ${port}: ${cause}. Free it, or set bot_gateway.port to another.`,
-    retrySafe: true,
-  };
-}
-
-/** Whether a bot gateway could have this port now. */
-export async function checkBotPort(port: number): Promise<Result<void, BotPortError>> {
-  const server = createServer();
-  try {
-    await once(server.listen(port, HOST), 'listening');
-    await once(server.close(), 'close');
-    return ok();
-  } catch (thrown) {
-    return err(portError(thrown, port));
-  }
+function urlsAt(port: number): BotGatewayUrls {
+  const apiUrl = `http://${HOST}:${port}`;
+  return { apiUrl, userHubUrl: `${apiUrl}/hubs/user`, marketHubUrl: `${apiUrl}/hubs/market` };
 }

@@ -18,7 +18,7 @@ export function createControls(setup: ShiftSetup, duty: Duty): Controls {
   const startedAt = new Date(clock.now()).toISOString();
 
   function status(): DaemonStatus {
-    const { manager, liveConfig } = duty.shift?.parts ?? {};
+    const { manager, liveConfig, botGateway } = duty.shift?.parts ?? {};
     const { waiting = [], error = null } = liveConfig?.status() ?? {};
     return {
       ...(manager?.status() ?? idleStatus(clock.now())),
@@ -27,6 +27,8 @@ export function createControls(setup: ShiftSetup, duty: Duty): Controls {
       waiting,
       configError: error,
       alertProblems: outlets.alertProblems(),
+      botGateway: botGateway?.urls ?? null,
+      bots: botGateway?.urls ? botGateway.bots() : [],
     };
   }
 

@@ -82,6 +82,36 @@ describe.skipIf(!browserPath)('the dashboard', () => {
     await shows(region('Timeline'), /Refused buy 9 MNQ from <b>bot, 3 times \(max_contracts\): Too many/);
   });
 
+  it('lists the bots, with their orders, refusals and share of the budget', async () => {
+    const budget = { used: 14, limit: 72 };
+    const idle = {
+      name: 'swing',
+      connected: false,
+      lastSeenAt: null,
+      orders: 0,
+      refusals: 0,
+      lastRefusal: null,
+      budget,
+    };
+    const busy = {
+      ...idle,
+      name: '<i>scalper',
+      connected: true,
+      orders: 7,
+      refusals: 2,
+      lastRefusal: '<b>Too large',
+    };
+    const server = await serve({
+      status: { botGateway: { apiUrl: 'http://127.0.0.1:7421' }, bots: [busy, idle] },
+    });
+    const { faults, region, shows } = await visit(server);
+    await shows(
+      region('Bots'),
+      /7421.*<i>scalper connected\s+Last refused: <b>Too large\s+7\s+2\s+14 of 72\s+swing not seen yet/s,
+    );
+    expect(faults).toEqual([]);
+  });
+
   it('follows an account from trading to locked, without a reload', async () => {
     const server = await serve();
     const { page, faults, region, shows } = await visit(server);

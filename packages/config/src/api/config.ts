@@ -1,6 +1,6 @@
 import type { AlertOptions, HeartbeatOptions } from '@riskrail/alerts';
 import type { Failure } from '@riskrail/core';
-import type { RuleSettings } from '@riskrail/engine';
+import type { AccountRef, RuleSettings } from '@riskrail/engine';
 import type { Policy } from './policy.js';
 
 /** One thing that is wrong, or doubtful, in a file. It never holds a secret. */
@@ -36,7 +36,19 @@ export interface GatewayConfig {
   readonly relogin?: boolean;
 }
 
-/** A config file, checked, with its defaults filled in. `storage`, `alerts` and `heartbeat` may hold secrets. */
+export interface BotGatewayConfig {
+  /** 0 takes any free port. */
+  readonly port: number;
+  /** Without them, bots log in with the login's own user name and key. */
+  readonly keys?: readonly {
+    readonly name: string;
+    readonly key: string;
+    /** Default: every guarded account. */
+    readonly accounts?: readonly AccountRef[];
+  }[];
+}
+
+/** A config file, checked, with its defaults filled in. `storage`, `botGateway`, `alerts` and `heartbeat` may hold secrets. */
 export interface Config {
   /** Absolute, like `dataDir`. */
   readonly path: string;
@@ -46,6 +58,8 @@ export interface Config {
   readonly storage: { readonly url: string | null };
   /** Port 0 takes any free one. */
   readonly dashboard: { readonly port: number };
+  /** Missing when it is off. */
+  readonly botGateway?: BotGatewayConfig;
   readonly logLevel: 'debug' | 'info' | 'warn' | 'error';
   readonly alerts: readonly AlertOptions[];
   readonly heartbeat: HeartbeatOptions | null;

@@ -99,6 +99,47 @@ export type PolicyFile = z.output<typeof policySchema>;
 
 const hubUrl = address(/^(?:https?|wss?):\/\//i, 'one that starts with https:// or wss://');
 
+const MAX_BOT_KEYS = 100;
+const botKey = z.strictObject({
+  name: z
+    .string()
+    .trim()
+    .regex(/^\P{Cc}{1,60}$/u, 'is not a name: write 1 to 60 characters')
+    .describe('Names the bot in the audit trail and on the dashboard.'),
+  key: z
+    .string()
+    .trim()
+    .regex(/^\P{Cc}{1,1000}$/u, 'is not a key: write 1 to 1,000 characters')
+    .describe('What the bot gives as its API key. Keep it in .env.'),
+  accounts: accounts.optional().describe('Default: every guarded account.'),
+});
+const NO_BOT_KEYS = "is empty: write a key, or leave it out to let bots use the login's own";
+const botKeys = z
+  .array(botKey, { error: ({ input }) => (input === null ? NO_BOT_KEYS : undefined) })
+  .min(1, NO_BOT_KEYS)
+  .max(MAX_BOT_KEYS, `has too many entries: the most is ${MAX_BOT_KEYS}`)
+  .superRefine((keys, issues) => {
+    for (const [index, entry] of keys.entries()) {
+      const field = (['name', 'key'] as const).find((each) =>
+        keys.slice(0, index).some((earlier) => earlier[each] === entry[each]),
+      );
+      if (field)
+        issues.addIssue({
+          code: 'custom',
+          path: [index, field],
+          message: 'is given twice: use one for each bot',
+        });
+    }
+  });
+/** The bare key, or `true`, switches it on as it comes. */
+const botGateway = z.preprocess(
+  (value) => (value === null || option.boolean.safeParse(value).data ? {} : value),
+  z.strictObject({
+    port: option.wholeNumber(0, 65_535).default(7421).describe('0 takes any free port.'),
+    keys: botKeys.optional().describe("Keys for bots, so that none holds the login's own."),
+  }),
+);
+
 export const fileSchema = z.strictObject({
   ...policySchema.shape,
   dataDir: z
@@ -129,6 +170,9 @@ export const fileSchema = z.strictObject({
   dashboard: z
     .strictObject({ port: option.wholeNumber(0, 65_535).default(7420).describe('0 takes any free port.') })
     .prefault({}),
+  botGateway: orOff(botGateway)
+    .optional()
+    .describe('Serves the ProjectX protocol on this computer, and checks every order that bots send to it.'),
   logLevel: word(['debug', 'info', 'warn', 'error']).default('info'),
   alerts: alertsSchema.default([]).describe('Where alerts are sent.'),
   heartbeat: heartbeatSchema.optional().describe('An address that is pinged while protection is up.'),

@@ -92,6 +92,7 @@ function toConfig(
     gateway: file.gateway,
     storage: { url: file.storage.url ?? null },
     dashboard: file.dashboard,
+    ...(file.botGateway && { botGateway: file.botGateway }),
     logLevel: file.logLevel,
     alerts: file.alerts,
     heartbeat: file.heartbeat ?? null,

@@ -9,6 +9,7 @@ const READ_AT_START = [
   'gateway',
   'storage',
   'dashboard',
+  'botGateway',
   'logLevel',
   'alerts',
   'heartbeat',

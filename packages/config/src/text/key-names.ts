@@ -18,7 +18,7 @@ export function holdsNames(path: Path): boolean {
 
 /** Whether a value here may be a password, or hold one. */
 export function isSecret(path: Path): boolean {
-  return ['alerts', 'heartbeat', 'storage', 'gateway'].includes(String(path[0]));
+  return ['alerts', 'heartbeat', 'storage', 'gateway', 'botGateway'].includes(String(path[0]));
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {

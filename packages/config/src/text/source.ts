@@ -114,7 +114,7 @@ class Reader {
     return text.replace(/^[−–—](?=[$\d])/, '-').replace(VARIABLE, (_, name: string) => {
       const value = this.env[name.toUpperCase()];
       if (!isSecret(path)) {
-        const cause = `\${${name}} works only under alerts, heartbeat, storage and gateway.`;
+        const cause = `\${${name}} works only under alerts, heartbeat, storage, gateway and bot_gateway.`;
         this.refuse(scalar, cause, 'Write the value itself.');
       } else if (!value) {
         this.refuse(scalar, `${name} is not set.`, `Put a line ${name}=… in the .env file beside this one.`);

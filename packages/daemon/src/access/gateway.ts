@@ -1,10 +1,18 @@
 import type { AccountIdentity, Config, Credentials } from '@riskrail/config';
 import type { BrokerEvent } from '@riskrail/core';
-import { type GatewayResult, type ProjectXClient, type ProjectXOptions, projectX } from '@riskrail/transport';
+import {
+  type GatewayResult,
+  type ProjectXClient,
+  type ProjectXOptions,
+  projectXWithRaw,
+  type RawGateway,
+} from '@riskrail/transport';
 
 export interface Gateway extends ProjectXClient {
   /** The gateway's clock less ours. It is right to within a second. */
   clockOffsetMs(): number;
+  /** For the bot gateway. */
+  openRaw(): RawGateway;
 }
 
 /** For a process that must not evict another from the login's hubs. */
@@ -20,7 +28,7 @@ export function openGateway(
   options: Partial<ProjectXOptions>,
   onLogin?: () => Promise<void>,
 ): Gateway {
-  const client = projectX({ ...credentials, ...config.gateway, ...options });
+  const { client, openRaw } = projectXWithRaw({ ...credentials, ...config.gateway, ...options });
   let offsetMs = 0;
   let listener = (_event: BrokerEvent): void => {};
   const relay = (event: BrokerEvent): void => {
@@ -29,6 +37,7 @@ export function openGateway(
   };
   return {
     ...client,
+    openRaw,
     async connect(next) {
       listener = next;
       const connected = await client.connect(relay);

@@ -10,6 +10,7 @@ import type { ShiftSetup } from '../duty/shift.js';
 import { TrafficRecorder } from '../logs/traffic-recorder.js';
 import { withStorage } from '../offline/stored.js';
 import type { DaemonClient } from '../remote/daemon-client.js';
+import { checkBotGateway } from './bot-gateway-check.js';
 import { checkGateway, type GatewayCheckOptions } from './gateway-checks.js';
 
 /** What `riskrail doctor` asks, of a running daemon or of a connection of its own. */
@@ -32,6 +33,7 @@ export async function checkDaemon({ config, credentials, clock }: ShiftSetup, du
     const checks = await checkEverything(config, credentials, parts?.gateway ?? null, clock, (stop) =>
       subscriptions.push(stop),
     );
+    checks.push(...(await checkBotGateway(config, duty)));
     if (parts) checks.unshift(...checkSavedConfig(parts.liveConfig.status()));
     if (parts?.manager.status().storage !== 'failing') return checks;
     const failing: Check = {
@@ -73,7 +75,14 @@ export async function openExamination(
     async doctor() {
       // A login that fails here fails again in the checks, which say why.
       if (!isTaken) await gateway.connect(() => {});
-      return ok(await checkEverything(config, credentials, isTaken ? null : gateway, systemClock, () => {}));
+      const checks = await checkEverything(
+        config,
+        credentials,
+        isTaken ? null : gateway,
+        systemClock,
+        () => {},
+      );
+      return ok([...checks, ...(await checkBotGateway(config, null))]);
     },
     async startRecording() {
       recorder.start();

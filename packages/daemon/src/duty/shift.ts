@@ -1,3 +1,4 @@
+import { BotGateway } from '@riskrail/bot-gateway';
 import {
   type Config,
   type ConfigNotice,
@@ -44,6 +45,8 @@ export interface ShiftParts {
   readonly gateway: Gateway;
   readonly storage: StorageAdapter;
   readonly journal: Journal | null;
+  /** Null when the config has none. */
+  readonly botGateway: BotGateway | null;
 }
 
 const EARLIER_EVENTS = 300;
@@ -91,6 +94,7 @@ export class Shift {
       await this.#settleDay(config);
     });
     const started = await this.#startManager(this.#parts);
+    if (started.isOk() && !this.#stopping) await this.#serveBots(this.#parts);
     if (started.isErr() || this.#stopping) return started;
     const parts = this.#parts;
     this.#isGuarding = true;
@@ -194,7 +198,17 @@ export class Shift {
       // It says that nothing guards the accounts, which is untrue after a takeover.
       if (event.type !== 'system.stopped' || !this.#isReplaced) outlets.feed.publish(event);
     });
-    return { manager, liveConfig, gateway, storage, journal };
+    const botGateway = config.botGateway
+      ? new BotGateway({
+          manager,
+          upstream: gateway.openRaw(),
+          login: credentials,
+          keys: config.botGateway.keys,
+          clock,
+          logger: outlets.log,
+        })
+      : null;
+    return { manager, liveConfig, gateway, storage, journal, botGateway };
   }
 
   async #startManager({ manager, gateway }: ShiftParts): Promise<Result<void, Failure>> {
@@ -206,6 +220,20 @@ export class Shift {
     if (!visible || this.#stopping || !liveConfig?.releaseClosedAccounts(visible)) return started;
     manager.updateRules(liveConfig.settings());
     return manager.start();
+  }
+
+  /** No trouble with the port stops the guarding. */
+  async #serveBots({ botGateway }: ShiftParts): Promise<void> {
+    const { config, outlets } = this.#setup;
+    if (!botGateway || !config.botGateway) return;
+    const listening = await botGateway.listen(config.botGateway.port);
+    if (listening.isOk()) {
+      const { apiUrl, userHubUrl, marketHubUrl } = listening.value;
+      outlets.tell(`Bot gateway: ${apiUrl} with the hubs ${userHubUrl} and ${marketHubUrl}`);
+      return;
+    }
+    const outcome = 'Guarding goes on, but no bot can trade or exit through Riskrail until it is restarted.';
+    outlets.raise('critical', `bot_gateway_${listening.error.code}`, `${listening.error.message} ${outcome}`);
   }
 
   #announce({ manager }: ShiftParts): void {
@@ -234,6 +262,7 @@ export class Shift {
   }
 
   async #stopParts(): Promise<void> {
+    await this.#parts?.botGateway?.close();
     await this.#parts?.liveConfig.stop();
     await this.#parts?.manager.stop();
     await this.#parts?.gateway.close();

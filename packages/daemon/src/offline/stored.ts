@@ -34,6 +34,8 @@ export async function readStoredStatus(config: Config): Promise<Result<DaemonSta
       waiting: liveConfig.value.status().waiting,
       configError: null,
       alertProblems: [],
+      botGateway: null,
+      bots: [],
     }),
   );
 }

@@ -1,3 +1,4 @@
+import type { BotGatewayUrls, BotStatus } from '@riskrail/bot-gateway';
 import type { WaitingChange } from '@riskrail/config';
 import type { Status } from '@riskrail/engine';
 
@@ -23,4 +24,8 @@ export interface DaemonStatus extends Status {
   readonly configError: string | null;
   /** A sentence for each alert channel that is failing. */
   readonly alertProblems: readonly string[];
+  /** Null unless the bot gateway is listening. */
+  readonly botGateway?: BotGatewayUrls | null;
+  /** One for each of its keys. */
+  readonly bots?: readonly BotStatus[];
 }

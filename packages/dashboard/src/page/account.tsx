@@ -2,6 +2,7 @@ import { formatMoney } from '@riskrail/core';
 import type { AccountStatus, LockStatus } from '@riskrail/engine';
 import type { JSX } from 'preact';
 import { Actions } from './actions.js';
+import { Bots } from './bots.js';
 import { Chart } from './chart.js';
 import {
   countdown,
@@ -60,6 +61,7 @@ export function Account({ account, snapshot, lost }: Props): JSX.Element {
       </section>
       <Positions account={account} />
       <Limits rules={account.rules} />
+      <Bots status={snapshot.status} />
     </div>
   );
 }
