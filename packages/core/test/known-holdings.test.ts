@@ -166,6 +166,30 @@ describe('a list that lags', () => {
     expect(account.send({ ...account.beginRead(), trades }).position(ES)?.size).toBe(1);
   });
 
+  it.each([false, true])(
+    'does not hide a position opened by the rest of an earlier order (restart: %s)',
+    (restarts) => {
+      const account = loaded();
+      const order = account.place(ES, -2, { limitPrice: 5800 });
+      account
+        .send(...account.book.fill(order, 5800, 1))
+        .trade(ES, 1, 5800)
+        .wait(SECOND);
+      account
+        .send(...account.book.fill(order, 5800, 1))
+        .trade(ES, -1, 5800)
+        .wait(SECOND)
+        .trade(ES, 1, 5800);
+      if (restarts) account.restart();
+      expect(account.read().position(ES)?.size).toBe(-1);
+    },
+  );
+
+  it('does not hide a position that was reversed twice', () => {
+    const account = loaded().trade(ES, 1, 5800).trade(ES, -2, 5800).trade(ES, 2, 5800);
+    expect(account.restart().read().position(ES)?.size).toBe(1);
+  });
+
   it('does not hide a reversal whose opening trade is late', () => {
     const account = loaded().trade(ES, 1, 5800).wait(SECOND);
     account.book.trade(ES, -2, 5800);

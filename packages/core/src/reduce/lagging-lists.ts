@@ -1,8 +1,8 @@
 /** The gateway's lists lag, so a read is not newer than everything that came before it. */
 import type { AccountEventOf, ReadStart } from '../account/account-event.js';
-import { findOrder, positionIn } from '../account/holdings.js';
+import { executionOf, findOrder, positionIn } from '../account/holdings.js';
 import { withLedger } from '../account/ledger.js';
-import { type Order, type PositionRow, signOf } from '../account/records.js';
+import { type Order, type PositionRow, signOf, type Trade } from '../account/records.js';
 import type { AccountState } from '../account/state.js';
 import { lacksTrade } from './balance.js';
 import { hasHeld, tallyOf } from './tallies.js';
@@ -60,15 +60,29 @@ function isClosedByStream(state: AccountState, row: PositionRow, read: ReadStart
 /** Whether the trades show the position's opening, and then as many contracts closed. */
 function isClosedByTrades(state: AccountState, { contractId, openedAt, size }: PositionRow): boolean {
   let held = 0;
-  for (const fill of state.executions) {
-    if (fill.contractId !== contractId) continue;
-    const opensIt = fill.opened === fill.size && Math.abs(fill.first.at - openedAt) <= FILL_STAMP_SLACK_MS;
-    if (held === 0 && !opensIt) continue;
-    held += signOf(fill.side) * fill.size;
-    // An exit that is no later than the opening closed the position before this one.
-    if (held === 0 && fill.lastAt > openedAt) return signOf(fill.side) * size < 0;
+  for (const trade of state.ledger.recentTrades) {
+    if (trade.contractId !== contractId || trade.voided) continue;
+    const opens = trade.profitAndLoss === null;
+    if (held === 0 && !(opens && Math.abs(trade.at - openedAt) <= FILL_STAMP_SLACK_MS)) continue;
+    // An exit that is no later than the opening belongs to the position before this one.
+    held = !opens && trade.at <= openedAt ? 0 : held + signOf(trade.side) * trade.size;
+    if (held === 0 && trade.at > openedAt)
+      return !opens && !reverses(state, trade) && signOf(trade.side) * size < 0;
   }
   return false;
+}
+
+/** A reversal keeps the position's id. */
+function reverses(state: AccountState, { orderId }: Trade): boolean {
+  return (executionOf(state, orderId)?.opened ?? 0) > 0;
+}
+
+/** To drop a position that is held would leave it unguarded, so all the contract's trades must leave no room for it. */
+function leavesNoRoom(state: AccountState, row: PositionRow, listed: readonly PositionRow[]): boolean {
+  const isReplaced = listed.some(
+    (other) => other.contractId === row.contractId && other.openedAt > row.openedAt,
+  );
+  return !state.loaded || isReplaced || tallyOf(state, row.contractId).traded === 0;
 }
 
 /** Whether a listed position is known to have been closed. The state already holds the read's trades. */
@@ -78,7 +92,8 @@ export function isClosed(
   event: AccountEventOf<'account.read'>,
 ): boolean {
   if (isClosedByStream(state, row, event.read)) return true;
-  return event.trades.complete && isClosedByTrades(state, row) && !lacksTrade(state);
+  if (!event.trades.complete || !leavesNoRoom(state, row, event.positions.rows)) return false;
+  return isClosedByTrades(state, row) && !lacksTrade(state);
 }
 
 /** Whether the row shows a size that the stream's rows and trades have only just left behind. */
