@@ -1,5 +1,5 @@
 import { breach, defineRule, goal, symbolBlocks } from '@riskrail/rules';
-import { timeline } from '@riskrail/rules/testing';
+import { runFixture, timeline } from '@riskrail/rules/testing';
 import { expect, it } from 'vitest';
 
 it('splits a fill through flat into a close and an opening, and charges its fees once', () => {
@@ -64,4 +64,25 @@ it('locks out one symbol when a goal names it', () => {
     evaluate: () => breach('Oil', goal.lockout(null, { symbol: 'cl' })),
   });
   expect(timeline(rule()).state.locks).toMatchObject([{ symbol: 'CL' }]);
+});
+
+it("hands a rule every field of a fixture's checked order", () => {
+  const seen: unknown[] = [];
+  const spy = defineRule({
+    name: 'limit_orders_only',
+    evaluate(event) {
+      if (event.type !== 'order.proposed') return null;
+      seen.push(event.order);
+      return event.order.type === 'limit' ? null : breach('Not a limit order');
+    },
+  });
+  const terms = { type: 'limit', limitPrice: 5_800, stopPrice: 1, trailTicks: 2, trailPrice: 3, tag: 'a' };
+  const bracket = { stopLossTicks: 8, stopLossType: 'trailing_stop', takeProfitTicks: 16 };
+  const check = { do: 'check', side: 'buy', symbol: 'ES' };
+  const steps = [
+    { ...check, ...terms, ...bracket, refused: false },
+    { ...check, refused: true },
+  ];
+  runFixture(spy, { name: 'by type', steps });
+  expect(seen).toMatchObject([{ ...terms, ...bracket }, { type: 'market' }]);
 });

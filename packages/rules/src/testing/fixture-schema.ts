@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { OrderTerms } from './records.js';
 
 const MAX_STEPS = 10_000;
 
@@ -58,6 +59,19 @@ const fill = {
   sameOrder: z.boolean().optional(),
 };
 
+const ticks = z.int().min(1).optional();
+const orderTerms = {
+  type: z.enum(['market', 'limit', 'stop', 'trailing_stop', 'join_bid', 'join_ask']).optional(),
+  limitPrice: z.number().optional(),
+  stopPrice: z.number().optional(),
+  trailTicks: ticks,
+  trailPrice: z.number().optional(),
+  stopLossTicks: ticks,
+  stopLossType: z.enum(['stop', 'trailing_stop']).optional(),
+  takeProfitTicks: ticks,
+  tag: z.string().optional(),
+} satisfies Record<keyof OrderTerms, z.ZodType>;
+
 const step = z.discriminatedUnion('do', [
   stepOf('buy', fill),
   stepOf('sell', fill),
@@ -76,7 +90,7 @@ const step = z.discriminatedUnion('do', [
   stepOf('setCanTrade', { canTrade: z.boolean().nullable() }),
   stepOf('setPeer', { name: z.string(), symbol, size: z.int() }),
   stepOf('setOptions', { options: z.record(z.string(), z.unknown()) }),
-  stepOf('check', { side, symbol, size, stopLossTicks: z.int().min(1).optional(), refused: z.boolean() }),
+  stepOf('check', { side, symbol, size, ...orderTerms, refused: z.boolean() }),
   stepOf('wait', { time: z.string() }),
   stepOf('skipTo', { time: z.string() }),
   stepOf('unlock', {}),

@@ -13,6 +13,9 @@ export const TEST_ACCOUNT_ID = 101;
 /** A Monday, 09:00 in Chicago. */
 export const TEST_START = Date.parse('2026-11-02T15:00:00Z');
 
+/** Every field of an order but its account, contract, side and size. Default: a plain market order. */
+export type OrderTerms = Partial<Omit<OrderRequest, 'accountId' | 'contractId' | 'side' | 'size'>>;
+
 /** A contract id for a symbol: `ES` gives `CON.F.US.EP.H27`. A contract id is left as it is. */
 export function contractIdOf(symbol: string): string {
   if (symbol.startsWith('CON.')) return symbol;

@@ -130,8 +130,9 @@ function mismatches(expected: Expectation, account: Timeline, rule: Rule): strin
 }
 
 function checkMismatches(step: Extract<FixtureStep, { do: 'check' }>, account: Timeline): string[] {
-  const refusal = account.check(step.side, step.symbol, step.size, step.stopLossTicks);
-  if (step.refused === (refusal !== null)) return [];
+  const { do: _do, expect: _expect, side, symbol, size, refused, ...terms } = step;
+  const refusal = account.check(side, symbol, size, terms);
+  if (refused === (refusal !== null)) return [];
   return [refusal ? `the order was refused: ${refusal.reason}` : 'the order was not refused'];
 }
 

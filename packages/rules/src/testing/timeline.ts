@@ -23,10 +23,10 @@ import {
   saveAccount,
   signOf,
   step,
-  symbolOf,
+  symbolIn,
 } from '@riskrail/core';
 import { duration } from '../options/times.js';
-import { contractIdOf, TEST_ACCOUNT_ID, TEST_START, testEvent, timeOf } from './records.js';
+import { contractIdOf, type OrderTerms, TEST_ACCOUNT_ID, TEST_START, testEvent, timeOf } from './records.js';
 import { type FillDetails, ScriptedAccount } from './scripted-account.js';
 
 const TICK_MS = 1_000;
@@ -91,9 +91,9 @@ export class Timeline {
     return position ? Math.abs(position.size) - plannedSize(this.#state, position) : 0;
   }
 
-  /** The breach that a market order would cause, or null. It changes nothing, and asks the rules only, not the locks. */
-  check(side: Side, symbol: string, size = 1, stopLossTicks?: number): Action | null {
-    const { order } = testEvent.proposed(symbol, { side, size, ...(stopLossTicks && { stopLossTicks }) });
+  /** The breach that an order would cause, or null. It changes nothing, and asks the rules only, not the locks. */
+  check(side: Side, symbol: string, size = 1, terms: OrderTerms = {}): Action | null {
+    const { order } = testEvent.proposed(symbol, { ...terms, side, size }, this.#now);
     const { contractId } = order;
     const others = this.#state.positions.filter((position) => position.contractId !== contractId);
     const own = { contractId, size: this.#account.sizeOf(contractId) + signOf(side) * size };
@@ -160,7 +160,9 @@ export class Timeline {
     const contractId = contractIdOf(symbol);
     const id = this.#peers.find((peer) => peer.name === name)?.id ?? TEST_ACCOUNT_ID + this.#peers.length + 1;
     const positions =
-      size === 0 ? [] : [{ contractId, symbol: symbolOf(contractId), size, heldSince: this.#now }];
+      size === 0
+        ? []
+        : [{ contractId, symbol: symbolIn(this.#state, contractId), size, heldSince: this.#now }];
     this.#peers = [
       ...this.#peers.filter((peer) => peer.id !== id),
       { id, name, positions, readAt: this.#now },
