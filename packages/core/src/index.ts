@@ -12,6 +12,7 @@ export {
   surplusCuts,
 } from './account/exits.js';
 export * from './account/holdings.js';
+export { instrumentIn, isIdentified, symbolIn } from './account/instruments.js';
 export { withExitsJoined } from './account/joined-exits.js';
 export { newAccountState } from './account/new-account.js';
 export * from './account/records.js';

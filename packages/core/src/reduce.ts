@@ -23,7 +23,7 @@ import { withUnseenTurns } from './reduce/turns.js';
 function withInstrument(state: AccountState, instrument: Instrument): AccountState {
   const positions = mapped(state.positions, (position) =>
     position.contractId === instrument.contractId
-      ? priced({ ...position, instrument }, position.prices)
+      ? priced({ ...position, instrument, symbol: instrument.symbol }, position.prices)
       : position,
   );
   const instruments = { ...state.ledger.instruments, [instrument.contractId]: instrument };

@@ -1,4 +1,4 @@
-import { type AccountState, isStop, type Order, symbolOf } from '@riskrail/core';
+import { type AccountState, isStop, type Order, symbolIn } from '@riskrail/core';
 import type { Command } from './command.js';
 
 export interface Trouble {
@@ -6,29 +6,29 @@ export interface Trouble {
   readonly message: string;
 }
 
-function nameOf(order: Order): string {
+function nameOf(order: Order, state: AccountState): string {
   const price = (isStop(order) ? order.stopPrice : order.limitPrice) ?? 'market';
-  return `the ${order.side} ${order.type.replaceAll('_', ' ')} for ${order.size} ${symbolOf(order.contractId)} at ${price}`;
+  return `the ${order.side} ${order.type.replaceAll('_', ' ')} for ${order.size} ${symbolIn(state, order.contractId)} at ${price}`;
 }
 
 /** What a command does, worded as an instruction. */
-export function describeCommand(command: Command): string {
+export function describeCommand(command: Command, state: AccountState): string {
   switch (command.type) {
     case 'close': {
       const { position, size } = command;
       return `${position.size > 0 ? 'sell' : 'buy'} ${size} ${position.symbol} (${position.contractId}) at market`;
     }
     case 'cancel':
-      return `cancel ${nameOf(command.order)}`;
+      return `cancel ${nameOf(command.order, state)}`;
     case 'modify': {
       const { size, stopPrice } = command.change;
       return size === undefined
-        ? `move ${nameOf(command.order)} to ${stopPrice}`
-        : `resize ${nameOf(command.order)} to ${size}`;
+        ? `move ${nameOf(command.order, state)} to ${stopPrice}`
+        : `resize ${nameOf(command.order, state)} to ${size}`;
     }
     case 'place': {
       const { side, type, size, contractId, stopPrice, limitPrice } = command.request;
-      return `place a ${side} ${type} for ${size} ${symbolOf(contractId)} at ${stopPrice ?? limitPrice}`;
+      return `place a ${side} ${type} for ${size} ${symbolIn(state, contractId)} at ${stopPrice ?? limitPrice}`;
     }
   }
 }
@@ -46,12 +46,12 @@ export function adviceOn(command: Command, state: AccountState, trouble: Trouble
       : '';
   const cause = trouble.message.replace(/\.?$/, '.');
   return (
-    `Riskrail could not ${describeCommand(command)} on account ${state.name}: ${cause} It keeps trying. ` +
-    `To do it by hand, open TopstepX and ${describeCommand(command)}${afterwards}.${first}${leader}`
+    `Riskrail could not ${describeCommand(command, state)} on account ${state.name}: ${cause} It keeps trying. ` +
+    `To do it by hand, open TopstepX and ${describeCommand(command, state)}${afterwards}.${first}${leader}`
   );
 }
 
 /** Takes the advice back. Someone who closed by hand now would open a position. */
 export function allClearOn(command: Command, state: AccountState): string {
-  return `Resolved on account ${state.name}: there is no longer any need to ${describeCommand(command)}. Do not do it by hand.`;
+  return `Resolved on account ${state.name}: there is no longer any need to ${describeCommand(command, state)}. Do not do it by hand.`;
 }

@@ -38,7 +38,7 @@ export class Alarms {
       ...about,
       code: trouble.code,
       message: adviceOn(command, this.#host.state(), trouble),
-      request: describeCommand(first),
+      request: describeCommand(first, this.#host.state()),
     });
   }
 
@@ -51,7 +51,7 @@ export class Alarms {
       severity: 'info',
       ...aboutCommand(this.#host, command),
       message: allClearOn(command, this.#host.state()),
-      request: describeCommand(command),
+      request: describeCommand(command, this.#host.state()),
     });
   }
 

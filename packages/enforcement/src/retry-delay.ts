@@ -1,4 +1,11 @@
-import { type BrokerError, type Budget, marketSpellAt, type Priority, symbolOf } from '@riskrail/core';
+import {
+  type AccountState,
+  type BrokerError,
+  type Budget,
+  marketSpellAt,
+  type Priority,
+  symbolIn,
+} from '@riskrail/core';
 import type { Attempt } from './attempts.js';
 import type { Command } from './command.js';
 
@@ -33,6 +40,7 @@ function contractOf(command: Command): string {
 
 /** How long to wait after a command's latest attempt, if it turns out not to have worked. */
 export function retryDelayMs(
+  state: AccountState,
   command: Command,
   error: BrokerError | null,
   { tries, lastAt }: Attempt,
@@ -42,7 +50,7 @@ export function retryDelayMs(
   if (error?.code === 'rate_limited') return 0;
   if (error?.retrySafe) {
     // A close is refused with no word of why, so the calendar has to say that the market is shut.
-    const spell = marketSpellAt(symbolOf(contractOf(command)), now);
+    const spell = marketSpellAt(symbolIn(state, contractOf(command)), now);
     const saysShut = error.code === 'market_closed';
     if (!spell.open && (saysShut || tries > 1)) return Math.min(SHUT_MARKET_RETRY_MS, spell.until - now);
     if (saysShut && now - spell.from > SHUT_MARKET_RETRY_MS) return SHUT_MARKET_RETRY_MS;

@@ -157,9 +157,10 @@ export class Sender {
   #noteReply(command: Command, attempt: Attempt, error: BrokerError | null): number {
     const { accountId, rule, at } = aboutCommand(this.#host, command);
     const outcome = error?.code ?? 'accepted';
-    this.#host.logger.info({ accountId, rule, outcome }, `request sent: ${describeCommand(command)}`);
+    const state = this.#host.state();
+    this.#host.logger.info({ accountId, rule, outcome }, `request sent: ${describeCommand(command, state)}`);
 
-    const delayMs = retryDelayMs(command, error, attempt, at);
+    const delayMs = retryDelayMs(state, command, error, attempt, at);
     const isRefused = error?.retrySafe === true && !isGone(error);
     attempt.wasRefused = isRefused;
     attempt.lastError = error;

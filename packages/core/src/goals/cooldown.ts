@@ -1,10 +1,10 @@
 /** Under a cooldown, what was held at its start may stay or shrink, and never grow back. */
 import { isLinked, isNeededBy } from '../account/exits.js';
 import { isExitOf, isMatched, isOwnCover, isStop, lockCovers, positionIn } from '../account/holdings.js';
+import { symbolIn } from '../account/instruments.js';
 import { type Order, signOf } from '../account/records.js';
 import type { AccountState, Lock, Position, Task } from '../account/state.js';
 import { withEntry } from '../lists.js';
-import { symbolOf } from '../market/symbols.js';
 import { isBefore } from '../reduce/trades.js';
 import { withCancelTask, withSizeTask } from './tasks.js';
 
@@ -81,7 +81,9 @@ export function withCooldownTasks(tasks: readonly Task[], state: AccountState, l
   }
   for (const order of state.orders) {
     const isBarred =
-      order.type !== 'market' && lockCovers(lock, symbolOf(order.contractId)) && isEntry(state, next, order);
+      order.type !== 'market' &&
+      lockCovers(lock, symbolIn(state, order.contractId)) &&
+      isEntry(state, next, order);
     if (isBarred) next = withCancelTask(next, state, origin, order.id, false);
   }
   return next;

@@ -1,8 +1,9 @@
 /** Turns an action's goals into locks and tasks. */
 import type { Action, FlatGoal, Goal, LockGoal } from '../account/action.js';
 import { findPosition } from '../account/holdings.js';
+import { symbolIn } from '../account/instruments.js';
 import type { AccountState, Imposed, Lock, Task } from '../account/state.js';
-import { normalizeSymbol, symbolOf } from '../market/symbols.js';
+import { normalizeSymbol } from '../market/symbols.js';
 import { type Origin, withCancelTask, withCoverTask, withFitTask, withSizeTask } from './tasks.js';
 
 export function symbolOfGoal(goal: FlatGoal | LockGoal): string | null {
@@ -65,7 +66,7 @@ export function withFlatTasks(
   symbol: string | null,
 ): readonly Task[] {
   const isCovered = ({ contractId }: { contractId: string }): boolean =>
-    symbol === null || symbolOf(contractId) === symbol;
+    symbol === null || symbolIn(state, contractId) === symbol;
   let next = tasks;
   for (const position of state.positions.filter(isCovered))
     next = withSizeTask(next, state, origin, position, 0);

@@ -2,10 +2,10 @@
 
 import type { AccountEvent } from '../account/account-event.js';
 import { findOrder, findPosition, isMatched, lockCovers, plannedSize } from '../account/holdings.js';
+import { symbolIn } from '../account/instruments.js';
 import { withLedger } from '../account/ledger.js';
 import type { AccountState, Imposed, Lock, Task } from '../account/state.js';
 import { kept, mapped } from '../lists.js';
-import { symbolOf } from '../market/symbols.js';
 import { withAllowance, withCooldownTasks } from './cooldown.js';
 import { withFlatTasks } from './impose.js';
 import { withExitsNoted, withLeftoverTasks, withUndoTasks } from './leftovers.js';
@@ -26,7 +26,9 @@ function isOrphan(task: Task, state: AccountState): boolean {
   if (!task.fromLock) return false;
   const contractId =
     task.type === 'cancel' ? findOrder(state, task.orderId)?.contractId : task.position.contractId;
-  return !state.locks.some((lock) => lock.rule === task.rule && lockCovers(lock, symbolOf(contractId ?? '')));
+  return !state.locks.some(
+    (lock) => lock.rule === task.rule && lockCovers(lock, symbolIn(state, contractId ?? '')),
+  );
 }
 
 /** The order has turned out to protect a position that may stay, so its cancel would wait for a close for ever. */

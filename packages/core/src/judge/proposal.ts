@@ -2,11 +2,11 @@
 import type { GateFacts } from '../account/account-event.js';
 import type { Action, Goal } from '../account/action.js';
 import { lockCovers, positionIn } from '../account/holdings.js';
+import { instrumentIn, symbolIn } from '../account/instruments.js';
 import type { Order, OrderRequest, Side } from '../account/records.js';
 import type { AccountState, Execution, Position } from '../account/state.js';
 import { symbolOfGoal } from '../goals/impose.js';
 import { waiverAfter } from '../goals/waivers.js';
-import { builtInInstrument, symbolOf } from '../market/symbols.js';
 import { NO_PRICES } from '../reduce/marks.js';
 import { askRule, failureOf } from './ask-rule.js';
 import type { Rule } from './rule.js';
@@ -45,13 +45,13 @@ function positionAt(state: AccountState, exposure: Exposure, { order, at }: Prop
   return {
     id: 0,
     contractId,
-    symbol: symbolOf(contractId),
+    symbol: symbolIn(state, contractId),
     size,
     averagePrice: averagePrice ?? ownPrice ?? held?.mark ?? 0,
     openedAt: at,
     heldSince: at,
     lastFillAt: at,
-    instrument: state.ledger.instruments[contractId] ?? builtInInstrument(contractId),
+    instrument: instrumentIn(state, contractId),
     prices: NO_PRICES,
     mark: null,
     unrealizedPnl: null,
@@ -95,11 +95,11 @@ function stateAfter(state: AccountState, proposal: Proposal): AccountState {
   };
 }
 
-function wouldHit(goal: Goal, { order, at }: Proposal): boolean {
+function wouldHit(state: AccountState, goal: Goal, { order, at }: Proposal): boolean {
   if (goal.type === 'size') return goal.position.contractId === order.contractId;
   if (goal.type !== 'flat' && goal.type !== 'lock') return false;
   if (goal.type === 'lock' && goal.until !== null && goal.until <= at) return false;
-  return lockCovers({ symbol: symbolOfGoal(goal) }, symbolOf(order.contractId));
+  return lockCovers({ symbol: symbolOfGoal(goal) }, symbolIn(state, order.contractId));
 }
 
 /** The first breach that would be enforced against the order, or the `problem` of an enforcing rule that throws. */
@@ -129,7 +129,8 @@ export function judgeProposal(
     if (action?.kind !== 'breach') continue;
     const waiver = state.ledger.waivers[rule.name];
     if (waiver && waiverAfter(projected, waiver, action, rule.onQuotes)) continue;
-    if (action.goals.length === 0 || action.goals.some((goal) => wouldHit(goal, proposal))) return action;
+    if (action.goals.length === 0 || action.goals.some((goal) => wouldHit(state, goal, proposal)))
+      return action;
   }
   return null;
 }

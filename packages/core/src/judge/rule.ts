@@ -74,8 +74,11 @@ export interface Rule {
   readonly onQuotes: boolean;
   /** True has the gate also ask it about a change that moves a protective stop farther away. */
   readonly onWiderStops?: boolean;
-  /** What the engine must fetch for it: `state.peers`, `state.pastDays`, a limit order's `gate.lastPrice`. */
-  readonly needs: readonly ('peers' | 'history' | 'last_price')[];
+  /**
+   * What the engine must fetch for it: `state.peers`, `state.pastDays`, a limit order's `gate.lastPrice`.
+   * With `symbols`, an entry is refused while a contract's symbol is unknown.
+   */
+  readonly needs: readonly ('peers' | 'history' | 'last_price' | 'symbols')[];
   /** Doubts about the options that are no errors, such as a symbol that nobody knows. */
   readonly warnings: readonly string[];
   /** The preset that it is part of. */

@@ -13,17 +13,22 @@ export function findProduct(name: string): Product | undefined {
   return productsByName.get(name);
 }
 
+const GATEWAY_ID = /^(?:CON\.)?F\.[A-Z]+\.([^.]+)/;
+
 /** The ticker for whatever people or the gateway write: `nq`, `/NQ`, `ENQ` and `F.US.ENQ` all give `NQ`. */
 export function normalizeSymbol(written: string): string {
   const name = written.trim().toUpperCase().replace(/^\//, '');
-  const root = /^(?:CON\.)?F\.[A-Z]+\.([^.]+)/.exec(name)?.[1] ?? name;
+  const root = GATEWAY_ID.exec(name)?.[1] ?? name;
   return findProduct(root)?.symbol ?? root;
 }
 
 const MAX_REMEMBERED_CONTRACTS = 2_000;
 const symbolsByContract = new Map<string, string>();
 
-/** The ticker of a contract id: `CON.F.US.EP.H27` gives `ES`. An unknown product goes by its root. */
+/**
+ * The ticker that a ProjectX id suggests: `CON.F.US.EP.H27` gives `ES`, and an unknown product its root. It serves
+ * where no instrument is at hand, as in stored events. With an account's state, use `symbolIn`.
+ */
 export function symbolOf(contractId: string): string {
   const known = symbolsByContract.get(contractId);
   if (known !== undefined) return known;
@@ -31,6 +36,10 @@ export function symbolOf(contractId: string): string {
   const symbol = normalizeSymbol(contractId);
   symbolsByContract.set(contractId, symbol);
   return symbol;
+}
+
+export function namesItsProduct(contractId: string): boolean {
+  return GATEWAY_ID.test(contractId) || findProduct(symbolOf(contractId)) !== undefined;
 }
 
 /** The contract's tick size and value from the built-in table, if its product is there. */

@@ -118,10 +118,18 @@ export interface Broker {
   reconnect?(): BrokerResult<void>;
   /** Whether the manager may call `reconnect` unasked, when the streams have stopped working. Default: true. */
   readonly relogin?: boolean;
+  /**
+   * For a backtest only: the time from one bar to the next. The manager then tells its rules the time once a bar in
+   * place of once a second, and polls and misses quotes that much more slowly.
+   */
+  readonly stepMs?: number;
 
   /** Restricted accounts included. */
   accounts(priority: Priority): BrokerResult<Rows<Account>>;
+  /** Its `symbol` is what symbol rules go by. */
   instrument(contractId: string): BrokerResult<Instrument>;
+  /** The same with no request, or null. With it, `checkOrder` can judge a contract that it has not met before. */
+  knownInstrument?(contractId: string): Instrument | null;
   positions(accountId: number, priority: Priority, spender?: Spender): BrokerResult<Rows<PositionRow>>;
   /** Orders with the status `open`. */
   openOrders(accountId: number, priority: Priority, spender?: Spender): BrokerResult<Rows<Order>>;

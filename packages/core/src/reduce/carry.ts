@@ -4,12 +4,12 @@
  */
 import type { AccountEvent, AccountEventOf } from '../account/account-event.js';
 import { isMatched, positionIn } from '../account/holdings.js';
+import { instrumentIn } from '../account/instruments.js';
 import { withLedger } from '../account/ledger.js';
 import { signOf, type Trade } from '../account/records.js';
 import type { AccountState, CarriedPosition, Carry } from '../account/state.js';
 import { mapped } from '../lists.js';
 import { addMoney } from '../market/money.js';
-import { builtInInstrument } from '../market/symbols.js';
 
 export type CarriedPnl = Pick<Carry, 'pnl' | 'realizedPnl'>;
 
@@ -36,7 +36,7 @@ function reckoned(
   known: CarriedPosition,
 ): [CarriedPosition, number] {
   const { mark } = known;
-  const instrument = state.ledger.instruments[contractId] ?? builtInInstrument(contractId);
+  const instrument = instrumentIn(state, contractId);
   if (mark === null || !instrument) return [known, 0];
   const pointValue = instrument.tickValue / instrument.tickSize;
   const trades = state.trades.filter((trade) => trade.contractId === contractId && !trade.voided);

@@ -1,8 +1,8 @@
 import { positionIn } from '../account/holdings.js';
+import { instrumentIn, symbolIn } from '../account/instruments.js';
 import { withLedger } from '../account/ledger.js';
 import type { PositionRow } from '../account/records.js';
 import type { AccountState, Position } from '../account/state.js';
-import { builtInInstrument, symbolOf } from '../market/symbols.js';
 import { afterFill, NO_PRICES } from './marks.js';
 import { hasHeld, tallyOf, withTally, withTallyChange } from './tallies.js';
 import { isSuperseded } from './turns.js';
@@ -41,11 +41,11 @@ function positionFrom(
   const { id, contractId, size, averagePrice, openedAt } = row;
   const continues = held?.id === id && Math.sign(held.size) === Math.sign(size);
   const reversedInPlace = held?.id === id && held.openedAt === openedAt;
-  const instrument = state.ledger.instruments[contractId] ?? builtInInstrument(contractId);
+  const instrument = instrumentIn(state, contractId);
   const position: Position = {
     id,
     contractId,
-    symbol: symbolOf(contractId),
+    symbol: symbolIn(state, contractId),
     size,
     averagePrice,
     openedAt: continues ? held.openedAt : openedAt,

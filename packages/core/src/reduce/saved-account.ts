@@ -97,7 +97,11 @@ export function restoreAccount(saved: SavedAccount, trades: readonly Trade[]): A
   });
   const { notedPositions = saved.positions.map((each) => withNoExitsNoted(each, trades)), shrinks = [] } =
     saved;
+  const instruments = saved.positions.flatMap(({ contractId, instrument }) =>
+    instrument ? [[contractId, instrument] as const] : [],
+  );
   const ledger = {
+    instruments: Object.fromEntries(instruments),
     closes,
     ownOrderIds,
     observed,

@@ -12,6 +12,7 @@ import {
 import { Enforcer } from '@riskrail/enforcement';
 import type { RuleSettings } from '../api/risk-manager.js';
 import { scheduleOf } from '../api/settings.js';
+import { inSteps } from '../time/step.js';
 import { AccountNews } from './account-news.js';
 import { AccountReader } from './account-reader.js';
 import { CarryReader } from './carry-reader.js';
@@ -129,7 +130,7 @@ export class Guard {
     if (this.#isStreamUp() === (ledger.isPolled ?? false)) this.noteStream(event.at);
     try {
       // After a sleep, a quote can come before the tick that tells of it.
-      if (loaded && positions.length > 0 && silenceMs >= SLEEP_MS)
+      if (loaded && positions.length > 0 && silenceMs >= inSteps(SLEEP_MS, this.#context.broker))
         this.#step({ type: 'quotes.lost', at: event.at });
       this.preset.beforeStep(event);
       this.#step(event);
@@ -193,5 +194,6 @@ export class Guard {
     this.#carryReader.review(this);
     if (HISTORY_TURNS.includes(event.type) && this.needs('history')) this.#history.readIfDue();
     this.#onStep(this, before, event);
+    this.#context.instruments.review(this);
   }
 }

@@ -16,7 +16,7 @@ import {
   type OrderRequest,
   type Rule,
   signOf,
-  symbolOf,
+  symbolIn,
 } from '@riskrail/core';
 import { ok, type Result } from 'neverthrow';
 import type { OrderRefusal } from '../api/risk-manager.js';
@@ -91,7 +91,7 @@ function checkEntry(
   kind: 'entry' | 'change',
 ): Passage {
   const { state, pending, now, doubt, lastPrice } = situation;
-  const symbol = symbolOf(order.contractId);
+  const symbol = symbolIn(state, order.contractId);
   const lock = state.locks.find(
     (each) => lockCovers(each, symbol) && (each.until === null || each.until > now),
   );

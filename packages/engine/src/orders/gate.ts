@@ -1,4 +1,11 @@
-import { type BrokerError, findOrder, type OrderRequest, type Peer, type SentEntry } from '@riskrail/core';
+import {
+  type BrokerError,
+  findOrder,
+  isIdentified,
+  type OrderRequest,
+  type Peer,
+  type SentEntry,
+} from '@riskrail/core';
 import { err, type Result } from 'neverthrow';
 import type {
   ChangeRequest,
@@ -9,6 +16,7 @@ import type {
   SizeQuestion,
 } from '../api/risk-manager.js';
 import type { Guard } from '../guard/guard.js';
+import { unidentifiedIn } from '../guard/instruments.js';
 import type { Reservation } from '../guard/reservations.js';
 import { modifyOrder } from './change-order.js';
 import { checkChange, checkOrder, type Passage, requestOf, resultOf, type Situation } from './check-order.js';
@@ -85,6 +93,11 @@ export class Gate {
     onRefused: OnRefused,
   ): Promise<Result<PlacedOrder, OrderRefusal | OrderFailure>> {
     let passed = this.check(order);
+    const naming = passed.unwrapOr('entry') === 'entry' && this.#identified(order.contractId);
+    if (naming) {
+      await naming;
+      passed = this.check(order);
+    }
     const wait =
       passed.isOk() && (passed.value === 'exit' ? this.#entriesAnswered(order) : this.#priced(order));
     if (wait) {
@@ -142,16 +155,33 @@ export class Gate {
 
   #situation(contractId: string): Situation {
     const { context, prices, doubt, peers } = this.counter;
+    if (contractId !== '') void this.#identified(contractId);
     const { state, rules, reservations } = this.#guard;
     return {
       state: this.#guard.needs('peers') ? { ...state, peers: peers() } : state,
       rules,
       pending: pendingOrders(state, reservations),
       now: context.clock.now(),
-      doubt: doubt(),
+      doubt: doubt() ?? this.#doubtOfSymbols(contractId),
       lastPrice: prices.of(state, contractId),
       sent: this.#sent,
     };
+  }
+
+  /** Null when the contract's symbol is known, and there is nothing to wait for. */
+  #identified(contractId: string): Promise<void> | null {
+    if (isIdentified(this.#guard.state, contractId)) return null;
+    return this.counter.context.instruments.teach(this.#guard, contractId);
+  }
+
+  #doubtOfSymbols(contractId: string): string | null {
+    const { state } = this.#guard;
+    // Peers' positions are compared by symbol too.
+    const matters =
+      this.#guard.needs('symbols') ||
+      this.#guard.needs('peers') ||
+      state.locks.some(({ symbol }) => symbol !== null);
+    return matters ? unidentifiedIn(state, [{ contractId }, ...state.positions, ...state.orders]) : null;
   }
 
   /** Null when there is no price to wait for. */

@@ -1,7 +1,7 @@
 /** Every order of an account that may yet fill: those that the gateway shows, and those on their way to it. */
 import {
   type AccountState,
-  builtInInstrument,
+  instrumentIn,
   isStop,
   type Order,
   type OrderChange,
@@ -91,7 +91,7 @@ function bracketTicksOf(state: AccountState, entry: Order): number | undefined {
 }
 
 export function tickSizeOf(state: AccountState, contractId: string): number | undefined {
-  return (state.ledger.instruments[contractId] ?? builtInInstrument(contractId))?.tickSize;
+  return instrumentIn(state, contractId)?.tickSize;
 }
 
 /** Bracket legs that wait for their entry are among them, with the status `suspended`. */

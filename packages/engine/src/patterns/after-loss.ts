@@ -1,9 +1,11 @@
-import { type Execution, findProduct, formatMoney, symbolOf } from '@riskrail/core';
+import { type AccountState, type Execution, findProduct, formatMoney, symbolIn } from '@riskrail/core';
 import { describeSpan, type Finding } from './finding.js';
 import { durationToMs, type PatternSettings } from './options.js';
 
 /** An entry, the exit that came last before it, and the entries from that exit up to this one. */
 export interface AfterExit {
+  readonly entrySymbol: string;
+  readonly exitSymbol: string;
   readonly entry: Execution;
   readonly exit: Execution;
   readonly entries: readonly Execution[];
@@ -14,7 +16,11 @@ export interface AfterExit {
 const isExit = (execution: Execution): boolean => execution.profitAndLoss !== null;
 
 /** What led up to the execution at `index`. Null when no exit did, or when it is a reversal. */
-export function afterExit(executions: readonly Execution[], index: number): AfterExit | null {
+export function afterExit(
+  state: AccountState,
+  executions: readonly Execution[],
+  index: number,
+): AfterExit | null {
   const entry = executions[index];
   if (!entry || isExit(entry)) return null;
   const exitIndex = lastIndexBefore(executions, index, isExit);
@@ -26,7 +32,11 @@ export function afterExit(executions: readonly Execution[], index: number): Afte
   const firstIndex = lastIndexBefore(executions, exitIndex, (other) => !inSameExit(other)) + 1;
   const exits = executions.slice(firstIndex, exitIndex + 1);
   const closedSize = exits.reduce((sum, each) => sum + each.size - each.opened, 0);
-  return { entry, exit, closedSize, entries: executions.slice(exitIndex + 1, index + 1) };
+  const symbols = {
+    entrySymbol: symbolIn(state, entry.contractId),
+    exitSymbol: symbolIn(state, exit.contractId),
+  };
+  return { ...symbols, entry, exit, closedSize, entries: executions.slice(exitIndex + 1, index + 1) };
 }
 
 function lastIndexBefore(
@@ -55,7 +65,7 @@ function recentLoss(
 export function quickReentry(run: AfterExit, options: PatternSettings['quickReentry']): Finding | null {
   const recent = recentLoss(run, options);
   if (!recent) return null;
-  const symbol = symbolOf(run.entry.contractId);
+  const symbol = run.entrySymbol;
   return {
     pattern: 'quick_reentry',
     orderId: run.exit.orderId,
@@ -65,18 +75,17 @@ export function quickReentry(run: AfterExit, options: PatternSettings['quickReen
 }
 
 /** Sizes compare within a family, by dollars a point: one ES is ten MES. */
-function scaleOf(contractId: string): { readonly family: string; readonly pointValue: number } {
-  const symbol = symbolOf(contractId);
+function scaleOf(symbol: string): { readonly family: string; readonly pointValue: number } {
   const product = findProduct(symbol);
   if (!product) return { family: symbol, pointValue: 1 };
   return { family: product.family, pointValue: Math.round((product.tickValue / product.tickSize) * 1_000) };
 }
 
 export function sizingUp(run: AfterExit, options: PatternSettings['sizingUp']): Finding | null {
-  const { entry, exit, closedSize } = run;
+  const { entry, exit, closedSize, entrySymbol: symbol, exitSymbol: lossSymbol } = run;
   const recent = recentLoss(run, options);
-  const lost = scaleOf(exit.contractId);
-  const taken = scaleOf(entry.contractId);
+  const lost = scaleOf(lossSymbol);
+  const taken = scaleOf(symbol);
   if (!recent || lost.family !== taken.family) return null;
 
   const size = run.entries
@@ -85,8 +94,6 @@ export function sizingUp(run: AfterExit, options: PatternSettings['sizingUp']): 
   const ratio = (size * taken.pointValue) / (closedSize * lost.pointValue);
   if (ratio <= 1 || ratio < options.factor) return null;
 
-  const symbol = symbolOf(entry.contractId);
-  const lossSymbol = symbolOf(exit.contractId);
   const loss = `losing ${formatMoney(recent.loss)} on ${closedSize} ${lossSymbol}`;
   return {
     pattern: 'sizing_up',

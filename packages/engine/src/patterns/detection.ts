@@ -64,12 +64,13 @@ function newEntries({ executions }: AccountState, watch: Watch): Execution[] {
 
 function afterLoss<Options>(judge: (run: AfterExit, options: Options) => Finding | null): Detector<Options> {
   const findingAt = (
+    state: AccountState,
     all: readonly Execution[],
     index: number,
     options: Options,
     watch: Watch,
   ): Finding | null => {
-    const run = afterExit(all, index);
+    const run = afterExit(state, all, index);
     const finding = run && judge(run, options);
     return finding?.orderId === watch.latest?.orderId ? null : finding;
   };
@@ -80,13 +81,13 @@ function afterLoss<Options>(judge: (run: AfterExit, options: Options) => Finding
       // An order can grow and a loss can be listed late, so every entry since the last finding is looked at again.
       for (const [index, entry] of executions.entries()) {
         if (!isTradersEntry(entry) || entry.first.tradeId <= (watch.latest?.from?.tradeId ?? 0)) continue;
-        watch = found(watch, findingAt(executions, index, options, watch), entry);
+        watch = found(watch, findingAt(state, executions, index, options, watch), entry);
       }
       return watch;
     }),
     foresee(state, _order, options, watch) {
       const executions = withExitsJoined(state.executions);
-      return findingAt(executions, executions.length - 1, options, watch);
+      return findingAt(state, executions, executions.length - 1, options, watch);
     },
   };
 }

@@ -48,6 +48,7 @@ export function watchPatterns(
       const entry = executions[index];
       if (!entry || !isTradersEntry(entry)) continue;
       const run = afterExit(
+        state,
         joined,
         joined.findLastIndex(({ orderId }) => orderId === entry.orderId),
       );

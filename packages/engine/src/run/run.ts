@@ -5,6 +5,7 @@ import { err, ok, type Result } from 'neverthrow';
 import type { Monitor, RuleSettings, StartError } from '../api/risk-manager.js';
 import type { Context } from '../guard/context.js';
 import type { Guard } from '../guard/guard.js';
+import { Instruments } from '../guard/instruments.js';
 import { SetAside } from '../guard/set-aside.js';
 import { ConnectionWatch } from '../output/connection-watch.js';
 import type { Listeners } from '../output/listeners.js';
@@ -59,7 +60,18 @@ export class Run implements RunState {
     const connections = new ConnectionWatch(clock, reporter, () => this.#isFlat());
     const probe = new LimitProbe(broker, clock);
     const setAside = new SetAside(broker);
-    this.context = { broker, clock, hostClock, reporter, connections, isSecondLine, probe, setAside };
+    const instruments = new Instruments(broker, clock);
+    this.context = {
+      broker,
+      clock,
+      hostClock,
+      reporter,
+      instruments,
+      connections,
+      isSecondLine,
+      probe,
+      setAside,
+    };
     this.roster = new Roster(this.context, settings);
     this.#storage = storage;
     this.#poller = new Poller(this.context, this.roster);
@@ -182,14 +194,13 @@ export class Run implements RunState {
   /** An account that cannot be read holds up the start only while none can. The polls go on trying it. */
   async #readFirst(): Promise<void> {
     const { user } = this.context.connections.streams;
-    if (user !== 'off' && user !== 'evicted') {
-      await this.waits.pause(STREAM_PATIENCE_MS, this.#router.userStreamReported());
-    }
+    if (user === 'down')
+      await this.waits.pauseOnEitherClock(STREAM_PATIENCE_MS, this.#router.userStreamReported());
     if (this.phase !== 'starting') return;
     this.#poller.start();
 
     const guards = this.roster.guards();
-    for (let tries = 0; await this.waits.pause(retryDelayMs(tries)); tries++) {
+    for (let tries = 0; await this.#pauseBeforeRead(tries); tries++) {
       await Promise.all(
         guards.filter(({ state }) => !state.loaded).map(({ reader }) => reader.read('thorough', 'verify')),
       );
@@ -204,6 +215,11 @@ export class Run implements RunState {
     await Promise.all([this.#poller.readBalances(), ...guards.map((guard) => guard.historyRead)]);
     this.roster.peers.tick();
     this.roster.keepWarm();
+  }
+
+  #pauseBeforeRead(tries: number): Promise<boolean> {
+    const delayMs = retryDelayMs(tries);
+    return tries < FIRST_READ_TRIES ? this.waits.pauseOnEitherClock(delayMs) : this.waits.pause(delayMs);
   }
 
   #enforcementSettled(): Promise<void> {

@@ -2,6 +2,7 @@ import { isGuarded } from '../api/settings.js';
 import type { AccountStatus, Protection, Status } from '../api/status.js';
 import type { Context } from '../guard/context.js';
 import type { Guard } from '../guard/guard.js';
+import { unidentifiedIn } from '../guard/instruments.js';
 import type { Roster } from '../sync/roster.js';
 import { accountStatus, isoOf, problemOf } from './account-status.js';
 import { accountOutlook } from './outlook.js';
@@ -48,6 +49,7 @@ function statusOf(run: RunState, guard: Guard, shared: readonly string[]): Accou
     guard.isHoldingMoves ? MOVES_HELD : null,
     run.context.probe.isBiting ? EXITS_HELD : null,
     ...state.positions.map((position) => run.roster.feeds.troubleWith(position)),
+    unidentifiedIn(state, state.orders),
     ...doubts,
     ...rules.map((rule) => problemOf(rule, state)),
   ];

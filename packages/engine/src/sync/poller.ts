@@ -7,6 +7,7 @@ import { type Account, type AccountState, addMoney, netResultOf, type Rows } fro
 import { CALLS_PER_READ } from '../guard/account-reader.js';
 import type { Context } from '../guard/context.js';
 import type { Guard } from '../guard/guard.js';
+import { inSteps } from '../time/step.js';
 import type { Roster } from './roster.js';
 
 const POLL_MS = 5_000;
@@ -159,7 +160,7 @@ export class Poller {
 
   /** Longer than usual only when a small share of the budget could not pay for it. */
   #intervalMs(): number {
-    return Math.max(POLL_MS, 2 / this.#callsPerMs());
+    return Math.max(inSteps(POLL_MS, this.#context.broker), 2 / this.#callsPerMs());
   }
 
   #schedule(delayMs: number): void {

@@ -1,5 +1,4 @@
 import {
-  type Instrument,
   isLongUnpriced,
   marketSpellAt,
   type Position,
@@ -7,16 +6,16 @@ import {
   positionIn,
   type Quote,
   READ_PATIENCE_MS,
-  symbolOf,
+  symbolIn,
 } from '@riskrail/core';
 import type { Context } from '../guard/context.js';
 import type { Guard } from '../guard/guard.js';
+import { inSteps } from '../time/step.js';
 
 const STALE_MS = 10_000;
 const MIN_BARS_GAP_MS = 2_000;
 /** Bars may be asked for 50 times in 30 s. This keeps all contracts together to 40. */
 const BARS_GAP_PER_CONTRACT_MS = 750;
-const INSTRUMENT_RETRY_MS = 5_000;
 const TIME_ONE_QUOTE_IN = 64;
 
 interface Feed {
@@ -32,14 +31,11 @@ interface Feed {
   isStale: boolean;
   refreshedAt: number;
   barsAskedAt: number;
-  instrumentAskedAt: number;
 }
 
-function differs(position: Position, instrument: Instrument): boolean {
-  return (
-    position.instrument?.tickSize !== instrument.tickSize ||
-    position.instrument.tickValue !== instrument.tickValue
-  );
+function symbolOfFeed({ holders, contractId }: Feed): string {
+  const [guard] = holders;
+  return guard ? symbolIn(guard.state, contractId) : contractId;
 }
 
 /** A crossed book, or the far side alone, gives no mark however often it is quoted. */
@@ -55,7 +51,6 @@ function hasSoundBook({ holders, contractId }: Feed): boolean {
 export class QuoteFeeds {
   readonly #context: Context;
   readonly #feeds = new Map<string, Feed>();
-  readonly #instruments = new Map<string, Instrument>();
 
   constructor(context: Context) {
     this.#context = context;
@@ -106,7 +101,6 @@ export class QuoteFeeds {
 
   tick(): void {
     for (const feed of this.#feeds.values()) {
-      void this.#readInstrument(feed);
       this.#watchForSilence(feed);
       if (feed.isStale || this.#context.connections.streams.market !== 'up') void this.#priceFromBars(feed);
     }
@@ -127,7 +121,7 @@ export class QuoteFeeds {
 
   #open(contractId: string): Feed {
     const { broker, clock } = this.#context;
-    const times = { watchedAt: clock.now(), refreshedAt: 0, barsAskedAt: 0, instrumentAskedAt: 0 };
+    const times = { watchedAt: clock.now(), refreshedAt: 0, barsAskedAt: 0 };
     const feed = {
       contractId,
       holders: new Set<Guard>(),
@@ -139,7 +133,6 @@ export class QuoteFeeds {
       ...times,
     };
     this.#feeds.set(contractId, feed);
-    void this.#readInstrument(feed);
     return feed;
   }
 
@@ -151,11 +144,8 @@ export class QuoteFeeds {
   /** Gives a position what the feed knew before it was opened, or found. */
   #catchUp(feed: Feed, guard: Guard): void {
     const position = positionIn(guard.state, feed.contractId);
-    const instrument = this.#instruments.get(feed.contractId);
     const at = this.#context.clock.now();
-    if (position && instrument && differs(position, instrument))
-      guard.dispatch({ type: 'instrument.read', at, instrument });
-    else if (
+    if (
       position?.mark === null &&
       feed.latest &&
       guard.state.matched &&
@@ -166,26 +156,12 @@ export class QuoteFeeds {
     }
   }
 
-  async #readInstrument(feed: Feed): Promise<void> {
-    const { broker, clock } = this.#context;
-    if (
-      this.#instruments.has(feed.contractId) ||
-      Math.abs(clock.now() - feed.instrumentAskedAt) < INSTRUMENT_RETRY_MS
-    )
-      return;
-    feed.instrumentAskedAt = clock.now();
-    const instrument = await broker.instrument(feed.contractId);
-    if (instrument.isErr()) return;
-    this.#instruments.set(feed.contractId, instrument.value);
-    for (const guard of this.#feeds.get(feed.contractId)?.holders ?? []) this.#catchUp(feed, guard);
-  }
-
   #isStale(feed: Feed): boolean {
     const { clock, connections } = this.#context;
     const now = connections.gatewayNow();
-    const spell = marketSpellAt(symbolOf(feed.contractId), now);
+    const spell = marketSpellAt(symbolOfFeed(feed), now);
     const quotedAt = feed.pricedAt ?? now - (clock.now() - feed.watchedAt);
-    return spell.open && now - Math.max(quotedAt, spell.from) >= STALE_MS;
+    return spell.open && now - Math.max(quotedAt, spell.from) >= inSteps(STALE_MS, this.#context.broker);
   }
 
   #watchForSilence(feed: Feed): void {
@@ -198,7 +174,7 @@ export class QuoteFeeds {
       broker.refreshQuotes(feed.contractId);
     }
     if (wasStale || !reporter.isDue(`stale ${feed.contractId}`)) return;
-    const message = `No quote for ${symbolOf(feed.contractId)} in ${STALE_MS / 1000} s, so its mark is stale. Subscribing again, and pricing it from bars meanwhile.`;
+    const message = `No quote for ${symbolOfFeed(feed)} in ${STALE_MS / 1000} s, so its mark is stale. Subscribing again, and pricing it from bars meanwhile.`;
     reporter.anomaly('warning', 'stale_quotes', message);
   }
 

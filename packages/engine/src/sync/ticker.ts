@@ -1,6 +1,6 @@
 import type { Context } from '../guard/context.js';
+import { stepMsOf } from '../time/step.js';
 
-const TICK_MS = 1_000;
 /** A tick this far off its time means that the machine slept, or that its clock was changed. */
 const CLOCK_JUMP_MS = 3_000;
 
@@ -10,15 +10,19 @@ interface TickListener {
   onJump(now: number): void;
 }
 
-/** Tells the time once a second. Returns the function that stops it. */
-export function startTicking({ clock, hostClock, reporter }: Context, listener: TickListener): () => void {
+/** Tells the time once a second, or once a bar. Returns the function that stops it. */
+export function startTicking(
+  { broker, clock, hostClock, reporter }: Context,
+  listener: TickListener,
+): () => void {
+  const stepMs = stepMsOf(broker);
   let cancel = (): void => {};
 
   function tick(dueAt: number, dueByHost: number): void {
     const now = clock.now();
     const hostNow = hostClock.now();
     // On the second, so that a session that ends at 15:00:00 is closed then.
-    const waitMs = TICK_MS - (now % TICK_MS);
+    const waitMs = stepMs - (now % stepMs);
     cancel = clock.after(waitMs, () => tick(now + waitMs, hostNow + waitMs));
     const lateMs = hostNow - dueByHost;
     if (Math.abs(lateMs) < CLOCK_JUMP_MS) {

@@ -1,4 +1,4 @@
-import type { Clock } from '@riskrail/core';
+import { type Clock, systemClock } from '@riskrail/core';
 
 /** The pauses of one run, which all end when it stops. */
 export class Waits {
@@ -23,6 +23,16 @@ export class Waits {
       this.#ends.add(end);
       void sooner?.then(() => end(true));
     });
+  }
+
+  /** For starting, which must go on even under an injected clock that stands still. */
+  pauseOnEitherClock(delayMs: number, sooner?: Promise<void>): Promise<boolean> {
+    let cancel = (): void => {};
+    const passed = new Promise<void>((resolve) => {
+      cancel = systemClock.after(delayMs, resolve);
+      void sooner?.then(resolve);
+    });
+    return this.pause(delayMs, passed).finally(cancel);
   }
 
   stop(): void {

@@ -124,7 +124,7 @@ export function replayAccount(first: AccountState, settings: RuleSettings | unde
     whatIf = true;
     const fetched = recordedRules.flatMap((rule) => restoreRule(rule).needs);
     unjudged = rules
-      .filter(({ needs }) => needs.some((need) => !fetched.includes(need)))
+      .filter(({ needs }) => needs.some((need) => need !== 'symbols' && !fetched.includes(need)))
       .map(({ name }) => name);
     // The recorded reads name revisions, so this extra event must not count as one.
     const { revision, now } = state;

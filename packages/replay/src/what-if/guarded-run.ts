@@ -6,7 +6,7 @@ import {
   type Rule,
   type Schedule,
   step,
-  symbolOf,
+  symbolIn,
 } from '@riskrail/core';
 import { newsGuard, sessionBlockOutside, symbolBlocks } from '@riskrail/rules';
 import type { Lot } from '../history/history.js';
@@ -40,7 +40,7 @@ const CLOCK_RULES = [sessionBlockOutside.ruleName, newsGuard.ruleName];
 
 function lockAgainst(state: AccountState, fill: Fill, symbolRules: readonly Rule[]): Lock | undefined {
   const { contractId, side, lots } = fill;
-  const covers = (lock: Lock): boolean => lockCovers(lock, symbolOf(contractId));
+  const covers = (lock: Lock): boolean => lockCovers(lock, symbolIn(state, contractId));
   const held = state.locks.find(covers);
   if (held || symbolRules.length === 0) return held;
   const order = { accountId: state.id, contractId, side, type: 'market', size: sizeOf(lots) } as const;

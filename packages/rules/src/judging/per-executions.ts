@@ -1,6 +1,6 @@
 import type { AccountState, Execution } from '@riskrail/core';
 
-type Executions = Pick<AccountState, 'executions' | 'day'>;
+type Executions = Pick<AccountState, 'executions' | 'day' | 'ledger'>;
 
 /**
  * Remembers what `compute` made of an account's executions and trading day. They change with each fill, and the

@@ -9,7 +9,7 @@ import {
   positionIn,
   type Rule,
   stopRiskOf,
-  symbolOf,
+  symbolIn,
 } from '@riskrail/core';
 import { breach, type Verdict } from '../define/verdict.js';
 import { describeExcess, excessesOf, type Risked, roomOf, type StopLimits } from './stop-limits.js';
@@ -66,7 +66,9 @@ export function judgeProposedRisk(
   const own = risks.find(({ position }) => position.contractId === order.contractId);
   const room = roomOf(current, risks, limits, rules);
   if (!isWiderStop && !own)
-    return breach(`The tick value of ${symbolOf(order.contractId)} is not known, so neither is the risk`);
+    return breach(
+      `The tick value of ${symbolIn(state, order.contractId)} is not known, so neither is the risk`,
+    );
   if (!isWiderStop && room === null) return breach('The room before a loss limit is not known yet');
   if (!own || (isWiderStop && isNoRiskier(current, own))) return null;
 

@@ -1,4 +1,4 @@
-import { type AccountEvent, type AccountState, symbolOf } from '@riskrail/core';
+import { type AccountEvent, type AccountState, isIdentified, symbolIn } from '@riskrail/core';
 
 export interface SymbolFilter {
   forbids(symbol: string): boolean;
@@ -19,12 +19,17 @@ export function forbiddenInPlay(
   state: AccountState,
   filter: SymbolFilter,
 ): string[] | null {
-  if (event.type === 'order.proposed') return including(null, symbolOf(event.order.contractId), filter);
+  if (event.type === 'order.proposed')
+    return including(null, symbolIn(state, event.order.contractId), filter);
   let found: string[] | null = null;
   for (const lock of state.locks) {
     if (lock.rule === ruleName && lock.symbol !== null) found = including(found, lock.symbol, filter);
   }
-  for (const position of state.positions) found = including(found, position.symbol, filter);
-  for (const order of state.orders) found = including(found, symbolOf(order.contractId), filter);
+  for (const { contractId, symbol } of state.positions) {
+    if (isIdentified(state, contractId)) found = including(found, symbol, filter);
+  }
+  for (const { contractId } of state.orders) {
+    if (isIdentified(state, contractId)) found = including(found, symbolIn(state, contractId), filter);
+  }
   return found;
 }

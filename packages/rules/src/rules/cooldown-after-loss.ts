@@ -1,4 +1,4 @@
-import { type AccountState, type Execution, formatMoney, symbolOf, withExitsJoined } from '@riskrail/core';
+import { type AccountState, type Execution, formatMoney, symbolIn, withExitsJoined } from '@riskrail/core';
 import { z } from 'zod';
 import { defineRule } from '../define/define-rule.js';
 import { towards } from '../define/strictness.js';
@@ -62,7 +62,13 @@ function tierMs(tiers: Options['tiers'], lost: number): number {
   return tiers.findLast((each) => lost >= each.loss)?.cooldown ?? 0;
 }
 
-function pauseAfter(exit: Execution, lost: number, inARow: number, { tiers, streak }: Options): Pause | null {
+function pauseAfter(
+  exit: Execution,
+  symbol: string,
+  inARow: number,
+  { tiers, streak }: Options,
+): Pause | null {
+  const lost = -(exit.profitAndLoss ?? 0);
   const forStreakMs = streak && inARow >= streak.losses ? streak.cooldown : 0;
   const forSizeMs = tierMs(tiers, lost);
   const ms = Math.max(forStreakMs, forSizeMs);
@@ -70,14 +76,12 @@ function pauseAfter(exit: Execution, lost: number, inARow: number, { tiers, stre
   const cause =
     forStreakMs > forSizeMs
       ? `Lost on ${counted(inARow, 'trade')} in a row`
-      : `Lost ${formatMoney(lost)} on one ${symbolOf(exit.contractId)} trade`;
+      : `Lost ${formatMoney(lost)} on one ${symbol} trade`;
   return { exit, until: exit.lastAt + ms, reason: `${cause}; no new risk for ${formatDuration(ms)}` };
 }
 
-function judgeLosses(
-  { executions, day }: Pick<AccountState, 'executions' | 'day'>,
-  options: Options,
-): Losses {
+function judgeLosses(state: Pick<AccountState, 'executions' | 'day' | 'ledger'>, options: Options): Losses {
+  const { executions, day } = state;
   let inARow = 0;
   let latest: Pause | null = null;
   let longest: Pause | null = null;
@@ -86,7 +90,7 @@ function judgeLosses(
     if (exit.profitAndLoss === null) continue;
     if (!streakIsToday && exit.first.at >= day.start) [streakIsToday, inARow] = [true, 0];
     inARow = exit.profitAndLoss < 0 ? inARow + 1 : 0;
-    const pause = pauseAfter(exit, -exit.profitAndLoss, inARow, options);
+    const pause = pauseAfter(exit, symbolIn(state, exit.contractId), inARow, options);
     latest = pause ?? latest;
     if (pause && pause.until >= (longest?.until ?? 0)) longest = pause;
   }

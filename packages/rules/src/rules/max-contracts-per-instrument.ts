@@ -1,4 +1,4 @@
-import { type AccountState, type Goal, plannedSize, symbolOf } from '@riskrail/core';
+import { type AccountState, type Goal, isIdentified, plannedSize, symbolIn } from '@riskrail/core';
 import { z } from 'zod';
 import { defineRule } from '../define/define-rule.js';
 import { lower, towards } from '../define/strictness.js';
@@ -31,7 +31,8 @@ function limitOf(symbol: string, options: Options): number {
 function heldOf(symbol: string, state: AccountState): number {
   let held = 0;
   for (const position of state.positions) {
-    if (position.symbol === symbol) held += plannedSize(state, position);
+    if (position.symbol === symbol && isIdentified(state, position.contractId))
+      held += plannedSize(state, position);
   }
   return held;
 }
@@ -84,9 +85,10 @@ export const maxContractsPerInstrument = defineRule({
   },
   warnings: ({ limits }) => unknownSymbolWarnings(Object.keys(limits)),
   onQuotes: false,
+  needs: ['symbols'],
   evaluate(event, state, options) {
     if (event.type === 'order.proposed') {
-      const symbol = symbolOf(event.order.contractId);
+      const symbol = symbolIn(state, event.order.contractId);
       return isOver(symbol, state, options) ? breachOf('Would hold', [symbol], state, options) : null;
     }
     for (const { symbol } of state.positions) {

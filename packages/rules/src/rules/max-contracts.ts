@@ -1,4 +1,12 @@
-import { type AccountState, formatMoney, type Goal, plannedSize, products } from '@riskrail/core';
+import {
+  type AccountState,
+  formatMoney,
+  type Goal,
+  isIdentified,
+  type Position,
+  plannedSize,
+  products,
+} from '@riskrail/core';
 import { defineRule } from '../define/define-rule.js';
 import { towards } from '../define/strictness.js';
 import { breach, goal } from '../define/verdict.js';
@@ -50,12 +58,27 @@ function unitsOf(symbol: string, scale: Scale): number {
   return scale.unitsBySymbol.get(symbol) ?? scale.unitsPerContract;
 }
 
+function lightestOf({ unitsPerContract, unitsBySymbol }: Scale): number {
+  return Math.min(unitsPerContract, ...unitsBySymbol.values());
+}
+
+/** A contract whose symbol is not known yet counts as little as any does, so that only a sure excess is closed. */
+function unitsOfHeld(state: AccountState, { contractId, symbol }: Position, scale: Scale): number {
+  return isIdentified(state, contractId) ? unitsOf(symbol, scale) : lightestOf(scale);
+}
+
+/** Under `net` such a contract may offset more than it is counted for. */
+function mayBeOffset(state: AccountState, cap: Cap): boolean {
+  if (!cap.isNet || state.positions.every(({ contractId }) => isIdentified(state, contractId))) return false;
+  return [...cap.unitsBySymbol.values()].some((units) => units !== cap.unitsPerContract);
+}
+
 /** Signed under `net`. Contracts that are already being closed do not count, or they would be taken off twice. */
 function heldUnits(state: AccountState, cap: Cap): number {
   let units = 0;
   for (const position of state.positions) {
     const size = plannedSize(state, position);
-    units += (cap.isNet ? Math.sign(position.size) : 1) * size * unitsOf(position.symbol, cap);
+    units += (cap.isNet ? Math.sign(position.size) : 1) * size * unitsOfHeld(state, position, cap);
   }
   return units;
 }
@@ -66,7 +89,7 @@ function reductions(state: AccountState, cap: Cap, held: number, limit: number):
   for (const position of state.positions.toReversed()) {
     if (cap.isNet && Math.sign(position.size) !== Math.sign(held)) continue;
     const size = plannedSize(state, position);
-    const units = unitsOf(position.symbol, cap);
+    const units = unitsOfHeld(state, position, cap);
     const toClose = Math.min(size, Math.ceil(excess / units));
     if (toClose <= 0) continue;
     goals.push(goal.reduce(position, size - toClose));
@@ -114,12 +137,13 @@ export const maxContracts = defineRule({
   },
   warnings: ({ weights = {} }) => unknownSymbolWarnings(Object.keys(weights)),
   onQuotes: false,
+  needs: ({ microsPerContract, weights }) => (microsPerContract > 1 || weights ? ['symbols'] : []),
   memory: null as Opening,
   remember: (_event, state, cap, opening) => (cap.scaling ? openingOf(state, opening) : opening),
   evaluate(event, state, cap, opening) {
     const limit = limitToday(state, cap, opening, event.type === 'order.proposed');
     const held = heldUnits(state, cap);
-    if (Math.abs(held) <= limit * cap.unitsPerContract) return null;
+    if (Math.abs(held) <= limit * cap.unitsPerContract || mayBeOffset(state, cap)) return null;
     const contracts = counted(
       rounded(Math.abs(held) / cap.unitsPerContract),
       cap.isNet ? 'net contract' : 'contract',

@@ -1,4 +1,4 @@
-import { type AccountEventOf, type AccountState, positionIn, signOf, symbolOf } from '@riskrail/core';
+import { type AccountEventOf, type AccountState, positionIn, signOf, symbolIn } from '@riskrail/core';
 import { DateTime } from 'luxon';
 import { z } from 'zod';
 import { defineRule } from '../define/define-rule.js';
@@ -63,7 +63,7 @@ function judgeEntry(
   release: Release,
   settings: Settings,
 ): Verdict | null {
-  const symbol = symbolOf(order.contractId);
+  const symbol = symbolIn(state, order.contractId);
   const isEntry = Math.sign(positionIn(state, order.contractId)?.size ?? 0) === signOf(order.side);
   if (!isEntry || !settings.forbids(symbol)) return null;
   const limit = settings.limits?.[symbol] ?? 0;
@@ -98,6 +98,7 @@ export const newsGuard = defineRule({
   },
   warnings: ({ limits = {} }) => unknownSymbolWarnings(Object.keys(limits)),
   onQuotes: false,
+  needs: ({ limits }) => (limits ? ['symbols'] : []),
   evaluate(event, state, settings) {
     const { calendar, before, after, enforcement } = settings;
     const release = calendar.find(({ at }) => state.now < at + after);

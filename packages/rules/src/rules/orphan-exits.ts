@@ -1,4 +1,4 @@
-import { type AccountState, type Goal, type Orphans, orphansOf, symbolOf } from '@riskrail/core';
+import { type AccountState, type Goal, type Orphans, orphansOf, symbolIn } from '@riskrail/core';
 import { defineRule } from '../define/define-rule.js';
 import { lower } from '../define/strictness.js';
 import { breach, goal } from '../define/verdict.js';
@@ -21,10 +21,10 @@ function goalsFor({ position, orders }: Orphans): Goal[] {
   return position ? [goal.fit(position)] : orders.map(goal.cancel);
 }
 
-function sentenceOn({ contractId, position, orders }: Orphans): string {
+function sentenceOn(state: AccountState, { contractId, position, orders }: Orphans): string {
   const left = position
     ? `more than ${holding(position)} needs`
-    : `with no ${symbolOf(contractId)} position to close`;
+    : `with no ${symbolIn(state, contractId)} position to close`;
   return `${counted(orders.length, 'exit order')} left working, ${left}`;
 }
 
@@ -42,7 +42,7 @@ export const orphanExits = defineRule({
     const all = orphansOf(state);
     const due = all.filter((orphans) => isDue(state, orphans, all, gracePeriod));
     if (due.length === 0) return null;
-    const sentences = new Set(due.map(sentenceOn));
+    const sentences = new Set(due.map((each) => sentenceOn(state, each)));
     const reason = `${[...sentences].join('; ')}; the grace period is ${formatDuration(gracePeriod)}`;
     const cause = due.map(({ contractId, seenAt }) => `${contractId} ${seenAt}`).join();
     return { ...breach(reason, ...due.flatMap(goalsFor)), cause, confirm: [state.id] };

@@ -69,6 +69,7 @@ export const sessionBlockOutside = defineRule({
     ...afternoonWarnings([options, ...Object.values(options.instruments).flat()]),
   ],
   onQuotes: false,
+  needs: ({ instruments }) => (Object.keys(instruments).length > 0 ? ['symbols'] : []),
   evaluate(event, state, sessionIn) {
     const session = sessionIn(state);
     if (session.isAllOpen) return null;

@@ -73,6 +73,7 @@ export const symbolBlocks = defineRule({
     return unknownSymbolWarnings(unmatched);
   },
   onQuotes: false,
+  needs: ['symbols'],
   evaluate(event, state, filter) {
     const symbols = forbiddenInPlay(NAME, event, state, filter);
     if (!symbols) return null;
