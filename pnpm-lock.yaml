@@ -371,6 +371,18 @@ importers:
         specifier: workspace:*
         version: link:../transport
 
+  packages/paper-broker:
+    dependencies:
+      '@riskrail/core':
+        specifier: workspace:*
+        version: link:../core
+      neverthrow:
+        specifier: ^8.2.0
+        version: 8.2.0
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+
   packages/replay:
     dependencies:
       '@riskrail/core':

@@ -14,6 +14,7 @@ const LIBRARY: Record<string, string[]> = {
   storage: ['core'],
   'storage-sqlite': ['core', 'storage'],
   'storage-postgres': ['core', 'storage'],
+  'paper-broker': ['core'],
   engine: ['core', 'enforcement', 'storage'],
   'signalr-server': [],
   simulator: ['signalr-server'],
@@ -33,6 +34,10 @@ const MAY_IMPORT: Record<string, string[]> = {
 const PURE = ['core', 'rules'];
 /** Copied into the build, so that users do not install them. */
 const BUNDLED = ['ky', 'preact'];
+
+/** Contract ids are the broker's own. Only these places may guess a product from one, where no instrument is at hand. */
+const MAY_READ_IDS =
+  /^packages\/(transport\/|core\/src\/(index\.ts|market\/symbols|account\/(instruments|describe-event))|replay\/src\/what-if\/days|rules\/src\/testing\/)/;
 
 const isOurs = (name: string): boolean => name === 'riskrail' || name.startsWith('@riskrail/');
 const shortName = (name: string): string => name.replace('@riskrail/', '');
@@ -64,9 +69,10 @@ function sourceProblems(owner: Package): string[] {
   const problems: string[] = [];
   const graph = new Map<string, string[]>();
   for (const file of files) {
-    const specifiers = ts
-      .preProcessFile(readFileSync(file, 'utf8'))
-      .importedFiles.map(({ fileName }) => fileName);
+    const text = readFileSync(file, 'utf8');
+    if (/\b(symbolOf|builtInInstrument)\(/.test(text) && !MAY_READ_IDS.test(file))
+      problems.push(`${file} reads a contract id. Use symbolIn or instrumentIn.`);
+    const specifiers = ts.preProcessFile(text).importedFiles.map(({ fileName }) => fileName);
     for (const specifier of specifiers) {
       const problem = importProblem(owner, file, specifier);
       if (problem !== null) problems.push(`${file} imports ${specifier}, which ${problem}.`);

@@ -99,6 +99,8 @@ export type {
   UnlockOptions,
 } from '@riskrail/engine';
 export { createRiskManager } from '@riskrail/engine';
+export type { PaperAccount, PaperBroker, PaperBrokerOptions, PriceBar } from '@riskrail/paper-broker';
+export { paperBroker } from '@riskrail/paper-broker';
 export type {
   FirmPreset,
   Preset,

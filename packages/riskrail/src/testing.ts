@@ -1,9 +1,13 @@
+export { paperBroker } from '@riskrail/paper-broker';
+export type { BrokerConformanceOptions, BrokerRig } from '@riskrail/paper-broker/conformance';
+export { brokerConformance } from '@riskrail/paper-broker/conformance';
 export type {
   AccountDetails,
   FakeClock,
   FillDetails,
   Fixture,
   OrderDetails,
+  OrderTerms,
   PositionDetails,
   Timeline,
   TimelineOptions,
