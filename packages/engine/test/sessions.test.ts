@@ -34,7 +34,7 @@ describe('GatewayLogout', () => {
     await pass(1_000);
     simulator.clearRequests();
     faults.sendLogout();
-    await pass(3_000);
+    await pass(2_000);
     expect(simulator.requests('Position/searchOpen')).toHaveLength(2);
     expect(account().protection).toBe('full');
     expect([loud(desk), anomalies(desk, 'session_notice').length]).toEqual([[], 1]);

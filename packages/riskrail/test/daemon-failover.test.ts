@@ -1,3 +1,5 @@
+import { join } from 'node:path';
+import { findDaemon } from '@riskrail/daemon';
 import { startSimulator } from '@riskrail/simulator';
 import { postgresStorage } from '@riskrail/storage-postgres';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -40,6 +42,8 @@ describe.skipIf(!postgresPath)('two daemons on one PostgreSQL database', { timeo
     const { simulator, first, second, active, standby } = await openTwoDesks(context, 'takeover');
     const { venue, trader } = simulator;
     expect(await second.liveStatus()).toMatchObject({ daemon: { role: 'standby' }, protection: 'offline' });
+    const client = (await findDaemon(join(second.folder, 'riskrail.yaml')))._unsafeUnwrap();
+    expect((await client.doctor())._unsafeUnwrap()[0]).toMatchObject({ name: 'Login', outcome: 'skipped' });
     expect(simulator.requests('Auth/loginKey')).toHaveLength(1);
     expect(await second.command(['lock', '101', '--today'])).toMatchObject({
       code: 1,

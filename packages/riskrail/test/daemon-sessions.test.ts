@@ -1,9 +1,11 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { runCli } from '@riskrail/cli';
+import { fakeClock } from '@riskrail/core';
 import { loadConfig, loadCredentials, lockStoredAccount, startDaemon } from '@riskrail/daemon';
 import { startSimulator } from '@riskrail/simulator';
 import { afterEach, expect, test, vi } from 'vitest';
+import { webService } from '../../alerts/test/receivers.js';
 import { eventually, MNQ, openDesk } from './daemon-desk.js';
 
 const DAY_MS = 86_400_000;
@@ -11,11 +13,11 @@ const limitOf = (dollars) => `rules:\n  daily_realized_loss: { limit: ${dollars}
 
 afterEach(() => vi.restoreAllMocks());
 
-async function run(context, { folder }) {
+async function run(context, { folder }, clock?) {
   const path = join(folder, 'riskrail.yaml');
   const config = (await loadConfig(path))._unsafeUnwrap();
   const credentials = (await loadCredentials(path))._unsafeUnwrap();
-  const daemon = (await startDaemon({ config, credentials }))._unsafeUnwrap();
+  const daemon = (await startDaemon({ config, credentials, clock }))._unsafeUnwrap();
   context.onTestFinished(() => daemon.stop());
   const account = () => daemon.controls.status().accounts[0];
   const limit = () => Math.abs(account().rules.find(({ name }) => name === 'daily_realized_loss').limit);
@@ -84,4 +86,24 @@ test('an offline lock ends no other, whatever the clock says', async (context) =
   const { locks } = (await run(context, desk)).account();
   expect(locks.map(({ rule }) => rule)).toEqual(['daily_realized_loss', 'manual']);
   expect(locks[0]).toEqual(first.account().locks[0]);
+});
+
+test('the heartbeat goes on while the gateway is away at the weekend', async (context) => {
+  const clock = fakeClock('2027-01-16T15:00:00Z');
+  const simulator = await startSimulator({ clock });
+  context.onTestFinished(() => simulator.stop());
+  const { url, requests } = await webService();
+  const desk = await openDesk(context, {
+    simulator,
+    config: `${limitOf(500)}\nheartbeat: { url: "${url}" }`,
+  });
+  const { controls } = await run(context, desk, clock);
+  simulator.faults.networkDown();
+  await eventually(async () => {
+    await clock.advance(1_000);
+    expect(controls.status().protection).toBe('offline');
+  });
+  const pings = requests.length;
+  await clock.advance(60_000);
+  await eventually(() => expect(requests.length).toBeGreaterThan(pings));
 });

@@ -91,6 +91,20 @@ test('a second connection evicts the first two seconds later', async () => {
   expect([connectionCount('user'), connectionCount('market')]).toEqual([1, 1]);
 });
 
+test('a second connection, or a login, can bring the notice alone', async () => {
+  const { userHubUrl, token, credentials, clock, call } = await startGateway({
+    closeEvicted: false,
+    onLogin: 'notice',
+  });
+  const first = await connect(userHubUrl, token);
+  const logouts = first.collect('GatewayLogout');
+  await connect(userHubUrl, token);
+  clock.advance(2000);
+  await call('Auth/loginKey', credentials);
+  await first.hub.invoke('SubscribeAccounts');
+  expect(logouts).toHaveLength(2);
+});
+
 test('sockets need a token, can be refused, and lose their subscriptions when dropped', async () => {
   const { userHubUrl, token, faults, isSubscribed } = await startGateway();
   await expect(connectRaw(userHubUrl, 'wrong')).rejects.toThrow('401');

@@ -131,3 +131,11 @@ test('a port in use is named, and stop leaves no timer or request behind', async
   await hanging;
   expect(clock.timerCount()).toBe(0);
 });
+
+test('a tag past maxTagLength gets an empty 500', async () => {
+  const { post } = await startGateway({ maxTagLength: 64 });
+  const place = (length) =>
+    post('Order/place', { ...HELD, type: 2, side: 0, size: 1, customTag: 'x'.repeat(length) });
+  const refused = await place(65);
+  expect([(await place(64)).status, refused.status, await refused.text()]).toEqual([200, 500, '']);
+});

@@ -16,6 +16,8 @@ export interface RestOptions {
   barsRateLimit?: RateLimit | false;
   /** Whether a 429 carries `Retry-After`. Default: true. */
   retryAfter?: boolean;
+  /** A longer `customTag` gets an empty HTTP 500, as it reportedly does past 64. Default: no limit. */
+  maxTagLength?: number;
 }
 
 const MAX_BODY_BYTES = 64 * 1024;
@@ -47,6 +49,7 @@ export class RestServer {
   readonly #window: RateWindow | null;
   readonly #barsWindow: RateWindow | null;
   readonly #retryAfter: boolean;
+  readonly #maxTagLength: number;
 
   constructor(venue: Venue, clock: SimulatorClock, options: RestOptions) {
     const { rateLimit = { requests: 200, windowMs: 60_000 } } = options;
@@ -56,6 +59,7 @@ export class RestServer {
     this.#window = rateLimit ? new RateWindow(rateLimit) : null;
     this.#barsWindow = barsRateLimit ? new RateWindow(barsRateLimit) : null;
     this.#retryAfter = options.retryAfter ?? true;
+    this.#maxTagLength = options.maxTagLength ?? Number.POSITIVE_INFINITY;
   }
 
   handle(request: IncomingMessage, response: ServerResponse): void {
@@ -123,12 +127,14 @@ export class RestServer {
   }
 
   #carryOut({ name, body, token }: Call): Answer {
+    if (typeof body.customTag === 'string' && body.customTag.length > this.#maxTagLength)
+      return { status: 500 };
     try {
       return { status: 200, reply: this.#venue.call(name, body, token) };
     } catch (error) {
       // Anything else comes from a script's own listener, and must fail that script loudly.
       if (!(error instanceof BadRequestError)) throw error;
-      return { status: 400, text: error.message };
+      return { status: 400, text: JSON.stringify({ status: 400, errors: { request: [error.message] } }) };
     }
   }
 
