@@ -68,7 +68,7 @@ export class BotGateway {
       logger,
     });
     // By default the adapter replaces the global Request and Response, which the gateway's client also uses.
-    const answer = getRequestListener((request) => app.fetch(request, { port: this.#port }), {
+    const answer = getRequestListener(app.fetch, {
       overrideGlobalObjects: false,
     });
     const timeouts = { requestTimeout: REQUEST_TIMEOUT_MS, headersTimeout: REQUEST_TIMEOUT_MS };
@@ -89,6 +89,11 @@ export class BotGateway {
   /** One for each key. */
   bots(): BotStatus[] {
     return this.#keyring.bots.map((bot) => bot.status());
+  }
+
+  /** The login has a new API key. Where bots log in with that, the old one and its tokens end. */
+  replaceLoginKey(apiKey: string): void {
+    this.#keyring.replaceLoginKey(apiKey);
   }
 
   /** @param port 0 takes any free one */
@@ -115,7 +120,7 @@ export class BotGateway {
   #upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
     const hub = this.#hubs.find(({ path }) => path === routeOf(request.url ?? ''));
     const pass = this.#keyring.passOf(tokenOf(request));
-    if (!isLocal(request.headers.host, request.headers.origin, this.#port)) turnAway(socket, 403);
+    if (!isLocal(request)) turnAway(socket, 403);
     else if (!hub) turnAway(socket, 404);
     else if (!pass) turnAway(socket, 401);
     else if (!hub.isUp()) turnAway(socket, 503);

@@ -39,12 +39,20 @@ describe('logging in', () => {
   });
 
   it("takes the login's own name and key when there are no keys", async () => {
-    const { simulator, post } = await guardedGateway({ keys: undefined });
+    const { simulator, post, gateway, logIn } = await guardedGateway({ keys: undefined });
     const { userName, apiKey } = simulator;
     const works = async (login) => (await (await post('Auth/loginKey', login)).json()).success;
     expect(await works({ userName, apiKey })).toBe(true);
     expect(await works({ userName: 'other', apiKey })).toBe(false);
     expect(await works({ userName, apiKey: `${apiKey}x` })).toBe(false);
+
+    const bot = await logIn(apiKey);
+    gateway.replaceLoginKey('new-key');
+    expect([await works({ userName, apiKey }), await works({ userName, apiKey: 'new-key' })]).toEqual([
+      false,
+      true,
+    ]);
+    expect((await bot.post('Auth/validate')).status).toBe(401);
   });
 
   it('gives JWTs that last a day, outlive a restart and die with their key', async () => {

@@ -10,8 +10,7 @@ const MAX_LOGOUTS = 10_000;
 const UNNAMED = 'bot';
 
 /** What a valid token stands for. */
-export interface Pass {
-  readonly bot: Bot;
+export interface Pass extends Signer {
   readonly id: string;
   readonly expiresAt: number;
 }
@@ -29,8 +28,8 @@ const encoded = (value: object): string => Buffer.from(JSON.stringify(value)).to
 /** Who may come in. */
 export class Keyring {
   readonly bots: readonly Bot[];
-  readonly #signers: readonly Signer[];
-  /** Null when any will do. */
+  #signers: readonly Signer[];
+  /** Null when there are `keys`, which work under any user name. */
   readonly #userName: string | null;
   readonly #clock: Clock;
   readonly #loggedOut = new Set<string>();
@@ -44,6 +43,11 @@ export class Keyring {
     this.bots = this.#signers.map(({ bot }) => bot);
     this.#userName = keys ? null : login.userName.toLowerCase();
     this.#clock = clock;
+  }
+
+  /** Bots with keys of their own are not concerned. */
+  replaceLoginKey(apiKey: string): void {
+    if (this.#userName !== null) this.#signers = this.bots.map((bot) => ({ bot, secret: secretOf(apiKey) }));
   }
 
   botFor(userName: string, key: string): Bot | undefined {
@@ -71,12 +75,13 @@ export class Keyring {
     });
     if (!signer) return undefined;
     const { jti, exp } = JSON.parse(Buffer.from(signed.split('.')[1] ?? '', 'base64url').toString());
-    const pass = { bot: signer.bot, id: jti, expiresAt: exp * 1_000 };
+    const pass = { ...signer, id: jti, expiresAt: exp * 1_000 };
     return this.isValid(pass) ? pass : undefined;
   }
 
-  isValid({ id, expiresAt }: Pass): boolean {
-    return this.#clock.now() < expiresAt && !this.#loggedOut.has(id);
+  isValid({ id, expiresAt, secret }: Pass): boolean {
+    const isKeyAlive = this.#signers.some((signer) => signer.secret.equals(secret));
+    return isKeyAlive && this.#clock.now() < expiresAt && !this.#loggedOut.has(id);
   }
 
   /** Ends one token, for as long as this process remembers it. */

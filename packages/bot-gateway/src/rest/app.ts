@@ -1,4 +1,5 @@
 /** A request's way through: is it local, who is it, which account, and then the call's own answer. */
+import type { HttpBindings } from '@hono/node-server';
 import { type Logger, messageOf } from '@riskrail/core';
 import { negotiation, tokenOf } from '@riskrail/signalr-server';
 import { type Context, Hono, type MiddlewareHandler } from 'hono';
@@ -19,9 +20,8 @@ export interface AppParts {
   readonly logger: Logger;
 }
 
-/** `port` is the one that the request came in on. */
 export interface AppEnv {
-  Bindings: { port: number };
+  Bindings: HttpBindings;
   Variables: { pass: Pass; isFlooding: boolean };
 }
 
@@ -37,13 +37,13 @@ export function routeOf(url: string): string {
   return `/${path.toLowerCase().split('/').filter(Boolean).join('/')}`;
 }
 
-const localOnly: MiddlewareHandler<AppEnv> = async ({ req, env }, next) =>
-  isLocal(req.header('host'), req.header('origin'), env.port)
+const localOnly: MiddlewareHandler<AppEnv> = async ({ env }, next) =>
+  isLocal(env.incoming)
     ? next()
     : toResponse(turnedAway(403, 'This gateway answers only programs on this computer, and no web page.'));
 
-async function logIn({ keyring, strangers }: AppParts, { req }: Context<AppEnv>): Promise<Reply> {
-  const body = await bindBody(req, loginBody);
+async function logIn({ keyring, strangers }: AppParts, { env }: Context<AppEnv>): Promise<Reply> {
+  const body = await bindBody(env.incoming, loginBody);
   if (body.isErr()) return body.error;
   const bot = keyring.botFor(body.value.userName, body.value.apiKey);
   if (!bot && !strangers.admit()) return FLOODING;
@@ -59,10 +59,7 @@ async function logIn({ keyring, strangers }: AppParts, { req }: Context<AppEnv>)
 
 function identify({ keyring, strangers }: AppParts): MiddlewareHandler<AppEnv> {
   return async (context, next) => {
-    const { req } = context;
-    const pass = keyring.passOf(
-      tokenOf({ url: req.url, headers: { authorization: req.header('authorization') } }),
-    );
+    const pass = keyring.passOf(tokenOf(context.env.incoming));
     if (!pass) return toResponse(strangers.admit() ? UNAUTHORIZED : FLOODING);
     pass.bot.noteSeen();
     context.set('pass', pass);
@@ -73,7 +70,7 @@ function identify({ keyring, strangers }: AppParts): MiddlewareHandler<AppEnv> {
 
 async function answer(call: BotCall, context: Context<AppEnv>): Promise<Reply> {
   const { bot } = context.get('pass');
-  const body = await bindBody(context.req, call.body);
+  const body = await bindBody(context.env.incoming, call.body);
   if (body.isErr()) return body.error;
   const accountId = call.accountOf?.(body.value);
   if (accountId === undefined || bot.reaches(accountId)) {

@@ -168,7 +168,11 @@ export class Shift {
       logTraffic(outlets.apiLog, traffic);
       recorder.add(traffic);
     };
-    const reloadApiKey = (): Promise<string | undefined> => this.#savedKey();
+    const reloadApiKey = async (): Promise<string | undefined> => {
+      const apiKey = await this.#savedKey();
+      if (apiKey) this.#parts?.botGateway?.replaceLoginKey(apiKey);
+      return apiKey;
+    };
     const gateway = openGateway(
       config,
       credentials,

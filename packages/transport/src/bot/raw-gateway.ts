@@ -30,6 +30,8 @@ export interface RawGateway {
 const PATIENCE: Patience = { queueMs: 0, timeoutMs: 15_000, retryDelaysMs: [], retryOn: [] };
 
 export function rawGateway({ caller, line, userHub, marketHub, diagnostics }: Parts): RawGateway {
+  // A bot's order has already spent a hop on its way here.
+  line.http.skipsKy = true;
   const shutdown = new AbortController();
   setMaxListeners(0, shutdown.signal);
   const context = {

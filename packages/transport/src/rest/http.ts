@@ -50,6 +50,8 @@ class ReplyTooLarge extends Error {}
 /** Sends one request and reads its reply, under a deadline. It never retries and never follows a redirect. */
 export class Http {
   readonly connections: SocketPool;
+  /** Sends everything as exits are sent. Tools that intercept `fetch` then see nothing. */
+  skipsKy = false;
   readonly #origin: string;
   readonly #basePath: string;
   readonly #diagnostics: Diagnostics;
@@ -75,7 +77,8 @@ export class Http {
     connections.occupy(connection);
     const sentAt = clock.now();
     const carriedAt = this.#gatewayClock.carrier();
-    const reply = request.urgent ? this.#direct(connection, request) : this.#throughKy(connection, request);
+    const isDirect = request.urgent || this.skipsKy;
+    const reply = isDirect ? this.#direct(connection, request) : this.#throughKy(connection, request);
     if (request.urgent) this.#diagnostics.rightOfWay.claim();
     const outcome = await this.#withinDeadline(reply, request);
 
