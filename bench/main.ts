@@ -8,6 +8,8 @@ const ROWS: Record<string, () => Promise<{ run(): Promise<void> }>> = {
   flatten: () => import('./rows/flatten.js'),
   quotes: () => import('./rows/quotes.js'),
   orders: () => import('./rows/orders.js'),
+  'bot-order': () => import('./rows/bot-order.js'),
+  'bot-load': () => import('./rows/bot-load.js'),
   import: () => import('./rows/import.js'),
   idle: () => import('./rows/idle.js'),
   requests: () => import('./rows/requests.js'),

@@ -13,6 +13,7 @@ import {
   clock,
   enter,
   everyRule,
+  type GatewayUrls,
   MNQ,
   MORNING_OFFSET_MS,
   until,
@@ -38,9 +39,16 @@ export interface Pair {
   readonly daemon: Contestant;
 }
 
-async function startDaemon(accounts: number[], locksOut: boolean): Promise<Contestant> {
+/** With `isNear` there is no slow link. */
+export async function startDaemon({
+  accounts = [ACCOUNT_ID],
+  locksOut = false,
+  servesBots = false,
+  isNear = false,
+} = {}): Promise<Contestant & { botUrls(): Promise<GatewayUrls> }> {
   const gateway = await startSimulator({ clock, accounts });
-  const configPath = writeConfig({ rules: everyRule({ locksOut }) }, await slowLinkTo(gateway));
+  const settings = { rules: everyRule({ locksOut }), bot_gateway: servesBots && { port: 0 } };
+  const configPath = writeConfig(settings, isNear ? gateway : await slowLinkTo(gateway));
   const daemon = await startChild<DaemonProcess>('daemon');
   const credentials = { userName: gateway.userName, apiKey: gateway.apiKey };
   await daemon.call('start', { configPath, credentials, offsetMs: MORNING_OFFSET_MS });
@@ -49,6 +57,7 @@ async function startDaemon(accounts: number[], locksOut: boolean): Promise<Conte
     samples: [],
     ready: (positions) =>
       until(`the daemon to hold ${positions} positions`, () => daemon.call('holds', positions)),
+    botUrls: () => daemon.call('botUrls'),
     stop: () => daemon.call('stop').then(daemon.stop).then(gateway.stop),
   };
 }
@@ -71,7 +80,7 @@ async function startRawClient(accounts: number[]): Promise<Contestant> {
 }
 
 export async function startPair({ accounts = [ACCOUNT_ID], locksOut = false } = {}): Promise<Pair> {
-  const [raw, daemon] = await Promise.all([startRawClient(accounts), startDaemon(accounts, locksOut)]);
+  const [raw, daemon] = await Promise.all([startRawClient(accounts), startDaemon({ accounts, locksOut })]);
   return { raw, daemon };
 }
 

@@ -1,7 +1,8 @@
 /** The daemon as `riskrail run` starts it, but for its clock's time of day and the terminal. */
+import assert from 'node:assert/strict';
 import { type Credentials, type Daemon, loadConfig, startDaemon } from '@riskrail/daemon';
 import { serve } from '../child-process.js';
-import { isSettled, shiftedClock } from '../scenario.js';
+import { type GatewayUrls, isSettled, shiftedClock } from '../scenario.js';
 
 let daemon: Daemon;
 
@@ -17,6 +18,7 @@ const functions = {
     daemon = (await startDaemon({ config, credentials, clock: shiftedClock(offsetMs) }))._unsafeUnwrap();
   },
   holds: (positions: number): boolean => isSettled(daemon.controls.status(), positions),
+  botUrls: (): GatewayUrls => daemon.controls.status().botGateway ?? assert.fail('It serves no bots'),
   stop: (): Promise<void> => daemon.stop(),
 };
 
