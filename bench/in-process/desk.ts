@@ -26,7 +26,6 @@ import {
 
 /** About as many as one read of a busy socket brings, before the event loop turns. */
 const QUOTES_PER_TURN = 200;
-const EARLIER_ROUND_TRIPS = 10;
 
 export interface Desk {
   readonly manager: RiskManager;
@@ -45,9 +44,9 @@ async function journaledQuotes(dataDir: string): Promise<number> {
   return files.join('').match(/^\["quote"/gm)?.length ?? 0;
 }
 
-export async function openDesk(): Promise<Desk> {
+export async function openDesk({ roundTrips = 10, rules = everyRule() } = {}): Promise<Desk> {
   const gateway = await startSimulator({ clock, accounts: [ACCOUNT_ID] });
-  for (let trips = 0; trips < EARLIER_ROUND_TRIPS; trips++) {
+  for (let trips = 0; trips < roundTrips; trips++) {
     gateway.trader.buy(ACCOUNT_ID, MNQ, 1);
     gateway.trader.sell(ACCOUNT_ID, MNQ, 1);
   }
@@ -68,7 +67,7 @@ export async function openDesk(): Promise<Desk> {
     });
   }
 
-  const config = (await loadConfig(writeConfig({ rules: everyRule() }, gateway)))._unsafeUnwrap();
+  const config = (await loadConfig(writeConfig({ rules }, gateway)))._unsafeUnwrap();
   await mkdir(config.dataDir);
   const outlets = new Outlets({ config, clock, accountName: String, onReport() {} });
   const journal = openJournal({ dataDir: config.dataDir, logger: outlets.log, keepDays: 90, clock });
@@ -91,7 +90,7 @@ export async function openDesk(): Promise<Desk> {
   manager.on('*', (event) => outlets.feed.publish(event));
   (await manager.start())._unsafeUnwrap();
   await until('the position to be guarded', () => isSettled(manager.status(), 1));
-  assert.equal(manager.status().accounts[0]?.rules.length, 16);
+  assert.equal(manager.status().accounts[0]?.rules.length, Object.keys(rules).length);
 
   return {
     manager,
@@ -105,8 +104,11 @@ export async function openDesk(): Promise<Desk> {
       assert.equal(quotesJudged - judgedBefore, count);
     },
     async stop() {
-      quote(BREACH_PRICE);
-      await until('the close', () => gateway.venue.positionSize(ACCOUNT_ID, MNQ) === 0);
+      // A long measurement looks like a sleep, after which no quote counts until the account has been read.
+      await until('the close', () => {
+        quote(BREACH_PRICE);
+        return gateway.venue.positionSize(ACCOUNT_ID, MNQ) === 0;
+      });
       await manager.stop();
       await journal.close();
       await outlets.close();

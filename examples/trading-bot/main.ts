@@ -1,47 +1,79 @@
-import { createRiskManager, dailyRealizedLoss, maxContracts, type OrderRequest, projectX } from 'riskrail';
+import {
+  type AccountStatus,
+  createRiskManager,
+  dailyRealizedLoss,
+  maxContracts,
+  projectX,
+  riskAtStop,
+} from 'riskrail';
 import { startSimulator } from 'riskrail/simulator';
 
-// This bot trades badly on purpose, so it only ever runs against the simulator.
-const simulator = await startSimulator();
+// This bot makes mistakes on purpose, so it only ever runs against the simulator.
+const simulator = await startSimulator({ accounts: [{ id: 101, autoBrackets: true }] });
 const { userName, apiKey, apiUrl, userHubUrl, marketHubUrl } = simulator;
 
 // The bot and the manager share one client: one token, one rate budget, one socket per hub.
 const client = projectX({ userName, apiKey, apiUrl, userHubUrl, marketHubUrl });
 const manager = createRiskManager({
   broker: client,
-  accounts: [101],
-  rules: [maxContracts({ limit: 3 }), dailyRealizedLoss({ limit: -200 })],
+  rules: [
+    maxContracts({ limit: 5 }),
+    dailyRealizedLoss({ limit: -500 }),
+    riskAtStop({ maxPerTrade: 200, withinRoom: true }),
+  ],
 });
+manager.on('order.refused', ({ rule, reason }) => console.log(`  Refused by ${rule}: ${reason}`));
 
 const started = await manager.start();
 if (started.isErr()) throw new Error(started.error.message);
 const front = await client.rest.contracts.front('MNQ');
 if (front.isErr()) throw new Error(front.error.message);
+const market = { accountId: 101, contractId: front.value.contractId };
 
-const { contractId } = front.value;
-const buyOne: OrderRequest = { accountId: 101, contractId, side: 'buy', type: 'market', size: 1 };
-
-async function send(order: OrderRequest): Promise<void> {
-  const placed = await manager.placeOrder(order);
-  const outcome = placed.isOk() ? 'sent' : `refused (${placed.error.rule}: ${placed.error.reason})`;
-  console.log(`  ${order.side} ${order.size}: ${outcome}`);
+/** Resolves with the account's status once it meets the condition. */
+function until(condition: (account: AccountStatus) => boolean): Promise<AccountStatus> {
+  return new Promise((resolve) => {
+    const look = (): void => {
+      const [account] = manager.status().accounts;
+      if (!account || !condition(account)) return;
+      stopLooking();
+      resolve(account);
+    };
+    const stopLooking = manager.on('*', look);
+    look();
+  });
 }
 
-console.log('Five signals fire at once, under a limit of 3 contracts.');
-const filled = new Promise<void>((resolve) => {
-  manager.on('*', (event) => 'position' in event && event.position.size === 3 && resolve());
+// 1. Size the trade by its stop, and enter with a bracket.
+const entry = { ...market, side: 'buy', type: 'market', stopLossTicks: 100, takeProfitTicks: 400 } as const;
+const size = manager.maxSize(entry);
+console.log(`A stop of 100 ticks allows ${size} contracts.`);
+const placed = await manager.placeOrder({ ...entry, size });
+if (placed.isErr()) throw new Error(placed.error.message);
+
+const held = await until((account) => Boolean(account.riskAtStop));
+const [position] = held.positions;
+const stop = held.orders.find(({ type }) => type === 'stop');
+if (!position || !stop) throw new Error('The bracket has no stop.');
+console.log(`Long ${position.size}, risking $${held.riskAtStop}.`);
+
+console.log('The signal fires again, and the bot tries to give the trade more room.');
+await manager.placeOrder({ ...entry, size: 1 });
+await manager.modifyOrder({ accountId: 101, orderId: stop.id, stopPrice: position.averagePrice - 50 });
+
+// 2. Move the stop as the market moves.
+simulator.venue.setPrice(market.contractId, position.averagePrice + 30);
+const moved = await manager.modifyOrder({
+  accountId: 101,
+  orderId: stop.id,
+  stopPrice: position.averagePrice,
 });
-await Promise.all(Array.from({ length: 5 }, () => send(buyOne)));
-await filled;
+console.log(moved.isOk() ? 'Up 30 points: the stop is at breakeven.' : moved.error.message);
 
-console.log('The market drops 50 points, and the bot gets out.');
-simulator.venue.setPrice(contractId, simulator.venue.prices(contractId).last - 50);
-const locked = new Promise((resolve) => manager.once('lock.started', resolve));
-await send({ ...buyOne, side: 'sell', size: 3 });
-await locked;
-
-console.log('It tries to win the loss back.');
-await send(buyOne);
+// 3. Get out. The stop and the target go with the position.
+await manager.closePosition(market);
+await until(({ positions, orders }) => positions.length === 0 && orders.length === 0);
+console.log('Flat, with no order left.');
 
 await manager.stop();
 await client.close();

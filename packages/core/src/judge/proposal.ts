@@ -11,6 +11,9 @@ import { NO_PRICES } from '../reduce/marks.js';
 import { askRule, failureOf } from './ask-rule.js';
 import type { Rule } from './rule.js';
 
+/** More than this are copied only if a rule reads them, so that a check's cost does not grow with the day's trades. */
+const MAX_COPIED_EXECUTIONS = 500;
+
 /** The signed size that a contract could reach. */
 export interface Exposure {
   readonly contractId: string;
@@ -79,19 +82,24 @@ function executionsAfter(state: AccountState, proposal: Proposal): Execution[] {
 }
 
 function stateAfter(state: AccountState, proposal: Proposal): AccountState {
-  let executions: Execution[] | undefined;
-  return {
+  const isShortDay = state.executions.length <= MAX_COPIED_EXECUTIONS;
+  const after = {
     ...state,
     now: proposal.at,
     positions: proposal.exposures.map((exposure) => positionAt(state, exposure, proposal)),
     orders: proposal.orders ?? state.orders,
-    // Few rules look, and a copy costs more with each of the day's trades.
+    executions: isShortDay ? executionsAfter(state, proposal) : [],
+    // Closes under way make no room until they have filled.
+    tasks: [],
+  };
+  if (isShortDay) return after;
+  let executions: Execution[] | undefined;
+  return {
+    ...after,
     get executions() {
       executions ??= executionsAfter(state, proposal);
       return executions;
     },
-    // Closes under way make no room until they have filled.
-    tasks: [],
   };
 }
 

@@ -8,6 +8,7 @@ import type { Rule } from './rule.js';
 const STEPS_PER_DOLLAR = 10_000;
 
 export interface StopRisk {
+  readonly position: Position;
   /** What its stops would lose. One at or past breakeven counts as nothing. */
   readonly dollars: number;
   /** What the stops that are past breakeven would keep. */
@@ -33,7 +34,7 @@ export function stopRiskOf(state: AccountState, position: Position): StopRisk | 
     secured += Math.max(0, -loss);
     uncovered -= exitSize;
   }
-  return { dollars: rounded(dollars), secured: rounded(secured), uncovered };
+  return { position, dollars: rounded(dollars), secured: rounded(secured), uncovered };
 }
 
 function roomUnder(rule: Rule, state: AccountState, secured: number): number | null {

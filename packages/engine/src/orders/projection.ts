@@ -19,7 +19,7 @@ import {
   totalOf,
   underWay,
 } from './exit-room.js';
-import { type Pending, tickSizeOf } from './pending.js';
+import { type Pending, rowOf, tickSizeOf } from './pending.js';
 
 /** One contract, once some of its orders in one direction have filled. */
 export interface Outcome extends Direction {
@@ -146,18 +146,10 @@ function bracketStopOf(
   if (stopLossTicks === undefined) return null;
   const exit = opposite(order);
   const stopPrice = ticksFrom(state, priceOf(order) ?? marketPrice, stopLossTicks, exit);
-  const ids = { id: Number.MIN_SAFE_INTEGER + Math.abs(order.id), parentOrderId: order.id, tag: null };
-  return {
-    ...order,
-    ...exit,
-    ...ids,
-    status: 'open',
-    type: 'stop',
-    size,
-    filledSize: 0,
-    limitPrice: null,
-    stopPrice,
-  };
+  if (stopPrice === null) return null;
+  const { accountId, contractId, id, createdAt } = order;
+  const request = { accountId, contractId, side: exit.side, type: 'stop', size, stopPrice } as const;
+  return rowOf(request, Number.MIN_SAFE_INTEGER + Math.abs(id), createdAt);
 }
 
 /** The orders that would be working: those that have not filled, and the brackets of those that have. */

@@ -8,11 +8,12 @@ import {
   type Position,
   positionIn,
   type Rule,
+  type StopRisk,
   stopRiskOf,
   symbolIn,
 } from '@riskrail/core';
 import { breach, type Verdict } from '../define/verdict.js';
-import { describeExcess, excessesOf, type Risked, roomOf, type StopLimits } from './stop-limits.js';
+import { describeExcess, excessesOf, roomOf, type StopLimits } from './stop-limits.js';
 
 type Proposed = AccountEventOf<'order.proposed'>;
 
@@ -29,20 +30,26 @@ function ticksToOwnStop(state: AccountState, position: Position, tickSize: numbe
 }
 
 /** Contracts with no stop are counted as stopped at the order's own distance, or else at the automatic one. */
-function risksIn(state: AccountState, { order }: Proposed, automaticTicks: number | undefined): Risked[] {
-  return state.positions.flatMap((position) => {
+function risksIn(state: AccountState, { order }: Proposed, automaticTicks: number | undefined): StopRisk[] {
+  const risks: StopRisk[] = [];
+  for (const position of state.positions) {
     const risk = stopRiskOf(state, position);
-    if (!risk || !position.instrument) return [];
-    if (risk.uncovered === 0) return [{ ...risk, position }];
-    const { tickSize, tickValue } = position.instrument;
+    if (!risk || !position.instrument) continue;
     const ownTicks = position.contractId === order.contractId ? order.stopLossTicks : undefined;
     const ticks =
-      ownTicks ?? (automaticTicks ? Math.max(automaticTicks, ticksToOwnStop(state, position, tickSize)) : 0);
-    return [{ ...risk, position, dollars: addMoney(risk.dollars, risk.uncovered * ticks * tickValue) }];
-  });
+      ownTicks ??
+      (automaticTicks
+        ? Math.max(automaticTicks, ticksToOwnStop(state, position, position.instrument.tickSize))
+        : 0);
+    risks.push({
+      ...risk,
+      dollars: addMoney(risk.dollars, risk.uncovered * ticks * position.instrument.tickValue),
+    });
+  }
+  return risks;
 }
 
-function isNoRiskier(current: AccountState, { position, dollars }: Risked): boolean {
+function isNoRiskier(current: AccountState, { position, dollars }: StopRisk): boolean {
   const held = positionIn(current, position.contractId);
   return held?.size === position.size && dollars <= (stopRiskOf(current, held)?.dollars ?? 0);
 }

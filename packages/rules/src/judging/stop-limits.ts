@@ -3,7 +3,6 @@ import {
   type AccountState,
   addMoney,
   formatMoney,
-  type Position,
   type Rule,
   roomForStops,
   type StopRisk,
@@ -18,33 +17,29 @@ export interface StopLimits {
   readonly withinRoom: boolean;
 }
 
-export interface Risked extends StopRisk {
-  readonly position: Position;
-}
-
-export interface Excess extends Risked {
+export interface Excess extends StopRisk {
   /** The most that the position may risk. */
   readonly allowed: number;
   /** The limit that it is past, as the end of a sentence. */
   readonly limit: string;
 }
 
-export function totalOf(risks: readonly StopRisk[], field: keyof StopRisk): number {
-  return risks.reduce((total, risk) => addMoney(total, risk[field]), 0);
+function securedBy(risks: readonly StopRisk[]): number {
+  return risks.reduce((total, risk) => addMoney(total, risk.secured), 0);
 }
 
 /** Infinite when the room is not judged, and null while it is unknown. */
 export function roomOf(
   state: AccountState,
-  risks: readonly Risked[],
+  risks: readonly StopRisk[],
   limits: StopLimits,
   rules: readonly Rule[],
 ): number | null {
-  return limits.withinRoom ? roomForStops(state, rules, totalOf(risks, 'secured')) : Number.POSITIVE_INFINITY;
+  return limits.withinRoom ? roomForStops(state, rules, securedBy(risks)) : Number.POSITIVE_INFINITY;
 }
 
 /** The positions that risk too much. What the room cannot hold comes off the last of them first. */
-export function excessesOf(risks: readonly Risked[], limits: StopLimits, room: number): Excess[] {
+export function excessesOf(risks: readonly StopRisk[], limits: StopLimits, room: number): Excess[] {
   const { maxPerTrade = Number.POSITIVE_INFINITY } = limits;
   let total = risks.reduce((sum, { dollars }) => addMoney(sum, Math.min(dollars, maxPerTrade)), 0);
   const excesses: Excess[] = [];

@@ -4,6 +4,7 @@ import {
   formatMoney,
   type Goal,
   type Rule,
+  type StopRisk,
   stopRiskOf,
   ticksToPrice,
 } from '@riskrail/core';
@@ -13,14 +14,7 @@ import { isSame, lower, towards } from '../define/strictness.js';
 import { breach, goal, warning } from '../define/verdict.js';
 import { judgeProposedRisk } from '../judging/proposed-risk.js';
 import { positionKey } from '../judging/sizes.js';
-import {
-  describeExcess,
-  type Excess,
-  excessesOf,
-  type Risked,
-  roomOf,
-  type StopLimits,
-} from '../judging/stop-limits.js';
+import { describeExcess, type Excess, excessesOf, roomOf, type StopLimits } from '../judging/stop-limits.js';
 import { dollarUsage } from '../judging/usage.js';
 import { loss } from '../options/numbers.js';
 import { duration, formatDuration } from '../options/times.js';
@@ -53,11 +47,8 @@ const schema = z
 /** Since when each position has risked too much. */
 type Watches = Readonly<Record<string, number>>;
 
-function risksIn(state: AccountState): Risked[] {
-  return state.positions.flatMap((position) => {
-    const risk = stopRiskOf(state, position);
-    return risk ? [{ ...risk, position }] : [];
-  });
+function risksIn(state: AccountState): StopRisk[] {
+  return state.positions.flatMap((position) => stopRiskOf(state, position) ?? []);
 }
 
 function excessesIn(state: AccountState, limits: StopLimits, rules: readonly Rule[]): Excess[] {
