@@ -52,6 +52,7 @@ export class Line {
     if (world.strikes('http 401')) return gatewayError('unauthorized');
     if (world.strikes('http 5xx')) return unclear('server_error', isWrite);
     if (!world.strikes('http 429')) return null;
+    world.limitedAt = world.now;
     this.budget.pause(PAUSE_AFTER_429_MS);
     return gatewayError('rate_limited');
   }

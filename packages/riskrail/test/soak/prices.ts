@@ -74,10 +74,10 @@ export class Prices {
     if (trades) this.#prints.push({ at: now, price: dice.pick([bid, ask]) });
     const last = this.#prints.at(-1)?.price ?? bid;
 
-    // With one side gone, only the other bounds an old trade.
+    // With one side gone, only the other bounds an old trade, or the mark as it was.
     this.mark = {
-      low: this.#goneSide === 'bid' ? Math.min(last, ask) : bid,
-      high: this.#goneSide === 'ask' ? Math.max(last, bid) : ask,
+      low: this.#goneSide === 'bid' ? Math.min(last, ask, this.mark.low) : bid,
+      high: this.#goneSide === 'ask' ? Math.max(last, bid, this.mark.high) : ask,
     };
     this.#venue.quote(contractId, { bid, ask, ...(trades && { last }) });
     return {

@@ -34,7 +34,9 @@ function customRule(name: string, evaluate: Rule['evaluate']): Rule {
 
 function rulesOf({ preset, rules }: Scenario): Rule[] {
   const fromPreset = preset ? presetRules(preset) : [];
-  const others = Object.entries(rules).filter(([name]) => !fromPreset.some((rule) => rule.name === name));
+  const others = Object.entries(rules).filter(
+    ([name]) => name in builtInRules && !fromPreset.some((rule) => rule.name === name),
+  );
   return [
     ...fromPreset,
     ...others.map(([name, options]) => builtInRules[name as RuleName](options as never)),
@@ -48,6 +50,7 @@ export function launch(
   watch: (write: Write) => WriteWatcher,
 ): Process {
   const { hasBadCode, accountIds, reset } = world.scenario;
+  const { quick_reentry: quickReentry } = world.scenario.rules;
   const life = new Life(world.clock);
   const line = new Line(world, life);
   const streams = new Streams(world, life);
@@ -63,7 +66,7 @@ export function launch(
     broker: soakBroker(world, line, streams, watch),
     storage: faultyStorage(world, life, disk),
     clock: life,
-    patterns: false,
+    patterns: quickReentry ? { quickReentry } : false,
     monitor: { judged: (step) => referee.noteStep(step) },
     rules: [
       customRule('bad_code', (_event, state) => misbehave(state.id)),

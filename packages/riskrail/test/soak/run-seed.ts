@@ -131,7 +131,7 @@ class SeedRun {
   #movePrices(strides: number): void {
     const world = this.#world;
     for (const prices of world.prices.values()) {
-      const quote = this.#referee.afterMove(() => prices.move(strides, world.now));
+      const quote = this.#referee.afterMove(prices.market.contractId, () => prices.move(strides, world.now));
       if (!quote) continue;
       if (strides > 0) world.log?.(`  price ${prices.market.symbol} ${quote.bid} ${quote.last} ${quote.ask}`);
       this.#process?.streams.carryQuote(quote);
@@ -159,6 +159,7 @@ class SeedRun {
     else this.#process ??= launch(world, this.#referee, this.#disk, (write) => this.#watch(write));
     if (this.#process) this.#sleepOrWake(this.#process);
     this.#process?.streams.review();
+    if (news.startsWith('session notice begins')) this.#process?.streams.carryNotice();
   }
 
   #crash(): void {

@@ -27,6 +27,9 @@ const SHRINKS = 'core/src/goals/shrinks.ts';
 const SAVED = 'core/src/reduce/saved-account.ts';
 const PLAN = 'enforcement/src/plan.ts';
 const SENDER = 'enforcement/src/sender.ts';
+const READ = 'core/src/reduce/read.ts';
+const MARKS = 'core/src/reduce/marks.ts';
+const TOTALS = 'core/src/reduce/totals.ts';
 const READER = 'engine/src/guard/account-reader.ts';
 
 export const SAFEGUARDS: readonly Safeguard[] = [
@@ -234,6 +237,81 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'if (trade.voided) return',
     'if (trade.voided || !state.loaded) return',
   ),
+  safeguard(
+    "The trader's target goes when our stop fills",
+    1,
+    SHRINKS,
+    'isSeenOurs || isClosing || isOwnMissing || isOurs(state, { position, orderIds })',
+    'isClosing',
+    { file: SHRINKS, from: "isClaimed ? 'riskrail' : shrink.by", to: 'shrink.by' },
+  ),
+  safeguard('An entry stop is never moved', 1, 'enforcement/src/cover.ts', 'entrySize === 0', 'true'),
+  safeguard(
+    'Linked legs stay or go as a pair',
+    1,
+    'core/src/account/exits.ts',
+    'return isWidowed(target) && !isFixed(target) ? 0 : stop && stops.get(stop);',
+    'return undefined;',
+  ),
+  safeguard(
+    'A list that lacks a new order does not end it',
+    1,
+    'core/src/reduce/orders.ts',
+    'isOrderJustHeard(state, order.id, read) && ',
+    'false && ',
+  ),
+  safeguard('A listed position that has closed is not held', 1, READ, ' && !isClosed(state, row, event)', ''),
+  safeguard(
+    'What the price has taken past its stop is not priced further',
+    1,
+    TOTALS,
+    'withExitsPassed(state, position, repriced, now)',
+    'repriced',
+  ),
+  safeguard(
+    'After a gap, a read comes before a price',
+    1,
+    'core/src/judge/known-holdings.ts',
+    'return (ledger.gapRevision ?? null) !== null;',
+    'return false;',
+  ),
+  safeguard(
+    'An old trade is bounded by the book that it comes with',
+    1,
+    MARKS,
+    'hasBook || (',
+    '(hasBook && !isNewTrade) || (',
+  ),
+  safeguard('A side that has gone bounds nothing', 1, MARKS, 'quoted === 0 ? null : ', ''),
+  safeguard(
+    'A position with no price hides no loss',
+    1,
+    TOTALS,
+    'PRICE_PATIENCE_MS = 10_000',
+    'PRICE_PATIENCE_MS = Infinity',
+  ),
+  safeguard(
+    "Yesterday's open P&L is not today's",
+    1,
+    'core/src/reduce/carry.ts',
+    'if (!carry) return NOTHING;',
+    'return NOTHING;',
+  ),
+  safeguard(
+    'An unlock ends when the price goes on falling',
+    1,
+    'core/src/goals/waivers.ts',
+    'worseBy > 0 && toMicros',
+    'false && toMicros',
+  ),
+  safeguard(
+    'Brackets stopped by one move are one loss',
+    1,
+    'core/src/account/joined-exits.ts',
+    'SAME_EXIT_MS = 2_000',
+    'SAME_EXIT_MS = -1',
+  ),
+  safeguard('The first retry gets its chance', 1, SENDER, 'attempt.failures > 1 ||', 'true ||'),
   safeguard('Locks survive a crash', 34, SAVED, 'locks: saved.locks,', 'locks: [],'),
   safeguard('A flatten survives a crash', 1000, SAVED, 'saved.tasks.map(', '[].map('),
   safeguard('A close in flight survives a crash', 12, SAVED, 'saved.closes.map(', '[].map('),

@@ -19,6 +19,7 @@ const FAULTS = [
   'market stream down',
   'network down',
   'sleep',
+  'session notice',
   'lost replies',
   'slow replies',
   'slow requests',

@@ -80,6 +80,13 @@ export class Streams {
     });
   }
 
+  /** The trader has signed in elsewhere. The sockets go on delivering. */
+  carryNotice(): void {
+    if (this.#states.user !== 'up' || this.#life.isAsleep) return;
+    this.#world.count('fault: session notice');
+    this.#listener?.({ type: 'session', change: 'notice' });
+  }
+
   carryQuote(quote: Quote): void {
     if (this.#states.market !== 'up' || this.#life.isAsleep) this.#world.trouble('stream');
     else if (this.contractIds.has(quote.contractId)) {

@@ -11,7 +11,7 @@ export interface Violation {
 }
 
 /** Earlier results are booked as round trips of one contract that nobody trades in the run. */
-const PAST = { contractId: 'CON.F.US.M2K.H27', price: 2_300, pointValue: 5 };
+export const PAST = { contractId: 'CON.F.US.M2K.H27', price: 2_300, pointValue: 5 };
 
 /** Everything that outlives a crash: time, the venue, the faults and the verdict. */
 export class World {
@@ -27,6 +27,8 @@ export class World {
   violation: Violation | null = null;
   /** When each kind of trouble last had, or will last have had, an effect. */
   readonly troubledAt = { stream: 0, requests: 0, storage: 0 };
+  /** When the gateway last answered 429. */
+  limitedAt = 0;
   /** When the latest row that is on its way will arrive. */
   lastRowAt = 0;
   /** When the process could last tell that it had missed rows: it started, woke, or lost or regained the user hub. */
@@ -41,7 +43,10 @@ export class World {
 
   constructor(seed: number, trace?: (line: string) => void) {
     const scenario = scenarioOf(seed);
-    const accounts = scenario.accountIds.map((id) => ({ id, balance: scenario.startingBalance }));
+    const accounts = scenario.accountIds.map((id) => ({
+      id,
+      balance: scenario.startingBalance - scenario.payout,
+    }));
     this.seed = seed;
     this.scenario = scenario;
     this.sitting = scenario.sittings[0] as Sitting;

@@ -42,6 +42,9 @@ export class Causes {
   #owed = new Map<string, (owe: Owe) => void>();
   #owedAsHeard: Map<string, unknown> | null = null;
   #reviewedAt = 0;
+  #heardAt = 0;
+  /** The account as it was when an admin last lifted each rule's lock. */
+  readonly #unlocked = new Map<string, Reading>();
 
   constructor(world: World, books: Books, accountId: number) {
     this.#world = world;
@@ -60,6 +63,12 @@ export class Causes {
     this.#permitCutsUnderLocks();
   }
 
+  /** Takes in the passing of time. */
+  catchUp(): void {
+    if (this.#reviewedAt < this.#world.now) this.reviewTruth();
+    if (this.#heardAt < this.#world.now) this.reviewHeard();
+  }
+
   /** A price that fills an exit has passed every limit on the way to it. */
   noteReached(fills: readonly Fill[]): void {
     if (fills.some(({ book }) => book.accountId === this.#id))
@@ -67,10 +76,15 @@ export class Causes {
   }
 
   reviewHeard(): void {
+    this.#heardAt = this.#world.now;
     const view = this.#books.views.get(this.#id);
     const heard = view && this.#readings.heard(view);
     this.#owedAsHeard = heard ? this.#judge(heard.reading, heard.doubt) : null;
     this.#permitCutsUnderLocks();
+  }
+
+  noteUnlock(rule: string): void {
+    this.#unlocked.set(rule, this.#readings.true());
   }
 
   listDuties(owe: Owe): void {
@@ -127,7 +141,8 @@ export class Causes {
           if (!certainty) return;
           const key = `${name} ${cause.symbol} ${cause.until} ${cause.fromTradeId}`;
           this.#found.set(`${key} ${excuse}`, { ...cause, rule: name, excuse, lastFoundAt: reading.now });
-          if (certainty === 'certain') owed.set(key, (owe) => this.#oweLock(name, cause, owe));
+          if (certainty === 'certain' && !this.#isWaived(name, cause))
+            owed.set(key, (owe) => this.#oweLock(name, cause, owe));
         },
       };
       rule.judge(options, reading, findings);
@@ -135,10 +150,15 @@ export class Causes {
     return owed;
   }
 
+  #isWaived(rule: string, { until, outweighs }: Cause): boolean {
+    const atUnlock = this.#unlocked.get(rule);
+    return until !== null && atUnlock !== undefined && !outweighs?.(atUnlock);
+  }
+
   #oweLock(rule: string, cause: Cause, owe: Owe): void {
     const isLocked = this.#books.views.get(this.#id)?.locks.some((lock) => lock.rule === rule);
     // A lock of one symbol, or of some hours, may wait until there is something to keep out.
-    if (!isLocked && cause.until !== null) owe(`${rule} did not lock`, [], String(this.#id));
+    if (!isLocked && cause.until !== null && !cause.symbol) owe(`${rule} did not lock`, [], String(this.#id));
     for (const book of cause.kind === 'lockout' ? this.#booksUnder(cause) : []) {
       if (book.stint || book.orders.length > 0) owe('not flat under a lockout', [book]);
     }

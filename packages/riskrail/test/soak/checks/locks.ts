@@ -41,6 +41,14 @@ export class LockCheck {
     } else if (event.type === 'rule.violated' && event.mode === 'enforce') this.#noteCuts(event);
   }
 
+  /** The state that an unlock leads to is seen before its events are. */
+  noteUnlock({ id }: AccountState, before: AccountState | undefined): void {
+    const lifted = [...this.#holding(id), ...(before?.locks ?? [])];
+    for (const { rule } of lifted) this.#causes.get(id)?.noteUnlock(rule);
+    this.#locks = this.#locks.filter(({ accountId }) => accountId !== id);
+    this.#world.count('unlocks');
+  }
+
   noteCrash(isUnstored: (at: number) => boolean): void {
     const locks = this.#locks.filter((lock) => !STANDING.includes(lock.rule));
     const before = locks.length + this.#cuts.length;

@@ -48,7 +48,9 @@ export interface Reading {
   readonly equity: Span;
   readonly bestEquity: number;
   readonly bestEarlierEquity: number;
+  readonly balance: number;
   readonly lowestBalance: number;
+  readonly hasPaidOut: boolean;
   /** The balance at the start, and after each earlier day with trades. The last is today's starting balance. */
   readonly closingBalances: readonly number[];
   othersHoldings(): Holding[];
@@ -241,7 +243,7 @@ export class Readings {
     const all = [...this.#past, ...this.#own.flatMap((book) => book.trades)];
     const ends = new Set(all.map(({ at }) => latest(scenario.reset, at) + DAY_MS));
     this.#closingBalances = [0, ...[...ends].filter((end) => end <= now).sort((a, b) => a - b)].map(
-      (end) => scenario.startingBalance + sumOf(all.filter(({ at }) => at < end)),
+      (end) => scenario.startingBalance - scenario.payout + sumOf(all.filter(({ at }) => at < end)),
     );
     this.#carries = this.#own.flatMap((book) => Carry.of(book, this.#dayStart, this.#world) ?? []);
     for (const peaks of Object.values(this.#peaks)) peaks.startDay();
@@ -255,7 +257,7 @@ export class Readings {
     const holdings = stakes.flatMap((stake) => stake.holding ?? []);
     const today = sumOf(trades.filter(({ at }) => at >= dayStart));
 
-    let equity = exactly(scenario.startingBalance + sumOf(this.#past));
+    let equity = exactly(scenario.startingBalance - scenario.payout + sumOf(this.#past));
     for (const { total } of stakes) equity = plus(equity, total);
     let dayPnl = minus(equity, exactly(startBalance));
     let realized = exactly(today);
@@ -284,6 +286,8 @@ export class Readings {
       equity,
       bestEquity: peaks.equity,
       bestEarlierEquity: Math.max(peaks.earlierEquity, truePeaks.earlierEquity),
+      balance: startBalance + today,
+      hasPaidOut: scenario.payout > 0,
       lowestBalance: this.#lowestBalance,
       closingBalances: this.#closingBalances,
       othersHoldings,

@@ -12,6 +12,7 @@ import type { Book } from './book.js';
 import { Books, type Fill } from './books.js';
 import { Causes } from './causes.js';
 import { Duties, type Owe } from './duties.js';
+import type { AnyOrder } from './exits.js';
 import { LockCheck } from './locks.js';
 import { OrphanCheck } from './orphans.js';
 import { ServiceCheck } from './service.js';
@@ -72,6 +73,7 @@ export class Referee {
     if (log && (event.type === 'account.read' || !before || describeState(before) !== describeState(state)))
       log(`    ${state.id} after ${event.type}: ${describeState(state)}`);
     this.#view.check(event, before, state);
+    if (event.type === 'unlock.requested') this.#locks.noteUnlock(state, before);
     this.#locks.check(state);
     const isNews = state.positions !== before?.positions || state.executions !== before.executions;
     if (isNews || event.type === 'account.read') this.#causes.get(state.id)?.reviewHeard();
@@ -110,19 +112,22 @@ export class Referee {
     for (const check of [this.#locks, this.writes]) check.noteCrash(isUnstored);
     for (const each of prices.values()) each.heard = null;
     this.#view.noteCrash();
+    this.#service.noteCrash();
     this.books.views.clear();
     this.#announcedTrades.clear();
     this.books.launchedAt = now;
   }
 
   /** Judges the venue once a price has moved and filled what it reaches, and never in between. */
-  afterMove<Result>(move: () => Result): Result {
+  afterMove<Result>(contractId: string, move: () => Result): Result {
     const reached: Fill[] = [];
     this.#reached = reached;
     const result = move();
     this.#reached = null;
     for (const causes of this.#causes.values()) causes.noteReached(reached);
-    this.reviewTruth();
+    const isMoved = (book: Book) => book.market.contractId === contractId && book.size !== 0;
+    const moved = [...this.books.all.filter(isMoved), ...reached.map(({ book }) => book)];
+    this.reviewTruth(new Set(moved.map(({ accountId }) => accountId)));
     return result;
   }
 
@@ -133,15 +138,17 @@ export class Referee {
     }
   }
 
-  reviewTruth(): void {
-    for (const causes of this.#causes.values()) causes.reviewTruth();
-    for (const aftermath of this.#aftermaths.values()) aftermath.review();
+  reviewTruth(accountIds: Iterable<number> = this.#causes.keys()): void {
+    for (const id of accountIds) {
+      this.#causes.get(id)?.reviewTruth();
+      for (const book of this.books.of(id)) this.#aftermaths.get(book)?.review();
+    }
   }
 
   /** The checks that depend on time passing. */
   review(manager: RiskManager | null, isBudgetShort: boolean): void {
     if (isBudgetShort) this.#duties.scarceAt = this.#world.now;
-    for (const causes of this.#causes.values()) causes.reviewHeard();
+    for (const causes of this.#causes.values()) causes.catchUp();
     this.#duties.review();
     if (manager) this.#service.review(manager, this.#duties.scarceAt);
   }
@@ -152,18 +159,19 @@ export class Referee {
     let hasUnseenLeg = false;
     for (const account of manager.status().accounts) {
       const realizedPnl = venue.realizedPnl(account.id, latest(scenario.reset, now));
-      const isShown = (id: number) => account.orders.some((order) => order.id === id);
-      const all = venue.workingOrders(account.id);
-      const working = all.filter(({ id, status }) => status !== 'suspended' || isShown(id));
-      const orderIds = (orders: readonly { id: number }[]) => orders.map(({ id }) => id).join();
-      hasUnseenLeg ||= working.length < all.length;
+      const working = venue.workingOrders(account.id);
+      const differ = (first: readonly AnyOrder[], second: readonly AnyOrder[]) =>
+        first.map(({ id }) => id).join() !== second.map(({ id }) => id).join();
+      // No list of open orders shows a bracket's leg while it waits for its parent.
+      const awake = (orders: readonly AnyOrder[]) => orders.filter(({ status }) => status !== 'suspended');
+      hasUnseenLeg ||= differ(account.orders, working);
       if (account.realizedPnl !== realizedPnl)
         return `P&L differs: ${account.realizedPnl}, not ${realizedPnl}`;
-      if (orderIds(account.orders) !== orderIds(working)) return `orders differ: ${account.id}`;
+      if (differ(awake(account.orders), awake(working))) return `orders differ: ${account.id}`;
       if (account.enforcing.length > 0) return `task left: ${account.id} ${account.enforcing[0]?.rule}`;
       if (account.protection === 'offline') return `still offline: ${account.id}`;
     }
-    const [owed = null] = this.#duties.owed;
+    const [owed = this.#service.untold()] = this.#duties.owed;
     if (!owed && hasUnseenLeg) this.#world.allow('sleeping bracket leg unseen');
     return owed;
   }
@@ -193,7 +201,7 @@ export class Referee {
   #noteVenue(): void {
     if (this.#changed.size === 0) return;
     // Time alone makes some causes, and this change may end them.
-    if (!this.#reached) this.reviewTruth();
+    if (!this.#reached) for (const causes of this.#causes.values()) causes.catchUp();
     for (const accountId of this.#changed) {
       for (const fill of this.books.update(accountId)) {
         this.#world.count('trades');
@@ -203,9 +211,10 @@ export class Referee {
         this.#aftermaths.get(fill.book)?.noteFill(fill);
       }
     }
+    if (!this.#reached) {
+      this.reviewTruth(this.#changed);
+      this.#duties.review();
+    }
     this.#changed.clear();
-    if (this.#reached) return;
-    this.reviewTruth();
-    this.#duties.review();
   }
 }

@@ -1,8 +1,8 @@
 /** What the trader can count on while things go wrong: a refused close is retried and told of, and an exit passes. */
 import type { RiskEvent } from '@riskrail/core';
 import type { RiskManager } from '@riskrail/engine';
-import type { World } from '../world.js';
-import type { Book } from './book.js';
+import { PAST, type World } from '../world.js';
+import { type Book, netOf } from './book.js';
 import type { Books } from './books.js';
 import type { WriteCheck } from './writes.js';
 
@@ -13,6 +13,8 @@ export class ServiceCheck {
   readonly #world: World;
   readonly #books: Books;
   readonly #writes: WriteCheck;
+  readonly #openAlerts = new Set<string>();
+  readonly #toldOfPayout = new Set<number>();
   readonly #alertedAt = new Map<number, number>();
 
   constructor(world: World, books: Books, writes: WriteCheck) {
@@ -22,7 +24,25 @@ export class ServiceCheck {
   }
 
   noteEvent(event: RiskEvent): void {
-    if (event.type === 'enforcement.failed') this.#alertedAt.set(event.accountId, event.at);
+    if (event.type === 'enforcement.failed') this.#noteAlert(event);
+    if (event.type === 'enforcement.recovered')
+      this.#openAlerts.delete(`${event.accountId} ${event.request}`);
+    if (event.type !== 'rule.warning' || !event.reason.startsWith('A payout')) return;
+    if (this.#world.scenario.payout === 0) this.#world.fail('payout that never was', event.reason);
+    this.#toldOfPayout.add(event.accountId);
+  }
+
+  noteCrash(): void {
+    this.#openAlerts.clear();
+  }
+
+  /** What the trader has yet to be told once faults have stopped. */
+  untold(): string | null {
+    const { payout, accountIds } = this.#world.scenario;
+    const [alert] = this.#openAlerts;
+    if (alert) return `alert not taken back: ${alert}`;
+    const isUntold = (id: number) => !this.#toldOfPayout.has(id) && !this.#hasTradedBelowZero(id);
+    return payout > 0 && accountIds.some(isUntold) ? 'payout not announced' : null;
   }
 
   review(manager: RiskManager, scarceAt: number): void {
@@ -31,6 +51,28 @@ export class ServiceCheck {
       this.#checkRetry(book, scarceAt);
       if (this.#world.dice.chance(0.05)) this.#checkExit(manager, book);
     }
+  }
+
+  /** The firm would have closed an account that had been paid out, so this one's balance is short for another reason. */
+  #hasTradedBelowZero(accountId: number): boolean {
+    const { venue } = this.#world;
+    let balance = venue.balance(accountId);
+    return venue
+      .trades(accountId)
+      .reverse()
+      .some((trade) => {
+        balance -= netOf(trade);
+        return trade.profitAndLoss === null && balance <= 0 && trade.contractId !== PAST.contractId;
+      });
+  }
+
+  #noteAlert({ accountId, at, request, code }: RiskEvent<'enforcement.failed'>): void {
+    this.#alertedAt.set(accountId, at);
+    if (request) this.#openAlerts.add(`${accountId} ${request}`);
+    const refused = this.#writes.sent.filter((each) => each.accountId === accountId && each.error !== null);
+    const isRetriedAtOnce = code === 'unauthorized' || code === 'network';
+    if (isRetriedAtOnce && refused.length === 1)
+      this.#world.fail('alert before the first retry', `${accountId}`);
   }
 
   /** A close that was refused is tried again, and the trader is told if that is refused too. */

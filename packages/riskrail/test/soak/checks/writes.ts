@@ -1,5 +1,12 @@
 /** Judges each request that Riskrail sends, by what the venue held when it left, arrived and filled. */
-import { type AccountState, type BrokerError, lockCovers, positionIn, symbolOf } from '@riskrail/core';
+import {
+  type AccountState,
+  type BrokerError,
+  lockCovers,
+  type Order,
+  positionIn,
+  symbolOf,
+} from '@riskrail/core';
 import type { VenueTrade } from '../../../../simulator/src/venue/records.js';
 import type { Write, WriteWatcher } from '../broker.js';
 import { describeWrite, short } from '../trace.js';
@@ -9,6 +16,7 @@ import type { Books } from './books.js';
 import { excuseForClose, faultOf } from './write-faults.js';
 
 const UNCLEAR_WAIT_MS = 2_000;
+const LIMITED_MS = 5_000;
 /** How long a request that got no clear answer is taken to be able to arrive. */
 const UNCLEAR_MEMORY_MS = 30_000;
 
@@ -192,20 +200,17 @@ export class WriteCheck {
 
   /** Given the state as a close left: under a lockout, the cancels of entry orders have left with it. */
   checkCancelsLeft(state: AccountState): void {
-    for (const order of state.orders) {
-      const isLocked = state.locks.some(
-        (lock) => lock.kind === 'lockout' && lockCovers(lock, symbolOf(order.contractId)),
-      );
-      const isPlain = order.type === 'limit' && order.status === 'open' && order.parentOrderId === null;
-      if (
-        isLocked &&
-        isPlain &&
-        !this.sent.some(
-          (each) => each.kind === 'cancel' && each.orderId === order.id && each.sentAt <= state.now,
-        )
-      )
-        this.#world.fail('cancel waited for the close', short(order.id));
-    }
+    const isLocked = ({ contractId }: Order) =>
+      state.locks.some((lock) => lock.kind === 'lockout' && lockCovers(lock, symbolOf(contractId)));
+    const isPlain = (order: Order) =>
+      order.type === 'limit' && order.status === 'open' && order.parentOrderId === null;
+    const isSent = ({ id }: Order) =>
+      this.sent.some((each) => each.kind === 'cancel' && each.orderId === id && each.sentAt <= state.now);
+    const waiting = state.orders.find((order) => isPlain(order) && isLocked(order) && !isSent(order));
+    if (!waiting) return;
+    // After a 429, exits leave one at a time until one gets through.
+    if (state.now - this.#world.limitedAt <= LIMITED_MS) this.#world.allow('rate budget was short');
+    else this.#world.fail('cancel waited for the close', short(waiting.id));
   }
 
   #checkSecondClose({ book }: Sent): void {

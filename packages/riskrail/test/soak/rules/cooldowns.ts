@@ -1,5 +1,5 @@
 import type { VenueTrade } from '../../../../simulator/src/venue/records.js';
-import { msIn, seconds, soakRule } from './soak-rule.js';
+import { msIn, type SoakRule, seconds, soakRule } from './soak-rule.js';
 
 /** Orders that close one position this close together are one exit. */
 const ONE_EXIT_MS = 2_000;
@@ -77,3 +77,23 @@ export const tradeFrequencyLimit = soakRule({
     }
   },
 });
+
+/** A pattern with a cooldown, for all of them: they share the code that makes a rule of one. */
+export const quickReentry: SoakRule<{ within: string; cooldown: string }> = {
+  name: 'quick_reentry',
+  weight: 0.4,
+  draw: (dice) => ({ within: seconds(dice.between(1, 5)), cooldown: seconds(dice.between(3, 10)) }),
+  judge({ within, cooldown }, { trades, now }, find) {
+    const losers = new Set(
+      trades.filter((trade) => (trade.profitAndLoss ?? 0) < 0).map(({ orderId }) => orderId),
+    );
+    for (const entry of trades) {
+      const until = entry.at + msIn(cooldown);
+      if (entry.profitAndLoss !== null || until <= now) continue;
+      const isQuick = trades.some(
+        ({ id, orderId, at }) => losers.has(orderId) && id < entry.id && entry.at - at <= msIn(within),
+      );
+      if (isQuick) find.lock('possible', { kind: 'cooldown', until, fromTradeId: entry.id });
+    }
+  },
+};

@@ -1,3 +1,4 @@
+import type { Reading } from '../checks/readings.js';
 import { atLeast, atMost, minus } from '../span.js';
 import { soakRule } from './soak-rule.js';
 
@@ -6,7 +7,13 @@ export const dailyRealizedLoss = soakRule({
   weight: 1.3,
   draw: (dice) => ({ limit: dice.between(10, 150), includeUnrealized: dice.chance(0.6) }),
   judge({ limit, includeUnrealized }, { realized, dayPnl, dayEnd }, find) {
-    find.lock(atMost(includeUnrealized ? dayPnl : realized, -limit), { kind: 'lockout', until: dayEnd });
+    const outweighs = (atUnlock: Reading) =>
+      includeUnrealized && dayPnl.high <= Math.min(atUnlock.dayPnl.low, -limit) - limit / 10;
+    find.lock(atMost(includeUnrealized ? dayPnl : realized, -limit), {
+      kind: 'lockout',
+      until: dayEnd,
+      outweighs,
+    });
   },
 });
 

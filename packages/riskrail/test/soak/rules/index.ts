@@ -3,8 +3,9 @@ import { DAY_MS, latest } from '../calendar.js';
 import { Dice } from '../dice.js';
 import type { Setting } from '../scenario.js';
 import { authLossGuard, hedgeGuard, sessionBlockOutside, symbolBlocks } from './access.js';
-import { cooldownAfterLoss, tradeFrequencyLimit } from './cooldowns.js';
+import { cooldownAfterLoss, quickReentry, tradeFrequencyLimit } from './cooldowns.js';
 import { dailyRealizedLoss, dailyRealizedProfit, profitGiveback } from './day-pnl.js';
+import { evaluationTarget, newsGuard, weeklyLoss } from './firm.js';
 import { dailyUnrealizedLoss, maxUnrealizedProfit } from './open-pnl.js';
 import { maxContracts, maxContractsPerInstrument } from './sizes.js';
 import type { SoakRule } from './soak-rule.js';
@@ -18,18 +19,22 @@ export const RULES: readonly SoakRule[] = [
   dailyRealizedLoss,
   dailyRealizedProfit,
   dailyUnrealizedLoss,
+  evaluationTarget,
   hedgeGuard,
   maxContracts,
   maxContractsPerInstrument,
   maxUnrealizedProfit,
+  newsGuard,
   noStopLossGrace,
   orphanExits,
   profitGiveback,
+  quickReentry,
   sessionBlockOutside,
   symbolBlocks,
   tradeFrequencyLimit,
   tradeManagement,
   trailingDrawdown,
+  weeklyLoss,
 ];
 
 interface PastResult {
@@ -44,6 +49,8 @@ export interface RuleSet {
   readonly startingBalance: number;
   /** What each account made before the run, oldest first. */
   readonly past: readonly PastResult[];
+  /** What was then paid out of each, with no trade. */
+  readonly payout: number;
 }
 
 /** A morning, this many days before the run's first trading day. On the day itself, it is hours before the run. */
@@ -58,6 +65,11 @@ function drawPreset(dice: Dice, setting: Setting): RuleSet {
   const short = dice.between(10, 120);
   const toDailyLimit = short - Number(rules.daily_realized_loss?.limit);
   const toFloor = short - account.maxLoss * 0.9;
+  const { startingBalance } = account;
+  if (account.stage === 'funded' && dice.chance(0.2)) {
+    const past = [{ at: earlier(setting, 2), dollars: 500 + short }];
+    return { preset, rules, startingBalance, past, payout: 500 };
+  }
   const past = dice.pick([
     [],
     [{ at: earlier(setting, 0), dollars: toDailyLimit }],
@@ -67,13 +79,13 @@ function drawPreset(dice: Dice, setting: Setting): RuleSet {
       { at: earlier(setting, 1), dollars: toFloor },
     ],
   ]);
-  return { preset, rules, startingBalance: account.startingBalance, past };
+  return { preset, rules, startingBalance, past, payout: 0 };
 }
 
 function drawPlain(dice: Dice, setting: Setting): RuleSet {
   const days = dice.pick([[], [], [1], [3, 1, 0]]);
   const past = days.map((day) => ({ at: earlier(setting, day), dollars: dice.between(-15, 15) }));
-  return { preset: null, rules: {}, startingBalance: 50_000, past };
+  return { preset: null, rules: {}, startingBalance: 50_000, past, payout: 0 };
 }
 
 export function drawRules(seed: number, setting: Setting): RuleSet {

@@ -16,6 +16,8 @@ export interface Cause {
   readonly symbol?: string;
   /** A cooldown takes back what this trade and later ones opened. */
   readonly fromTradeId?: number;
+  /** The lock is owed again even if an admin has lifted it. */
+  readonly outweighs?: (atUnlock: Reading) => boolean;
 }
 
 /** What is `certain` must be done in time. What is `possible` may be done. Null finds nothing. */

@@ -1,3 +1,4 @@
+import type { Reading } from '../checks/readings.js';
 import { atMost } from '../span.js';
 import { soakRule } from './soak-rule.js';
 
@@ -30,10 +31,12 @@ export const trailingDrawdown = soakRule({
     const mayBeInBuffer = trail === 'intraday' && bestEarlierEquity > bestClose;
     // An account that is first seen below its floor has the wrong options, and is not locked.
     const isSound = lowestBalance >= floorUnder(trail === 'intraday' ? bestEquity : bestClose);
-    const isCertain = isSound && !mayBeInBuffer && atMost(equity, surely) === 'certain';
-    find.lock(isCertain ? 'certain' : atMost(equity, atWorst) && 'possible', {
-      kind: 'lockout',
-      until: dayEnd,
-    });
+    const isCertain =
+      !account.hasPaidOut && isSound && !mayBeInBuffer && atMost(equity, surely) === 'certain';
+    // The first payout lifts the floor to the starting balance, once Riskrail has made sure of it.
+    const mayBe = atMost(equity, account.hasPaidOut ? startingBalance + buffer : atWorst);
+    const floor = floorUnder(bestClose);
+    const outweighs = (atUnlock: Reading) => atUnlock.equity.low > floor && equity.high <= floor;
+    find.lock(isCertain ? 'certain' : mayBe && 'possible', { kind: 'lockout', until: dayEnd, outweighs });
   },
 });
