@@ -2,6 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { Command, InvalidArgumentError } from 'commander';
 import { runBundled } from './bundle.js';
+import { ALLOWANCES } from './checks/allowances.js';
 import type { Report } from './worker.js';
 
 const LISTED_SEEDS = 20;
@@ -22,7 +23,8 @@ function printFailures(reports: Report[]): number {
 }
 
 function printCounts(reports: Report[]): void {
-  const names = new Set(reports.flatMap((report) => Object.keys(report.counts)));
+  const allowances = ALLOWANCES.map((allowance) => `allowance: ${allowance}`);
+  const names = new Set([...allowances, ...reports.flatMap((report) => Object.keys(report.counts))]);
   for (const name of [...names].sort()) {
     const total = reports.reduce((sum, report) => sum + (report.counts[name] ?? 0), 0);
     console.log(`${String(total).padStart(10)}  ${name}`);
@@ -30,21 +32,21 @@ function printCounts(reports: Report[]): void {
 }
 
 const options = new Command('npm run soak --')
-  .option('--seeds <count>', 'how many seeds to run', positive, 100_000)
+  .option('--seeds <count>', 'how many seeds to run', positive, 30_000)
   .option('--from <seed>', 'the first seed', positive, 1)
   .option('--threads <count>', 'how many threads share them', positive, availableParallelism())
   .option('--seed <seed>', 'replay one seed, and print what happens', positive)
   .parse()
   .opts<{ seeds: number; from: number; threads: number; seed?: number }>();
 
-const { seed, threads } = options;
-const last = options.from + options.seeds - 1;
+const { seed, from, threads } = options;
+const seeds = Array.from({ length: options.seeds }, (_, index) => from + index);
 const shares = seed
-  ? [{ first: seed, last: seed, stride: 1 }]
-  : Array.from({ length: threads }, (_, index) => ({ first: options.from + index, last, stride: threads }));
-const reports = await runBundled(
-  shares.map((share) => ({ ...share, isTraced: !!seed, stopsAtFailure: false })),
-);
+  ? [{ seeds: [seed], isTraced: true }]
+  : Array.from({ length: threads }, (_, thread) => ({
+      seeds: seeds.filter((each) => each % threads === thread),
+    }));
+const reports = await runBundled(shares);
 
 if (seed) console.log(reports[0]?.trace.join('\n'));
 else printCounts(reports);

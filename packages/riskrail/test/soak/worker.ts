@@ -4,11 +4,9 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { runSeed } from './run-seed.js';
 
 export interface Share {
-  readonly first: number;
-  readonly last: number;
-  readonly stride: number;
-  readonly isTraced: boolean;
-  readonly stopsAtFailure: boolean;
+  readonly seeds: readonly number[];
+  readonly isTraced?: boolean;
+  readonly stopsAtFailure?: boolean;
 }
 
 export interface Report {
@@ -28,7 +26,7 @@ const STDOUT = 1;
 
 const share: Share = workerData;
 const report: Report = { seeds: 0, failures: [], counts: {}, trace: [] };
-for (let seed = share.first; seed <= share.last; seed += share.stride) {
+for (const seed of share.seeds) {
   const { violation, counts } = await runSeed(
     seed,
     share.isTraced ? (line) => report.trace.push(line) : undefined,

@@ -9,6 +9,7 @@ export const ALLOWANCES = [
   'a surplus exit filled before it could be removed',
   'an exit outlived a position that was due to be closed',
   'exits of a position that the close was not meant for',
+  'a stop from before the position was removed',
   'judged before a fill was heard of',
   'judged at the last price heard of',
   'judged without the mark at the reset',

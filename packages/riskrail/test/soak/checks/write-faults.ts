@@ -5,6 +5,9 @@ import type { Allowance } from './allowances.js';
 import type { Book } from './book.js';
 import { exitsOf, isStop, opposing, unfilled } from './exits.js';
 
+/** It was placed before the position opened, so it may have been meant for another. */
+export const OLDER_STOP = 'a stop from before the position was removed';
+
 function leftAfter({ size }: Write, book: Book): number {
   return Math.max(0, Math.abs(book.size) - (size ?? Number.POSITIVE_INFINITY));
 }
@@ -41,8 +44,7 @@ export function faultOf(write: Write, book: Book, isLeftover: (orderId: number) 
     return 'exit enlarged past its position';
   if (!isStop(order)) return null;
   if (stopPrice !== undefined) return faultOfMoving(order, stopPrice, book, theirs);
-  // A stop from before the position opened was never its protection.
-  const isOwn = order.createdAt >= (book.stint?.since ?? 0) && !isLeftover(order.id);
   const removed = order.size - (size ?? order.filledSize);
-  return isOwn && removed > 0 && book.stopSize() - removed < held ? 'protective stop removed' : null;
+  if (isLeftover(order.id) || removed <= 0 || book.stopSize() - removed >= held) return null;
+  return order.createdAt < (book.stint?.since ?? 0) ? OLDER_STOP : 'protective stop removed';
 }

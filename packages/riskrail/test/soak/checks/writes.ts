@@ -13,7 +13,7 @@ import { describeWrite, short } from '../trace.js';
 import type { World } from '../world.js';
 import type { Book } from './book.js';
 import type { Books } from './books.js';
-import { excuseForClose, faultOf } from './write-faults.js';
+import { excuseForClose, faultOf, OLDER_STOP } from './write-faults.js';
 
 const UNCLEAR_WAIT_MS = 2_000;
 const LIMITED_MS = 5_000;
@@ -261,6 +261,7 @@ export class WriteCheck {
     else if (fault.includes('stop') && this.#hasOrderCrossed(sent))
       world.allow('a change of orders crossed the request');
     else if (cameLate(sent)) world.allow('request came late');
+    else if (fault === OLDER_STOP) world.allow(fault);
     else world.fail(fault, describeWrite(sent));
   }
 
