@@ -1,6 +1,6 @@
 import { dailyUnrealizedLoss, presetRules, tradeManagement } from '@riskrail/rules';
 import { describe, expect, it } from 'vitest';
-import { CLOSE, ES, MNQ, startDesk } from './desk.js';
+import { CLOSE, ES, MNQ, openDesk, startDesk } from './desk.js';
 
 const TWENTY = Array.from({ length: 20 }, (_, index) => 101 + index);
 const openLoss = dailyUnrealizedLoss({ limit: -300 });
@@ -9,7 +9,8 @@ const openLoss = dailyUnrealizedLoss({ limit: -300 });
 async function copiedDesk(accounts = TWENTY, simulator = {}) {
   const desk = await startDesk({ rules: presetRules('topstep-50k'), simulator: { accounts, ...simulator } });
   const { trader, venue } = desk;
-  const pass = (ms: number) => desk.pass(ms, () => venue.setPrice(MNQ, venue.prices(MNQ).last));
+  const quoteEachSecond = () => desk.clock.now() % 1_000 === 0 && venue.setPrice(MNQ, venue.prices(MNQ).last);
+  const pass = (ms: number) => desk.pass(ms, quoteEachSecond);
   const placeStop = (accountId: number) =>
     trader.place({ accountId, contractId: MNQ, side: 'sell', type: 'stop', size: 2, stopPrice: 20_000 });
   const enter = () => {
@@ -170,5 +171,31 @@ describe('connections that die in silence while a position is held', () => {
     venue.setPrice(MNQ, 20_900);
     await settle();
     expect(venue.isFlat(101)).toBe(true);
+  });
+});
+
+describe('spending less', () => {
+  it('does not hold the first close up for a history that is slow to come', async () => {
+    const { manager, venue, trader, faults, pass } = await openDesk({
+      rules: presetRules('topstep-50k'),
+      simulator: { accounts: [101] },
+    });
+    trader.buy(101, ES, 6);
+    const history = faults.holdNextReply('Trade/search');
+    const started = manager.start();
+    await history.reached;
+    await pass(1_250);
+    expect(venue.positionSize(101, ES)).toBe(5);
+    history.release();
+    expect((await started).isOk()).toBe(true);
+  });
+
+  it('still finds a round trip that the hub lost while the balances cannot be read', async () => {
+    const { faults, lose, pass, account } = await startDesk();
+    faults.dropUserEvents();
+    faults.failNext('Account/search', { status: 500, times: 100 });
+    lose(100);
+    await pass(7_500);
+    expect(account().realizedPnl).toBeLessThan(-100);
   });
 });

@@ -168,6 +168,22 @@ test('polls keep the sockets warm with no further ping', async () => {
   expect(counts).toEqual({ sockets: 6, pings: 5 });
 });
 
+test('once a reply is late, closes leave on new sockets that were opened for them', async () => {
+  const { client, simulator, clock, counts } = await warmRig();
+  client.keepWarm(4);
+  await until(() => counts.pings === 5);
+  simulator.faults.silenceConnections();
+  const late = client.accounts('normal');
+  await new Promise(setImmediate);
+  await clock.advance(1_000);
+  await until(() => counts.pings === 11);
+  const closes = await Promise.all(Array.from({ length: 4 }, () => client.closePosition(101, MNQ)));
+  expect(closes.map((close) => close._unsafeUnwrapErr().code)).toEqual(Array(4).fill('no_position'));
+  expect(counts.sockets).toBe(12);
+  await clock.advance(4_000);
+  expect((await late)._unsafeUnwrapErr().code).toBe('timeout');
+});
+
 test('warming is capped, and gives way to reads', async () => {
   const { client, clock, counts } = await warmRig();
   client.keepWarm(500);

@@ -15,6 +15,7 @@ import { gatewayError, mayHaveHappened } from '../../../transport/src/api/errors
 import { type Call, calls } from '../../../transport/src/wire/calls.js';
 import { ORDER_TYPES, SIDES } from '../../../transport/src/wire/fields.js';
 import { accountRow, coreAccount } from '../../../transport/src/wire/rows.js';
+import { RateLimitCheck } from './checks/rate-limit.js';
 import type { Line } from './line.js';
 import type { Streams } from './streams.js';
 import type { World } from './world.js';
@@ -82,6 +83,7 @@ export function soakBroker(
   watch: (write: Write) => WriteWatcher,
 ): Broker {
   const { venue } = world;
+  const rateLimit = new RateLimitCheck(world);
 
   const read = <Row>(priority: Priority, list: () => Row[]) =>
     line.call({
@@ -113,6 +115,7 @@ export function soakBroker(
     body: object,
   ) {
     const watcher = watch(what);
+    rateLimit.sending(what);
     const serve = () => {
       watcher.arriving();
       world.isServingBot = what.spender === 'bot';
@@ -122,6 +125,7 @@ export function soakBroker(
       return served;
     };
     const result = await line.call({ isWrite: true, priority, serve });
+    rateLimit.answered(what, result.isErr() ? result.error : null);
     watcher.answered(result.isErr() ? result.error : null);
     return result;
   }
