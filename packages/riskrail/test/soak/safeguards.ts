@@ -386,6 +386,13 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'return situation.state.locks.length === 0 && isExit(situation.state,',
   ),
   safeguard(
+    'One close a second probes the rate limit',
+    { seed: 134, needs: ['http 429'] },
+    'enforcement/src/limit-probe.ts',
+    'this.#turns = 0;',
+    '',
+  ),
+  safeguard(
     'A listener that throws stops no other',
     { seed: 1, needs: ['"hasBadCode":true'] },
     'engine/src/output/listeners.ts',
