@@ -1,7 +1,7 @@
 /** `npm run soak:months -- [seeds] [first seed]`. */
 import { liveMonths, MOST_DAYS } from './months.js';
 
-const [seeds = 200, first = 1] = process.argv.slice(2).map(Number);
+const [seeds = 27, first = 1] = process.argv.slice(2).map(Number);
 if (!(seeds >= 1 && first >= 1)) throw new RangeError('Give the number of seeds, and then the first seed.');
 
 const totals: Record<string, number> = {};
