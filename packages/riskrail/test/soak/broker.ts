@@ -220,8 +220,23 @@ export function soakBroker(
       return done(write({ kind: 'modify', spender, contractId, ...body }, priority, calls.modifyOrder, body));
     },
     placeOrder(order, priority, spender) {
-      const { tag: customTag, type, side, ...rest } = order;
-      const body = { ...rest, customTag, type: ORDER_TYPES.indexOf(type), side: SIDES.indexOf(side) };
+      const { tag: customTag, type, side, stopLossTicks, takeProfitTicks, ...rest } = order;
+      const sign = side === 'buy' ? 1 : -1;
+      const legs = {
+        ...(stopLossTicks && {
+          stopLossBracket: { ticks: -sign * stopLossTicks, type: ORDER_TYPES.indexOf('stop') },
+        }),
+        ...(takeProfitTicks && {
+          takeProfitBracket: { ticks: sign * takeProfitTicks, type: ORDER_TYPES.indexOf('limit') },
+        }),
+      };
+      const body = {
+        ...rest,
+        ...legs,
+        customTag,
+        type: ORDER_TYPES.indexOf(type),
+        side: SIDES.indexOf(side),
+      };
       return write({ kind: 'place', spender, ...order }, priority, calls.placeOrder, body);
     },
   };

@@ -7,6 +7,7 @@ import { cooldownAfterLoss, quickReentry, tradeFrequencyLimit } from './cooldown
 import { dailyRealizedLoss, dailyRealizedProfit, profitGiveback } from './day-pnl.js';
 import { evaluationTarget, newsGuard, weeklyLoss } from './firm.js';
 import { dailyUnrealizedLoss, maxUnrealizedProfit } from './open-pnl.js';
+import { orderLimits, riskAtStop } from './orders.js';
 import { maxContracts, maxContractsPerInstrument } from './sizes.js';
 import type { SoakRule } from './soak-rule.js';
 import { noStopLossGrace, orphanExits, tradeManagement } from './stops.js';
@@ -26,9 +27,11 @@ export const RULES: readonly SoakRule[] = [
   maxUnrealizedProfit,
   newsGuard,
   noStopLossGrace,
+  orderLimits,
   orphanExits,
   profitGiveback,
   quickReentry,
+  riskAtStop,
   sessionBlockOutside,
   symbolBlocks,
   tradeFrequencyLimit,
