@@ -41,7 +41,7 @@ export function Notices({ status }: { status: DaemonStatus }): JSX.Element {
         <p class="notice" data-tone="warn">
           <b>Not guarded:</b> {unguarded.map(({ id, name }) => `${name} (${id})`).join(', ')}.{' '}
           <small>
-            Without its <samp>accounts</samp> key, the config file guards them all.
+            Without its <code>accounts</code> key, the config file guards them all.
           </small>
         </p>
       )}
