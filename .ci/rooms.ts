@@ -21,7 +21,7 @@ const ROOMS: Record<string, readonly string[]> = {
   simulator: ['clock.ts', 'conditions.ts', 'venue', 'server'],
   'bot-gateway': ['api', 'access', 'rest', 'hubs'],
   replay: ['history', 'export', 'what-if', 'journal', 'page'],
-  config: ['api', 'text', 'file', 'live'],
+  config: ['api', 'text', 'plugins', 'file', 'live'],
   dashboard: ['api', 'server', 'page'],
   daemon: ['access', 'logs', 'journal', 'outlets', 'duty', 'offline', 'remote', 'doctor'],
   cli: ['terminal', 'arguments', 'screen', 'check', 'init', 'demo', 'history', 'replay', 'commands'],

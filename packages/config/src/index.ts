@@ -1,5 +1,6 @@
 export type * from './api/config.js';
 export type * from './api/live-api.js';
+export { pluginPresets } from './api/policy.js';
 export { dataDirOf } from './file/data-dir-of.js';
 export { loadCredentials } from './file/environment.js';
 export { configJsonSchema } from './file/json-schema.js';

@@ -24,6 +24,7 @@ export {
   openLiveConfig,
   type PassphraseError,
   parseConfig,
+  pluginPresets,
   setPassphrase,
   verifyPassphrase,
   type WaitingChange,

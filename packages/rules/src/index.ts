@@ -1,5 +1,6 @@
 export {
   defineRule,
+  lastDefined,
   type ReplayGap,
   type RuleDefinition,
   type RuleFactory,
@@ -14,5 +15,5 @@ export { definePreset, type Preset, type PresetAccount } from './presets/define-
 export { type PresetName, type PresetOverrides, presetRules, presets } from './presets/preset-rules.js';
 export { topstep, topstepPicker } from './presets/topstep-picker.js';
 export type { FirmPreset } from './presets/topstep-terms.js';
-export { findRule, isAtLeastAsStrict, replayGapOf } from './rule-lookup.js';
+export { findRule, isAtLeastAsStrict, plugInRule, replayGapOf } from './rule-lookup.js';
 export * from './rules/index.js';

@@ -6,9 +6,16 @@ import { builtInRules } from './rules/index.js';
 /** A rule, or its name and options as they come back from JSON. */
 type RuleRecord = Pick<Rule, 'name' | 'options'>;
 
-/** The built-in rule of that name, such as `max_contracts`. */
+const pluggedIn = new Map<string, RuleKind>();
+
+/** Makes a plugin's rule known by its name, for the rest of the process's life. */
+export function plugInRule(kind: RuleKind): void {
+  pluggedIn.set(kind.ruleName, kind);
+}
+
+/** The built-in rule of that name, such as `max_contracts`, or else a plugin's. */
 export function findRule(name: string): RuleKind | undefined {
-  return Object.values<RuleKind>(builtInRules).find((kind) => kind.ruleName === name);
+  return Object.values<RuleKind>(builtInRules).find((kind) => kind.ruleName === name) ?? pluggedIn.get(name);
 }
 
 /**

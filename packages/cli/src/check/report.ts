@@ -5,6 +5,7 @@ import { safeLine } from '../terminal/terminal.js';
 
 /** It shows no address, since one can hold a password. */
 export function describeSetup({
+  plugins,
   policy,
   alerts,
   heartbeat,
@@ -16,6 +17,7 @@ export function describeSetup({
   const channels = alerts.map(({ type, minSeverity }) => `${type} (${minSeverity} and above)`);
   const rows = {
     'Trading day': `starts at ${policy.tradingDay.reset} ${policy.tradingDay.timezone}`,
+    ...(plugins && { Plugins: plugins.join(', ') }),
     Gateway: `${gateway.apiUrl ? 'as set in the file' : 'TopstepX'}${gateway.userHubUrl === false ? ', by polling alone' : ''}`,
     Storage: storage.url === null ? 'SQLite, in the data folder' : 'PostgreSQL',
     'Data folder': dataDir,

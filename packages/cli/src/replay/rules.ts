@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { PresetPicker, Rule } from '@riskrail/core';
-import { type Config, findConfig, formatIssue, loadConfig } from '@riskrail/daemon';
+import { type Config, findConfig, formatIssue, loadConfig, pluginPresets } from '@riskrail/daemon';
 import type { RuleSettings } from '@riskrail/engine';
 import { dailyRealizedLoss, option, type PresetName, presetRules, presets, topstep } from '@riskrail/rules';
 import { unwrap } from '../arguments/setup.js';
@@ -48,10 +48,12 @@ function withDailyLimit(settings: RuleSettings, limit: number): RuleSettings {
 export function settingsFor(config: Config | null, options: ReplayCommandOptions): RuleSettings | null {
   let settings = config?.settings ?? null;
   if (options.preset !== undefined) {
-    const names = ['topstep', ...(Object.keys(presets) as PresetName[])] as const;
+    const names = ['topstep', ...Object.keys(presets), ...pluginPresets.keys()] as const;
     const name = readFlag('--preset', option.oneOf(names), options.preset);
     const chosen =
-      name === 'topstep' ? { preset: topstep(), rules: [] } : { preset: undefined, rules: presetRules(name) };
+      name === 'topstep'
+        ? { preset: topstep(), rules: [] }
+        : { preset: undefined, rules: presetRules(pluginPresets.get(name) ?? (name as PresetName)) };
     settings = { ...settings, ...chosen, overrides: {} };
   }
   if (options.dailyLoss === undefined) return settings;

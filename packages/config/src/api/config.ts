@@ -53,6 +53,8 @@ export interface Config {
   /** Absolute, like `dataDir`. */
   readonly path: string;
   readonly dataDir: string;
+  /** As the file names them. Left out when it has none. */
+  readonly plugins?: readonly string[];
   readonly gateway: GatewayConfig;
   /** A PostgreSQL URL, or null for SQLite in `dataDir`. */
   readonly storage: { readonly url: string | null };
@@ -80,4 +82,6 @@ export interface LoadOptions {
   readonly anyAccount?: boolean;
   /** For a command that judges nothing: the rules are left unread, so a mistake in them does not stop it. */
   readonly skipRules?: boolean;
+  /** For a reload: no plugin is run, and only those loaded earlier count. `skipRules` runs none either. */
+  readonly skipPlugins?: boolean;
 }

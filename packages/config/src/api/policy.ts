@@ -1,6 +1,18 @@
-import type { Mode, PresetPicker, Rule, Schedule } from '@riskrail/core';
+import { type Mode, messageOf, type PresetPicker, type Rule, type Schedule } from '@riskrail/core';
 import { type AccountOverride, type AccountRef, patternKinds, type RuleSettings } from '@riskrail/engine';
-import { builtInRules, findRule, markedAs, type RuleKind, topstepPicker } from '@riskrail/rules';
+import {
+  builtInRules,
+  findRule,
+  lastDefined,
+  markedAs,
+  type Preset,
+  type PresetName,
+  plugInRule,
+  presets,
+  type RuleKind,
+  topstepPicker,
+} from '@riskrail/rules';
+import { fromThrowable } from 'neverthrow';
 
 export type RuleOptions = Readonly<Record<string, unknown>>;
 
@@ -28,14 +40,53 @@ export interface Policy {
   readonly tradingDay: Schedule;
 }
 
-/** Those that are written under `rules:`. */
+/** The built-in rules that are written under `rules:`. */
 export const listedRuleNames: readonly string[] = Object.keys(builtInRules);
 
-/** A pattern with a cooldown is a rule too, so that it waits to be loosened like any other. */
-export const ruleNames: readonly string[] = [
-  ...listedRuleNames,
-  ...patternKinds.map(({ ruleName }) => ruleName),
-];
+/** A plugin as a config names it, and that config's folder. */
+export interface PluginRef {
+  readonly name: string;
+  readonly folder: string;
+}
+
+const pluginsByRule = new Map<string, PluginRef>();
+const presetsByName = new Map<string, Preset>();
+
+/** The presets of the plugins that have been loaded, by name. */
+export const pluginPresets: ReadonlyMap<string, Preset> = presetsByName;
+
+/** Every rule that a policy may hold. A pattern with a cooldown is one too, so that it waits to be loosened. */
+export function ruleNames(): string[] {
+  return [...listedRuleNames, ...patternKinds.map(({ ruleName }) => ruleName), ...pluginsByRule.keys()];
+}
+
+/** Undefined for a built-in rule. */
+export function pluginOfRule(name: string): PluginRef | undefined {
+  return pluginsByRule.get(name);
+}
+
+/** The options by rule name of a built-in preset or a plugin's. None for any other name. */
+export function rulesOfPreset(name: string | undefined = ''): AccountPolicy['rules'] {
+  const preset = Object.hasOwn(presets, name) ? presets[name as PresetName] : pluginPresets.get(name);
+  const entries = Object.entries<unknown>(preset?.rules ?? {}).filter(([, options]) => options !== false);
+  return Object.fromEntries(entries.map(([rule, options]) => [rule, (options ?? {}) as RuleOptions]));
+}
+
+export function takeOn(
+  plugin: PluginRef,
+  rules: ReadonlyMap<string, RuleKind>,
+  ownPresets: ReadonlyMap<string, Preset>,
+): void {
+  for (const [name, preset] of ownPresets) presetsByName.set(name, preset);
+  // A preset may name a rule that its plugin does not export.
+  const named = [...ownPresets.values()].flatMap((preset) => Object.keys(preset.rules));
+  const unexported = named.filter((name) => !findRule(name)).flatMap((name) => lastDefined(name) ?? []);
+  for (const kind of [...unexported, ...rules.values()]) {
+    if (findRule(kind.ruleName) !== kind) madeRules.clear();
+    plugInRule(kind);
+    pluginsByRule.set(kind.ruleName, plugin);
+  }
+}
 
 /** Throws for a name that is no rule. */
 export function kindOf(name: string): RuleKind {
@@ -48,13 +99,15 @@ export function kindOf(name: string): RuleKind {
 const MAX_REMEMBERED_RULES = 5_000;
 const madeRules = new Map<string, Rule | null>();
 
+/** A plugin's own code may throw even on valid options. */
+export const tryRule = fromThrowable((kind: RuleKind, options: RuleOptions) => kind.from(options), messageOf);
+
 /** The rule with these options, or null when they are not valid. */
 export function makeRule(name: string, options: RuleOptions): Rule | null {
   const key = JSON.stringify([name, options]);
   if (!madeRules.has(key)) {
     if (madeRules.size >= MAX_REMEMBERED_RULES) madeRules.clear();
-    const kind = kindOf(name);
-    madeRules.set(key, kind.schema.safeParse(options).success ? kind.from(options) : null);
+    madeRules.set(key, tryRule(kindOf(name), options).unwrapOr(null));
   }
   return madeRules.get(key) ?? null;
 }
@@ -89,7 +142,7 @@ export function toSettings({ accounts, shared, overrides, tradingDay }: Policy):
     mode: own.mode,
     preset: pickerOf(own) ?? false,
     rules: statedRulesOf(own),
-    without: ruleNames.filter((name) => own.byPreset || !own.rules[name]),
+    without: ruleNames().filter((name) => own.byPreset || !own.rules[name]),
   });
   return {
     accounts: accounts ?? undefined,

@@ -9,7 +9,7 @@ import { findConfig, loadConfig } from './load.js';
  * reach it then, so this falls back on reading the one line that matters.
  */
 export async function dataDirOf(configPath: string): Promise<string> {
-  const config = await loadConfig(configPath);
+  const config = await loadConfig(configPath, { skipRules: true });
   if (config.isOk()) return config.value.dataDir;
 
   const file = await findConfig(configPath);

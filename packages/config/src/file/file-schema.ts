@@ -7,6 +7,7 @@ import { BY_NAME, toAccountRef } from '../api/policy.js';
 import { isMapping } from '../text/key-names.js';
 
 const MAX_ACCOUNTS = 1_000;
+const MAX_PLUGINS = 100;
 const TOO_MANY_ACCOUNTS = `has too many accounts: the most is ${MAX_ACCOUNTS}`;
 
 function word<const Words extends readonly string[]>(words: Words): z.ZodType<Words[number]> {
@@ -63,11 +64,20 @@ const accounts = z.preprocess(
     .max(MAX_ACCOUNTS, TOO_MANY_ACCOUNTS),
 );
 
-const preset = word([BY_NAME, ...Object.keys(presets), 'none']);
+const PRESET_NAMES = [BY_NAME, ...Object.keys(presets), 'none'];
+const preset = word(PRESET_NAMES);
 const mode = word(['enforce', 'observe']);
 // Each rule is checked once the preset and the overrides are worked in, as only then are its options complete.
 const rules = z.record(z.string(), z.unknown()).nullish();
-const override = z.strictObject({ preset: preset.optional(), mode: mode.optional(), rules });
+
+function overridesWith(presetName: z.ZodType<string>) {
+  const override = z.strictObject({ preset: presetName.optional(), mode: mode.optional(), rules });
+  return z
+    .record(z.string(), override.nullable())
+    .refine((byAccount) => Object.keys(byAccount).length <= MAX_ACCOUNTS, TOO_MANY_ACCOUNTS)
+    .default({})
+    .describe('What differs for an account, by its id, its name or a pattern.');
+}
 
 /** The keys that decide what is closed or locked. */
 export const policySchema = z.object({
@@ -88,11 +98,7 @@ export const policySchema = z.object({
     .prefault({})
     .describe('When daily limits start again. Default: 17:00 in America/Chicago.'),
   rules: rules.describe('A rule is on when it is listed. Its keys replace those of the preset.'),
-  overrides: z
-    .record(z.string(), override.nullable())
-    .refine((byAccount) => Object.keys(byAccount).length <= MAX_ACCOUNTS, TOO_MANY_ACCOUNTS)
-    .default({})
-    .describe('What differs for an account, by its id, its name or a pattern.'),
+  overrides: overridesWith(preset),
 });
 
 export type PolicyFile = z.output<typeof policySchema>;
@@ -142,6 +148,20 @@ const botGateway = z.preprocess(
 
 export const fileSchema = z.strictObject({
   ...policySchema.shape,
+  plugins: z
+    .preprocess(
+      (value) => (typeof value === 'string' ? [value] : (value ?? [])),
+      z
+        .array(
+          z
+            .string()
+            .trim()
+            .regex(/^\P{Cc}{1,1000}$/u, 'is not a path or a package: write one such as ./my-rules.mjs'),
+        )
+        .max(MAX_PLUGINS, `has too many entries: the most is ${MAX_PLUGINS}`),
+    )
+    .default([])
+    .describe('Modules with rules and presets of your own: paths from this file, or package names.'),
   dataDir: z
     .string()
     .trim()
@@ -190,3 +210,11 @@ export const fileSchema = z.strictObject({
       'Tunes the warnings about trading patterns, and gives them cooldowns. With false there are none.',
     ),
 });
+
+/** The two schemas for a file whose plugins bring these presets. */
+export function schemasWith(pluginPresets: readonly string[]): [typeof policySchema, typeof fileSchema] {
+  if (pluginPresets.length === 0) return [policySchema, fileSchema];
+  const name = word([...PRESET_NAMES, ...pluginPresets]);
+  const keys = { preset: name.optional(), overrides: overridesWith(name) };
+  return [policySchema.extend(keys), fileSchema.extend(keys)];
+}

@@ -9,7 +9,8 @@ import { isMapping } from '../text/key-names.js';
 import { issueAt, readSource, type Source } from '../text/source.js';
 import { findSaved, MAX_FILE_BYTES, readTextFile, tooLarge } from '../text/text-file.js';
 import { inUpperCase, loadEnvironment } from './environment.js';
-import { fileSchema, policySchema } from './file-schema.js';
+import { loadPluginsOf, pluginNamesIn } from './file-plugins.js';
+import { schemasWith } from './file-schema.js';
 import { resolvePolicy } from './resolve-policy.js';
 import { schemaIssues } from './schema-issues.js';
 import { setupPartOf } from './setup-part.js';
@@ -74,10 +75,13 @@ function toConfig(
 ): Result<Config, ConfigError> {
   const written = withoutEmptySections(source.value);
   const value = skipRules ? withoutRules(written) : written;
+  const plugins = pluginNamesIn(source);
+  const [policySchema, fileSchema] = schemasWith(plugins.presets);
   // The rules are checked even when another key is wrong, so that one run shows every fault.
   const policyFile = policySchema.safeParse(value).data;
   const file = fileSchema.safeParse(value).data;
-  const resolved = policyFile && resolvePolicy(source, policyFile, anyAccount, file?.patterns ?? false);
+  const resolved =
+    policyFile && resolvePolicy({ ...source, plugins }, policyFile, anyAccount, file?.patterns ?? false);
   if (!file || !resolved || resolved.errors.length > 0) {
     const faults = schemaIssues({ source, schema: fileSchema, value, name: [], locate: (path) => path });
     const ruleFaults = resolved?.errors.filter(({ line }) => line !== null || faults.length === 0) ?? [];
@@ -89,6 +93,7 @@ function toConfig(
   return ok({
     path,
     dataDir: resolve(dirname(path), file.dataDir.replace(/^~(?=$|[\\/])/, homedir)),
+    ...(file.plugins.length > 0 && { plugins: file.plugins }),
     gateway: file.gateway,
     storage: { url: file.storage.url ?? null },
     dashboard: file.dashboard,
@@ -103,7 +108,7 @@ function toConfig(
   });
 }
 
-/** Checks a config's text. `path` names the file in messages and anchors `data_dir`. No file is read. */
+/** Checks a config's text. `path` names the file in messages and anchors `data_dir`. No file is read, and no plugin loaded. */
 export function parseConfig(
   text: string,
   path: string,
@@ -121,7 +126,7 @@ export function findConfig(path: string): Promise<string> {
   return findSaved(path, [path.replace(/\.yaml$/, '.yml')]);
 }
 
-/** Reads and checks a config file, and the `.env` beside it. It never touches the network. */
+/** Reads and checks a config file, and the `.env` beside it, and loads its plugins. It never touches the network. */
 export async function loadConfig(
   path: string,
   options: LoadOptions = {},
@@ -129,6 +134,11 @@ export async function loadConfig(
   const file = await findConfig(path);
   const text = await readTextFile(file);
   const env = await loadEnvironment(file, options.env ?? process.env);
+  if (text.isOk() && text.value !== null && env.isOk() && !options.skipRules && !options.skipPlugins) {
+    const source = readSource(text.value, file, inUpperCase(env.value));
+    const issues = source.isOk() ? await loadPluginsOf(source.value) : [];
+    if (issues.length > 0) return invalid(issues);
+  }
   return text.andThen((found) => {
     if (found !== null)
       return env.andThen((variables) => parseConfig(found, file, { ...options, env: variables }));

@@ -1,5 +1,5 @@
 import { isAccountPattern, type PatternOptions, patternRules } from '@riskrail/engine';
-import { mergeOptions, option, type PresetName, presets } from '@riskrail/rules';
+import { mergeOptions, option, presets } from '@riskrail/rules';
 import type { ConfigIssue } from '../api/config.js';
 import {
   type AccountPolicy,
@@ -8,17 +8,26 @@ import {
   listedRuleNames,
   makeRule,
   type Policy,
+  pluginOfRule,
   type RuleOptions,
   ruleNames,
+  rulesOfPreset,
   toAccountRef,
+  tryRule,
 } from '../api/policy.js';
+import { typedOptions } from '../plugins/typed-options.js';
 import { suggestFrom } from '../text/issues.js';
 import { isMapping, type Path, toSnakeCase } from '../text/key-names.js';
 import { issueAt, type Source } from '../text/source.js';
+import type { PluginNames } from './file-plugins.js';
 import type { PolicyFile } from './file-schema.js';
 import { schemaIssues } from './schema-issues.js';
 
 const ALWAYS_ON = 'auth_loss_guard';
+
+interface PluggedSource extends Source {
+  readonly plugins: PluginNames;
+}
 
 /** One `rules:` section. A later layer replaces an earlier one key by key. */
 interface Layer {
@@ -38,17 +47,18 @@ interface ResolvedAccount extends Findings {
   readonly hasRules: boolean;
 }
 
-function readLayer(source: Source, path: Path, written: PolicyFile['rules']): Layer {
+function readLayer(source: PluggedSource, path: Path, written: PolicyFile['rules']): Layer {
   const rules = new Map<string, { enabled: boolean; options: RuleOptions }>();
   const errors: ConfigIssue[] = [];
   for (const [name, entry] of Object.entries(written ?? {})) {
     const { enabled = true, ...options } = isMapping(entry) ? entry : { enabled: entry ?? true };
     const isOn = option.boolean.safeParse(enabled).data;
-    if (!listedRuleNames.includes(name)) {
+    if (!listedRuleNames.includes(name) && !source.plugins.rules.includes(name)) {
       const cause = `There is no rule called "${name.slice(0, 60)}".`;
-      errors.push(issueAt(source, [...path, name], cause, suggestRule(name)));
+      errors.push(issueAt(source, [...path, name], cause, suggestRule(name, source.plugins)));
     } else if (isOn !== undefined) {
-      rules.set(name, { enabled: isOn, options });
+      const typed = pluginOfRule(name) ? typedOptions(kindOf(name).schema, options) : options;
+      rules.set(name, { enabled: isOn, options: typed });
     } else if (isMapping(entry)) {
       errors.push(
         issueAt(source, [...path, name, 'enabled'], `${name}.enabled is unclear.`, 'Write true or false.'),
@@ -62,21 +72,22 @@ function readLayer(source: Source, path: Path, written: PolicyFile['rules']): La
   return { path, rules, errors };
 }
 
-function suggestRule(name: string): string {
-  if (ruleNames.includes(name)) return 'It is a pattern: put it under "patterns:", with a cooldown.';
+function suggestRule(name: string, plugins: PluginNames): string {
+  if (plugins.awaitsRestart) return 'If it is from a new plugin, restart Riskrail: plugins load at start-up.';
+  const plugin = pluginOfRule(name);
+  if (plugin) return `List ${plugin.name} under "plugins:", or remove the rule.`;
+  if (ruleNames().includes(name)) return 'It is a pattern: put it under "patterns:", with a cooldown.';
   const isOption = listedRuleNames.some((rule) =>
     Object.keys(kindOf(rule).schema.shape).map(toSnakeCase).includes(name),
   );
   return isOption
     ? 'It is an option: indent it further, under its rule.'
-    : suggestFrom(toSnakeCase(name), listedRuleNames);
+    : suggestFrom(toSnakeCase(name), [...listedRuleNames, ...plugins.rules]);
 }
 
 function presetLayer(name: string | undefined): Layer {
-  const entries = Object.entries(presets[name as PresetName]?.rules ?? {});
-  const rules = new Map(
-    entries.map(([rule, options]) => [rule, { enabled: true, options: options as RuleOptions }]),
-  );
+  const entries = Object.entries(rulesOfPreset(name));
+  const rules = new Map(entries.map(([rule, options]) => [rule, { enabled: true, options }]));
   return { path: ['preset'], rules, errors: [] };
 }
 
@@ -108,7 +119,7 @@ function resolveAccount(
   const errors: ConfigIssue[] = [];
   const warnings: ConfigIssue[] = [];
   let hasRules = false;
-  for (const name of ruleNames) {
+  for (const name of ruleNames()) {
     const entries = layers.flatMap((layer) => layer.rules.get(name) ?? []);
     const options = entries.map((entry) => entry.options).reduce(mergeOptions, {});
     const isOn = entries.at(-1)?.enabled ?? name === ALWAYS_ON;
@@ -118,7 +129,11 @@ function resolveAccount(
     if (!rule) {
       // A rule that is off may lack its limit, and still may not hold a typo.
       const { schema } = kindOf(name);
-      errors.push(...schemaIssues({ source, schema, value: options, name: [name], locate }, !isOn));
+      const issues = schemaIssues({ source, schema, value: options, name: [name], locate }, !isOn);
+      const thrown = isOn && issues.length === 0 ? tryRule(kindOf(name), options) : null;
+      errors.push(...issues);
+      if (thrown?.isErr())
+        errors.push(issueAt(source, locate([]), `${name} could not be set up: ${thrown.error}`, null));
     }
     if (!rule || !isOn) continue;
     rules[name] = options;
@@ -220,7 +235,7 @@ function idleRules(
 
 /** Works the preset, the shared rules and each override into what applies to each account. */
 export function resolvePolicy(
-  source: Source,
+  source: PluggedSource,
   file: PolicyFile,
   anyAccount: boolean,
   patterns: PatternOptions | false,

@@ -18,8 +18,8 @@ function spelled(key: string): string {
 export function setupPartOf(text: string): string | null {
   const ruleKeys = [...Object.keys(policySchema.shape), 'patterns'];
   const setupKeys = Object.keys(fileSchema.shape).filter((key) => !ruleKeys.includes(key));
-  const optionKeys = ruleNames.flatMap((name) => Object.keys(kindOf(name).schema.shape));
-  const innerKeys = [...ruleNames, ...optionKeys, ...Object.keys(patternOptions.shape)].map(spelled);
+  const optionKeys = ruleNames().flatMap((name) => Object.keys(kindOf(name).schema.shape));
+  const innerKeys = [...ruleNames(), ...optionKeys, ...Object.keys(patternOptions.shape)].map(spelled);
   const topKeys = [...setupKeys, ...ruleKeys].map(spelled);
   const isSetup = (key: string): boolean => setupKeys.some((each) => spelled(each) === key);
 

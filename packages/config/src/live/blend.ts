@@ -42,7 +42,7 @@ function blendRules(
   after: AccountPolicy,
   shareOf: (topic: Topic) => Share,
 ): AccountPolicy {
-  const entries = ruleNames.flatMap((name) => {
+  const entries = ruleNames().flatMap((name) => {
     // Rules that only observe protect nothing, so no change to them is looser.
     const share = shareOf(name) === 'stricter' && before.mode === 'observe' ? 'all' : shareOf(name);
     const options = blendRule(name, share, before.rules[name], after.rules[name]);

@@ -38,7 +38,7 @@ function describeRuleChange(name: string, before?: RuleOptions, after?: RuleOpti
 }
 
 function changesBetween(before: AccountPolicy, after: AccountPolicy): Difference[] {
-  const ruleChanges = ruleNames.flatMap((name) => {
+  const ruleChanges = ruleNames().flatMap((name) => {
     const text = describeRuleChange(name, before.rules[name], after.rules[name]);
     return text === null ? [] : [{ topic: name, text }];
   });

@@ -106,7 +106,8 @@ class FollowedConfig implements LiveConfig {
 
   reload(): Promise<void> {
     return this.inBackground(async () => {
-      const loaded = await loadConfig(this.options.config.path, { env: this.options.env ?? process.env });
+      const { config, env = process.env } = this.options;
+      const loaded = await loadConfig(config.path, { env, skipPlugins: true });
       if (!this.manager) return;
       if (loaded.isErr()) return this.refuse(loaded.error.message);
       if (this.error !== null) this.notify('applied', 'info', 'The config file is valid again.');

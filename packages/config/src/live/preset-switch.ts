@@ -1,12 +1,15 @@
 /** The changes of preset that correct a wrong one, and so need not wait although they may loosen a limit. */
-import { mergeOptions, type PresetName, presets, presetsCalledFor } from '@riskrail/rules';
-import { type AccountPolicy, makeRule, type Policy, type RuleOptions, ruleNames } from '../api/policy.js';
+import { mergeOptions, presetsCalledFor } from '@riskrail/rules';
+import {
+  type AccountPolicy,
+  makeRule,
+  type Policy,
+  type RuleOptions,
+  ruleNames,
+  rulesOfPreset,
+} from '../api/policy.js';
 import { asPicked, type KnownAccount, policyFor } from './account-policies.js';
 import { optionEdits, withValue } from './stricter-part.js';
-
-function rulesOf(preset: string): AccountPolicy['rules'] {
-  return (presets[preset as PresetName]?.rules ?? {}) as AccountPolicy['rules'];
-}
 
 /** The options that the user laid over a preset's. */
 function ownPart(options: RuleOptions, presetOptions: RuleOptions): RuleOptions {
@@ -18,8 +21,8 @@ function ownPart(options: RuleOptions, presetOptions: RuleOptions): RuleOptions 
 
 /** The same own rules, over another preset. */
 function rebased({ mode, rules }: AccountPolicy, from: string, preset: string): AccountPolicy {
-  const [olds, news] = [rulesOf(from), rulesOf(preset)];
-  const entries = ruleNames.flatMap((name) => {
+  const [olds, news] = [rulesOfPreset(from), rulesOfPreset(preset)];
+  const entries = ruleNames().flatMap((name) => {
     const [options, oldOptions, newOptions] = [rules[name], olds[name], news[name]];
     if (!options) return newOptions && !oldOptions ? [[name, newOptions]] : [];
     const own = ownPart(options, oldOptions ?? {});

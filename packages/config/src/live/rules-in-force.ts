@@ -3,7 +3,15 @@ import { join } from 'node:path';
 import { type Failure, isTimezone, messageOf } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
 import { z } from 'zod';
-import { type AccountPolicy, makeRule, type Policy, ruleNames } from '../api/policy.js';
+import {
+  type AccountPolicy,
+  makeRule,
+  type PluginRef,
+  type Policy,
+  pluginOfRule,
+  ruleNames,
+} from '../api/policy.js';
+import { loadPlugin } from '../plugins/plugins.js';
 import { writeAtomically } from '../text/write-atomically.js';
 import type { KnownAccount } from './account-policies.js';
 
@@ -49,6 +57,20 @@ const storedSchema = z.object({
   until: z.number(),
 });
 
+/** Where each plugin's rule came from, so that taking the plugin out of the file gets round no wait either. */
+const storedPlugins = z.record(z.string(), z.object({ name: z.string(), folder: z.string() })).default({});
+
+function pluginsOf({ shared, overrides }: Policy): Record<string, PluginRef> | undefined {
+  const entries = [shared, ...Object.values(overrides)]
+    .flatMap((policy) => [policy, ...Object.values(policy.byPreset ?? {})])
+    .flatMap(({ rules }) => Object.keys(rules))
+    .flatMap((rule) => {
+      const plugin = pluginOfRule(rule);
+      return plugin ? [[rule, plugin]] : [];
+    });
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
 const pathIn = (dataDir: string): string => join(dataDir, 'rules-in-force.json');
 
 /** One rule that cannot be built, as another release may have stored, must not cost the others. */
@@ -61,7 +83,7 @@ function buildable(policy: Policy, leftOut: Set<string>): Policy {
   function kept<Part extends Pick<AccountPolicy, 'rules' | 'byPreset'>>(part: Part): Part {
     const rules = { ...part.rules };
     for (const [name, options] of Object.entries(rules)) {
-      if (ruleNames.includes(name) && makeRule(name, options)) continue;
+      if (ruleNames().includes(name) && makeRule(name, options)) continue;
       delete rules[name];
       leftOut.add(name);
     }
@@ -83,6 +105,10 @@ export async function readRulesInForce(
       return err({ code: 'newer_format', message, retrySafe: true });
     }
     const stored = storedSchema.parse(json);
+    for (const [rule, plugin] of Object.entries(storedPlugins.parse(json.plugins))) {
+      if (!ruleNames().includes(rule))
+        (await loadPlugin(plugin, [], ruleNames())).mapErr(({ cause }) => warn(cause));
+    }
     const leftOut = new Set<string>();
     const policy = buildable(stored.policy, leftOut);
     if (leftOut.size > 0)
@@ -101,5 +127,6 @@ export async function readRulesInForce(
 }
 
 export function writeRulesInForce(dataDir: string, rules: RulesInForce): Promise<void> {
-  return writeAtomically(pathIn(dataDir), JSON.stringify({ version: FORMAT_VERSION, ...rules }));
+  const stored = { version: FORMAT_VERSION, ...rules, plugins: pluginsOf(rules.policy) };
+  return writeAtomically(pathIn(dataDir), JSON.stringify(stored));
 }

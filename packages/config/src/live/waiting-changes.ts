@@ -5,6 +5,7 @@ import { toSnakeCase } from '../text/key-names.js';
 import { looserChanges, type Transition } from './transition.js';
 
 const READ_AT_START = [
+  'plugins',
   'dataDir',
   'gateway',
   'storage',

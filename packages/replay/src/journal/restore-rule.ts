@@ -11,7 +11,7 @@ function withDurationAt(value: unknown, [key, ...rest]: readonly PropertyKey[]):
   return Array.isArray(value) ? value.with(Number(key), changed) : { ...value, [key]: changed };
 }
 
-/** Makes a built-in rule again from its validated options, as they come back from JSON. */
+/** Makes a built-in or a plugin's rule again from its validated options, as they come back from JSON. */
 export function restoreRule({ name, mode, options }: RecordedRule): Rule {
   const kind = ruleKindOf(name);
   // Validated options are valid input, but for durations: those are kept in milliseconds and written with a unit.
@@ -20,7 +20,7 @@ export function restoreRule({ name, mode, options }: RecordedRule): Rule {
   if (!kind?.schema.safeParse(written).success) {
     throw new BadInput(
       'unknown_rule',
-      `The journal has a rule ${quoted(name)} that this Riskrail cannot make. Name a config with --config.`,
+      `The journal has a rule ${quoted(name)} that this Riskrail cannot make. Name a config with --config, and list the rule's plugin in it.`,
     );
   }
   return { ...kind.from(written), mode };

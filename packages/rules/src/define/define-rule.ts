@@ -115,6 +115,7 @@ export type RuleFactory<Input> = RuleKind &
     ? (options?: WithMode<Input>) => Rule
     : (options: WithMode<Input>) => Rule);
 
+const defined = new Map<string, RuleKind>();
 const NO_RULES: readonly Rule[] = [];
 const NO_USAGE: readonly Usage[] = [];
 
@@ -208,5 +209,12 @@ export function defineRule<
     },
     replayGap: (options) => definition.replayGap?.(options as Options) ?? null,
   };
-  return Object.assign((written?: unknown) => from(written), kind) as RuleFactory<InputOf<Schema>>;
+  const factory = Object.assign((written?: unknown) => from(written), kind);
+  defined.set(name, factory);
+  return factory as RuleFactory<InputOf<Schema>>;
+}
+
+/** The rule that was last defined under this name, so that a preset can name its author's own rules. */
+export function lastDefined(name: string): RuleKind | undefined {
+  return defined.get(name);
 }

@@ -1,5 +1,6 @@
 import type { Rule } from '@riskrail/core';
 import { z } from 'zod';
+import { lastDefined } from '../define/define-rule.js';
 import { listOf } from '../options/lists.js';
 import { allowedInstead, parseOptions } from '../options/problems.js';
 import { oneOf, text } from '../options/words.js';
@@ -31,7 +32,7 @@ export interface Preset {
   /** Where the figures come from. */
   readonly sources?: readonly string[];
   readonly account?: PresetAccount;
-  /** Options by rule name. */
+  /** Options by rule name. A rule of your own can be named once it has been defined. */
   readonly rules: { readonly [Name in RuleName]?: OptionsOfRule<Name> };
 }
 
@@ -58,10 +59,10 @@ const schema = z.strictObject(
   expecting('a preset'),
 );
 
-/** Makes the built-in rules of these names, but for those that are `false`. */
+/** Makes the rules of these names, but for those that are `false`. */
 export function rulesFrom(optionsByRule: Readonly<Record<string, unknown>>): Rule[] {
   return Object.entries(optionsByRule).flatMap(([name, options]) => {
-    const kind = findRule(name);
+    const kind = findRule(name) ?? lastDefined(name);
     if (!kind) {
       throw new TypeError(
         `${quoted(name)} is not a rule; ${allowedInstead(name, Object.keys(builtInRules))}`,
