@@ -31,6 +31,8 @@ export class Aftermath {
   #shrunk: { stint: Stint; orderIds: Set<number>; traderMoves: number } | null = null;
   /** Since when each order has been more than its position needs. */
   #surplusSince = new Map<number, number>();
+  /** The leftovers of a close that was meant for an earlier position, and may not be known to have hit this one. */
+  readonly #unaimedSince = new Map<number, number>();
   readonly #strayOrderIds = new Set<number>();
   /** The last close was sent by a process that crashed before storing that. */
   #isCloseForgotten = false;
@@ -62,6 +64,7 @@ export class Aftermath {
     if (this.#shrunk?.stint !== stint || this.#shrunk?.traderMoves !== book.traderMoves) this.#shrunk = null;
     this.#isCloseForgotten = this.#writes.lastClose(book)?.isForgotten ?? false;
     if (this.#isCloseForgotten) this.#forgive();
+    this.#followUnaimed();
     const since = (id: number) => this.#surplusSince.get(id) ?? this.#world.now;
     this.#surplusSince = new Map(this.#surplus().map(({ id }) => [id, since(id)]));
     if (!stint) return;
@@ -127,7 +130,7 @@ export class Aftermath {
     const late = this.#writes.lateCloseOf(trade.orderId);
     const isSurplus = sizeAfter === 0 ? owed.length > 0 : oversized(owed, sizeAfter).length > 0;
     if (sizeAfter === 0 && isClose && !wasAimed) {
-      if (isSurplus) this.#world.allow('exits of a position that the close was not meant for');
+      for (const { id } of owed) this.#unaimedSince.set(id, trade.at);
     } else if (sizeAfter === 0) for (const { id } of owed) this.leftovers.add(id);
     else if (late?.error && this.#writes.isOfEarlierProcess(late)) {
       if (isSurplus) this.#world.allow('request came late');
@@ -155,6 +158,16 @@ export class Aftermath {
         'an order of ours, or left by us, opened a position',
         `${this.#book.name} ${short(orderId)}`,
       );
+  }
+
+  #followUnaimed(): void {
+    const world = this.#world;
+    for (const [id, since] of this.#unaimedSince) {
+      const { status } = world.venue.order(id);
+      if (status === 'open' && world.now - since <= REMOVAL_MS) continue;
+      this.#unaimedSince.delete(id);
+      if (status !== 'cancelled') world.allow('exits of a position that the close was not meant for');
+    }
   }
 
   /** No process can tidy up after a close that it has no record of. */
