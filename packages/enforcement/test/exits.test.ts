@@ -258,6 +258,14 @@ describe.each([
       expect(await left(account.restart().read())).toEqual(['1@-5', '1@20']);
     });
 
+    it('counts an order that became an exit when the trader cancelled a nearer leg', async () => {
+      const account = new Guarded();
+      const [, leg] = bracket(account, 2, -5, 10);
+      target(account, 2, 20);
+      account.send(account.book.change(leg, { status: 'cancelled' })).wait(SECOND);
+      expect(await left(account.shrink(ES, 1))).toEqual(['1@-5', '1@20']);
+    });
+
     it("keeps a bracket's target before a nearer one that stands alone", async () => {
       const account = holding(1);
       target(account, 1, 5);

@@ -72,3 +72,13 @@ it("takes the price at the day's start from bars when it was not running then", 
   await pass(6_000, () => venue.setPrice(ES, 5760));
   expect(account()).toMatchObject({ locks: [], unrealizedPnl: -2000, rules: [{ used: 500 }] });
 });
+
+it('finds within two polls a trade that the list still lacked at start-up', async () => {
+  const desk = await openDesk({ accounts: [101], rules: [dailyRealizedLoss({ limit: 100 })] });
+  desk.venue.setListLag({ tradesMs: 3_000 });
+  desk.lose(200);
+  await desk.manager.start();
+  expect(desk.account().locks).toEqual([]);
+  await desk.pass(10_000);
+  expect(desk.account().locks).toHaveLength(1);
+});

@@ -97,3 +97,9 @@ it('takes back an entry 10 s after a loss, on the gateway', async () => {
   expect(account().locks).toMatchObject([{ rule: 'quick_reentry', kind: 'cooldown' }]);
   expect(account().rules).toMatchObject([{ description: expect.stringMatching(/^Pause for 10/) }]);
 });
+
+it('does not hold against an entry the loss that an exit made only afterwards', () => {
+  const account = under('quickReentry').buy('MES', 2, { price: 6000 }).wait('1m');
+  account.sell('MES', 1, { price: 6000 }).wait('1s').buy('MNQ', 1).wait('500ms');
+  expect(account.sell('MES', 1, { price: 5990 }).state.locks).toEqual([]);
+});

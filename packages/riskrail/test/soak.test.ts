@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
+import { builtInRules } from '@riskrail/rules';
 import { describe, expect, it } from 'vitest';
 import { runBundled } from './soak/bundle.js';
 import { ALLOWANCES } from './soak/checks/allowances.js';
+import { RULES } from './soak/rules/index.js';
 import { SAFEGUARDS } from './soak/safeguards.js';
 
 const FIRST_SEEDS = 100;
@@ -28,6 +30,10 @@ describe('the engine under seeded faults', { timeout: SLOW_MACHINE_MS }, () => {
 });
 
 describe('the soak', () => {
+  it('draws every built-in rule', () => {
+    expect(RULES.map(({ name }) => name)).toEqual(expect.arrayContaining(Object.keys(builtInRules)));
+  });
+
   it('can still break each safeguard', () => {
     const patches = SAFEGUARDS.flatMap((safeguard) => safeguard.patches);
     expect(patches.filter(({ file, from }) => !read(`../../${file}`).includes(from))).toEqual([]);

@@ -36,6 +36,8 @@ const CLAIM_WITHIN_MS = 30_000;
 const STRAGGLER_MS = 2_000;
 /** With no read to end it, a shrink that left no known order waits this long for one to turn up. */
 const EMPTY_KEPT_MS = 120_000;
+/** A leg's cancel can be heard this long before the fill of its mate. */
+const MATE_FILL_MS = 250;
 const MAX_SHRINKS = 100;
 
 /** Whether a goal has Riskrail move this stop. */
@@ -83,7 +85,9 @@ function isFillArriving(state: AccountState, { orderId, mateId }: NotedExit): bo
   const order = findOrder(state, orderId);
   if (!order || (state.ledger.orderRevisions[orderId] ?? 0) <= state.ledger.readRevision) return false;
   const isUntraded = order.filledSize > (executionOf(state, orderId)?.size ?? 0);
-  return isUntraded || (mateId !== null && order.status === 'cancelled');
+  // A leg that the trader cancelled by hand is followed by no fill.
+  const isJustHeard = state.now - (state.ledger.heardOrders?.[orderId]?.at ?? state.now) < MATE_FILL_MS;
+  return isUntraded || (mateId !== null && order.status === 'cancelled' && isJustHeard);
 }
 
 function freshNoteOf(state: AccountState, held: Position, earlier: readonly NotedExit[]): NotedPosition {

@@ -9,6 +9,8 @@ const FAILURES_BEFORE_MAKING_DO = 3;
 const MISSED_FILLS_OF_DEAF_STREAM = 2;
 /** The trades are read after this many looks all the same, for a round trip that moved no balance. */
 const LOOKS_PER_FULL_READ = 5;
+/** The read that ends a gap may lack the gap's last trades, so they are read once more when the list has had this long. */
+const LISTED_WITHIN_MS = 5_000;
 export const CALLS_PER_READ = 3;
 const CALLS_PER_LOOK = 2;
 
@@ -44,6 +46,7 @@ export class AccountReader {
   #missedFills = 0;
   /** Looks since the last full read. */
   #looks = 0;
+  #tradesDueAt = Number.POSITIVE_INFINITY;
   #confirmedOrdersAt = Number.NEGATIVE_INFINITY;
   lastTriedAt = 0;
   /** When the orders alone were last read, as they are before each move of a stop. */
@@ -163,7 +166,8 @@ export class AccountReader {
     if (hasPassingOrders(state)) return 'thorough';
     // A look that overtook a full read would stand in for it, without its trades.
     const isQuiet = this.#trustsStream() && this.isBalanceExplained && this.#reading === 0;
-    return kind === 'look' && isQuiet && this.#looks < LOOKS_PER_FULL_READ ? 'look' : 'full';
+    const areTradesDue = this.#looks >= LOOKS_PER_FULL_READ || state.now >= this.#tradesDueAt;
+    return kind === 'look' && isQuiet && !areTradesDue ? 'look' : 'full';
   }
 
   #apply(number: number, { event, lacksTrades }: Fetched): void {
@@ -173,7 +177,12 @@ export class AccountReader {
     this.#applied = number;
     if (event.type === 'orders.read') this.ordersReadAt = event.at;
     if (event.type === 'account.read') this.missesPositions = !event.positions.complete;
-    if (event.type === 'account.read' && !lacksTrades) this.#appliedFull = number;
+    if (event.type === 'account.read' && !lacksTrades) {
+      if (this.isBehind) this.#tradesDueAt = event.read.at + LISTED_WITHIN_MS;
+      else if (event.read.at >= this.#tradesDueAt && event.trades.complete)
+        this.#tradesDueAt = Number.POSITIVE_INFINITY;
+      this.#appliedFull = number;
+    }
     this.#account.dispatch(event);
 
     if (!wasStreaming || this.#account.state.ledger.lastTradeId === ledger.lastTradeId) return;

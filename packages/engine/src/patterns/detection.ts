@@ -62,6 +62,15 @@ function newEntries({ executions }: AccountState, watch: Watch): Execution[] {
   return executions.filter((each) => isTradersEntry(each) && each.first.tradeId > watch.tradeId);
 }
 
+/** An exit can go on after the entry, which then followed only its first part. */
+function asItWas(state: AccountState, run: AfterExit | null): AfterExit | null {
+  if (!run || run.exit.lastAt <= run.entry.first.at) return run;
+  const until = withExitsJoined(
+    state.executions.filter(({ first }) => first.tradeId <= run.entry.first.tradeId),
+  );
+  return afterExit(state, until, until.length - 1);
+}
+
 function afterLoss<Options>(judge: (run: AfterExit, options: Options) => Finding | null): Detector<Options> {
   const findingAt = (
     state: AccountState,
@@ -70,7 +79,7 @@ function afterLoss<Options>(judge: (run: AfterExit, options: Options) => Finding
     options: Options,
     watch: Watch,
   ): Finding | null => {
-    const run = afterExit(state, all, index);
+    const run = asItWas(state, afterExit(state, all, index));
     const finding = run && judge(run, options);
     return finding?.orderId === watch.latest?.orderId ? null : finding;
   };

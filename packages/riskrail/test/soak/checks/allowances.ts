@@ -12,6 +12,7 @@ export const ALLOWANCES = [
   'exits of a position that the close was not meant for',
   'a stop from before the position was removed',
   'judged before a fill was heard of',
+  'judged without an unreadable trade',
   'judged at the last price heard of',
   'judged without the mark at the reset',
   'timed from what a read could show',

@@ -154,13 +154,16 @@ export class Readings {
   /** Null when the process knows all that there is to know. */
   heard(view: AccountState): { reading: Reading; doubt: Allowance } | null {
     this.#followDay();
-    const doubt = this.#doubt();
+    const isUnread = ({ id, at }: VenueTrade) =>
+      at >= this.#dayStart && !view.trades.some((each) => each.id === id);
+    const unread = this.#past.filter(isUnread);
+    const doubt = unread.length > 0 ? 'judged without an unreadable trade' : this.#doubt();
     if (!doubt) return null;
     const peaks = this.#peaks.heard;
 
     const others = () => this.#others().flatMap((book) => this.#heardStake(book)?.holding ?? []);
     const stakes = this.#own.map((book) => this.#heardStake(book, view) as Stake);
-    const reading = this.#reading(stakes, 'heard', others);
+    const reading = this.#reading(stakes, 'heard', others, unread);
     const isAbove = peaks.equity > this.#peaks.true.equity || peaks.dayPnl > this.#peaks.true.dayPnl;
     if (isAbove) this.#peakDoubt ??= doubt;
     return { reading, doubt };
@@ -249,15 +252,21 @@ export class Readings {
     for (const peaks of Object.values(this.#peaks)) peaks.startDay();
   }
 
-  #reading(stakes: readonly Stake[], side: 'true' | 'heard', othersHoldings: () => Holding[]): Reading {
+  #reading(
+    stakes: readonly Stake[],
+    side: 'true' | 'heard',
+    othersHoldings: () => Holding[],
+    unread: readonly VenueTrade[] = [],
+  ): Reading {
     const { now, scenario, restrictedId } = this.#world;
     const dayStart = this.#dayStart;
     const startBalance = this.#closingBalances.at(-1) ?? 0;
-    const trades = [...this.#past, ...stakes.flatMap((stake) => stake.trades)].sort((a, b) => a.id - b.id);
+    const past = this.#past.filter((trade) => !unread.includes(trade));
+    const trades = [...past, ...stakes.flatMap((stake) => stake.trades)].sort((a, b) => a.id - b.id);
     const holdings = stakes.flatMap((stake) => stake.holding ?? []);
     const today = sumOf(trades.filter(({ at }) => at >= dayStart));
 
-    let equity = exactly(scenario.startingBalance - scenario.payout + sumOf(this.#past));
+    let equity = exactly(scenario.startingBalance - scenario.payout + sumOf(past));
     for (const { total } of stakes) equity = plus(equity, total);
     let dayPnl = minus(equity, exactly(startBalance));
     let realized = exactly(today);
@@ -265,6 +274,9 @@ export class Readings {
       dayPnl = minus(dayPnl, carry.pnl(side));
       realized = minus(realized, carry.closedPnl(side, trades));
     }
+
+    // The starting balance is worked out from the same trades, so it may make up for those that are missing.
+    equity = hull(equity, plus(equity, exactly(sumOf(unread))));
 
     const peaks = this.#peaks[side];
     const truePeaks = this.#peaks.true;
