@@ -9,7 +9,7 @@ const paths: Record<string, [string]> = JSON.parse(readFileSync(fromRoot('tsconf
 
 /** These tests patch nothing global, so their files share a process and load the source once. */
 const SHARING =
-  'packages/{core,enforcement,engine,paper-broker,replay,rules,signalr-server,simulator,storage}/test/**/*.test.ts';
+  'packages/{bot-gateway,core,enforcement,engine,paper-broker,replay,rules,signalr-server,simulator,storage}/test/**/*.test.ts';
 
 export default defineConfig({
   resolve: {

@@ -1,3 +1,4 @@
+import { createHmac } from 'node:crypto';
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
@@ -62,7 +63,9 @@ describe('logging in', () => {
     const { exp } = JSON.parse(Buffer.from(claims, 'base64url').toString());
     expect(exp * 1_000).toBe(clock.now() + DAY_MS);
     const altered = [header, swing.token.split('.')[1], signature].join('.');
-    for (const token of ['', altered, `${header}.${claims}.`])
+    const hmac = (secret, signed) => createHmac('sha256', secret).update(signed).digest();
+    const unreadable = `a.b.${hmac(hmac('swing-key', 'riskrail bot gateway tokens'), 'a.b').toString('base64url')}`;
+    for (const token of ['', altered, unreadable, `${header}.${claims}.`])
       expect((await post('Auth/validate', {}, token)).status).toBe(401);
 
     await gateway.close();
@@ -152,7 +155,7 @@ describe('what comes in', () => {
     ]) {
       expect((await bot.post('Order/place', body)).status, JSON.stringify(body)).toBe(400);
     }
-    const padded = JSON.stringify({ ...BUY, padding: 'x'.repeat(65_536) });
+    const padded = JSON.stringify({ ...BUY, padding: 'x'.repeat(4_000_000) });
     expect((await bot.post('Order/place', padded)).status).toBe(413);
     expect(
       (await rawPost(`${urls.apiUrl}/api/Order/place`, { authorization: `Bearer ${bot.token}` }, padded))

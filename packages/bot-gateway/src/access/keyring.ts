@@ -1,6 +1,7 @@
 /** Tokens are JWTs, signed with a secret that is derived from the bot's key. So they outlive a restart, and die with the key. */
 import { createHmac, randomUUID, timingSafeEqual } from 'node:crypto';
 import type { Clock } from '@riskrail/core';
+import { z } from 'zod';
 import type { BotGatewayOptions } from '../api/options.js';
 import { Bot } from './bot.js';
 
@@ -24,6 +25,17 @@ const hmac = (secret: Buffer | string, text: string): Buffer =>
   createHmac('sha256', secret).update(text).digest();
 const secretOf = (key: string): Buffer => hmac(key, 'riskrail bot gateway tokens');
 const encoded = (value: object): string => Buffer.from(JSON.stringify(value)).toString('base64url');
+
+const claimsSchema = z.object({ jti: z.uuid(), exp: z.int() });
+
+/** Whoever has a key can also sign with it, so a good signature does not make the claims readable. */
+function claimsIn(signed: string): z.output<typeof claimsSchema> | undefined {
+  try {
+    return claimsSchema.parse(JSON.parse(Buffer.from(signed.split('.')[1] ?? '', 'base64url').toString()));
+  } catch {
+    return undefined;
+  }
+}
 
 /** Who may come in. */
 export class Keyring {
@@ -64,7 +76,6 @@ export class Keyring {
     return `${signed}.${hmac(signer.secret, signed).toString('base64url')}`;
   }
 
-  /** Nothing in a token is read before its signature has proved it ours. */
   passOf(token: string): Pass | undefined {
     const cut = token.lastIndexOf('.');
     const signed = token.slice(0, cut);
@@ -73,9 +84,9 @@ export class Keyring {
       const expected = Buffer.from(hmac(secret, signed).toString('base64url'));
       return expected.length === given.length && timingSafeEqual(expected, given);
     });
-    if (!signer) return undefined;
-    const { jti, exp } = JSON.parse(Buffer.from(signed.split('.')[1] ?? '', 'base64url').toString());
-    const pass = { ...signer, id: jti, expiresAt: exp * 1_000 };
+    const claims = signer && claimsIn(signed);
+    if (!signer || !claims) return undefined;
+    const pass = { ...signer, id: claims.jti, expiresAt: claims.exp * 1_000 };
     return this.isValid(pass) ? pass : undefined;
   }
 

@@ -60,7 +60,5 @@ export function toResponse({ status, text, retryAfterMs }: Reply): Response {
   const headers: Record<string, string> = { 'content-type': 'application/json; charset=utf-8' };
   if (retryAfterMs !== undefined)
     headers['retry-after'] = String(Math.max(1, Math.ceil(retryAfterMs / 1_000)));
-  // The rest of that body is never read, so the connection is of no more use.
-  if (status === 413) headers.connection = 'close';
   return new Response(text || null, { status, headers });
 }
