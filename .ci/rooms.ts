@@ -20,7 +20,7 @@ const ROOMS: Record<string, readonly string[]> = {
   transport: ['timing', 'api', 'wire', 'rest', 'hubs', 'chart', 'broker', 'bot'],
   simulator: ['clock.ts', 'conditions.ts', 'venue', 'server'],
   'bot-gateway': ['api', 'access', 'rest', 'hubs'],
-  replay: ['history', 'export', 'what-if', 'journal', 'page'],
+  replay: ['history', 'export', 'survival', 'what-if', 'journal', 'page'],
   config: ['api', 'text', 'plugins', 'file', 'live'],
   dashboard: ['api', 'server', 'page'],
   daemon: ['access', 'logs', 'journal', 'outlets', 'duty', 'offline', 'remote', 'doctor'],

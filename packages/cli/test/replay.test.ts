@@ -68,10 +68,27 @@ it('takes rules from flags, and from the overrides of the account', async () => 
   expect((await replay('--example')).stdout).toMatch(/would have saved you.*made up/s);
 });
 
+it('uses topstep-50k when no rules are given, and says so', async () => {
+  const page = join(folder, 'report.html');
+  const { code, stdout } = await replay(EXAMPLE, '--html', page);
+  expect(code).toBe(0);
+  expect(stdout).toMatch(/^As traded, a topstep-50k account.*No rules were given.*topstep-50k.*--preset/s);
+  expect(readFileSync(page, 'utf8')).toMatch(/>Pass<.*No rules were given/s);
+  expect((await json(EXAMPLE, '--account', '150KTC-V2-1')).evaluation.preset).toBe('topstep-150k');
+  expect((await json(EXAMPLE, '--daily-loss', '500')).evaluation).toBeNull();
+});
+
+it("reads a workbook, and judges it by the config's preset", async () => {
+  const workbook = fileURLToPath(new URL('../../replay/test/workbooks/as-exported.xlsx', import.meta.url));
+  expect(await json(workbook, '-c', saved('riskrail.yaml', 'preset: topstep-100k\n'))).toMatchObject({
+    actualPnl: -1321.62,
+    evaluation: { preset: 'topstep-100k', actual: { outcome: 'open', date: null } },
+  });
+});
+
 it.each([
   [() => [], /Name one thing to replay/],
   [() => [EXAMPLE, '--example'], /Name one thing to replay/],
-  [() => [EXAMPLE], /no rules to replay.*--daily-loss/s],
   [() => [EXAMPLE, '--preset', 'topstep-5k'], /--preset: .*topstep-50k/],
   [() => [EXAMPLE, '--daily-loss', 'lots'], /--daily-loss: /],
   [() => [EXAMPLE, '--timezone', 'EST'], /--timezone: .*ambiguous/],

@@ -1,4 +1,4 @@
-import { dailyRealizedLoss, noStopLossGrace } from '@riskrail/rules';
+import { dailyRealizedLoss, noStopLossGrace, presetRules } from '@riskrail/rules';
 import { chromium } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
 import { browserPath } from '../../dashboard/test/browser.js';
@@ -26,6 +26,10 @@ it.skipIf(!browserPath)(
       'Your worst days',
       'What each rule saved or cost',
       'Across daily loss limits',
+      'Your trading',
+      'By hour of day',
+      'By trade number',
+      'Calendar',
       'Patterns',
       'Day by day',
       'Read with care',
@@ -40,6 +44,25 @@ it.skipIf(!browserPath)(
     expect(await page.locator('details[open]').innerText()).toContain('Prevented');
     expect(await page.locator('.notes').textContent()).toContain('<img src=x id=planted>');
     expect(await page.locator('#planted').count()).toBe(0);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(390);
+    expect(await page.locator('.tile', { hasText: 'Win rate' }).innerText()).toMatch(
+      /\d+%\s+\d+ of \d+ trades/,
+    );
+    expect(await page.locator('.month > [title]').count()).toBe(30);
+
+    const rules = presetRules('topstep-50k');
+    const spiral = { lots: [lot('09:00', '09:05', -950), lot('09:10', '09:15', -1_100)], notes: [] };
+    const limits = tryLossLimits(spiral, { limits: [900], rules });
+    await page.setContent(renderPage(replayHistory(spiral, { rules }), { limits, ownLimit: 900 }));
+    expect(await page.locator('h1').textContent()).toMatch(
+      /failed on day 1. Guarded, it would have stayed open/,
+    );
+    const rows = await page.locator('section', { hasText: 'Across daily' }).locator('tr').allInnerTexts();
+    expect(rows.map((row) => row.split('\t'))).toEqual([
+      ['Limit', 'Pass', 'Fail', 'Open', 'Result', 'Saved', 'Days locked'],
+      ['$900 (yours)', '0', '0', '1', '-$950', '+$1,100', '1'],
+      ['None', '0', '1', '0', '-$2,050', '$0', '0'],
+    ]);
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(390);
     expect(requests).toEqual([]);
   },

@@ -159,6 +159,51 @@ describe('overlapping files', () => {
   });
 });
 
+describe('copied accounts', () => {
+  const copy = (text) => text.replace(/^18/gm, '19');
+  const all = (...contents) =>
+    readExports(contents.map((content, index) => ({ name: `${index}.csv`, content })));
+
+  it.each([
+    ['two files', [CLEAN, copy(CLEAN)]],
+    ['one trade each', [lines.slice(0, 2).join('\n'), copy(lines.slice(0, 2).join('\n'))]],
+    ['overlapping files of the first account', [CLEAN, CLEAN, copy(CLEAN)]],
+    ['two exports joined end to end', [CLEAN + copy(CLEAN)]],
+    ['copies that fill a second later', [CLEAN, copy(CLEAN).replaceAll(':00 -05', ':01 -05')]],
+  ])('are refused as %s', (_name, contents) => {
+    expect(all(...contents)._unsafeUnwrapErr()).toMatchObject({
+      code: 'ambiguous',
+      message: expect.stringMatching(/0.csv line \d+ and .*copied accounts.*one account/),
+    });
+  });
+
+  it('are doubted where they may be the lots of one order', () => {
+    const example = exampleExport();
+    const pasted = example + example.slice(example.indexOf('\n') + 1).replace(/^17/gm, '19');
+    const split = [CLEAN, copy(`${HEADER}\n${lines[1]}\n${lines[2].replaceAll('11/30', '11/29')}`)];
+    for (const contents of [[pasted], split]) {
+      expect(all(...contents)._unsafeUnwrap().notes).toEqual([
+        expect.stringMatching(/copied accounts.*one account/),
+      ]);
+    }
+  });
+
+  it("are not seen in one order's lots, in one export or in two that overlap", () => {
+    const twins = `${CLEAN}${copy(lines[1])}`;
+    expect(all(twins)._unsafeUnwrap().notes).toEqual([]);
+    expect(all(CLEAN, twins)._unsafeUnwrap().notes).toEqual([expect.stringContaining('4 duplicate rows')]);
+  });
+});
+
+it('reads past blank lines of any kind, and still counts lines', () => {
+  const blanks = '\n \n,,\n"",""\n'.repeat(10_000);
+  expect(read(CLEAN + blanks)._unsafeUnwrap()).toEqual(clean);
+  expect(read(`${CLEAN}${blanks}"x`)._unsafeUnwrapErr().message).toMatch(/line 40006 has a quote/);
+  expect(read(`${CLEAN}${blanks}${lines[1].replace('Short', 'Flat')}`)._unsafeUnwrapErr().message).toMatch(
+    /line 40006: Type/,
+  );
+});
+
 describe('refuses, naming the cause', () => {
   it.each(
     [
@@ -181,6 +226,11 @@ describe('refuses, naming the cause', () => {
       [CLEAN.replace('MCLF7', '"MCLF7'), /line 5 has a quote that is never closed/],
       [CLEAN.slice(0, CLEAN.indexOf('MCLF7') + 3), /line 5 has 2 values/],
       [CLEAN.slice(0, CLEAN.indexOf(',Long,12/02') + 5), /line 5 has 10 values/],
+      [CLEAN + '\r\n'.repeat(exportLimits.rows), /at most 500,000 rows, blank ones included/],
+      ['\n'.repeat(exportLimits.rows) + CLEAN, /at most 500,000 rows/],
+      [CLEAN + ','.repeat(20_001), /line 6 is over 20,000 characters/],
+      ['x'.repeat(20_001), /line 1 is over 20,000 characters/],
+      [CLEAN + 'x,,,,,,,,,,,,\n'.repeat(20_001), /at most 20,000 lines that are not trades/],
       [new Uint8Array(exportLimits.bytes + 1), /at most 100 MB/],
     ].map(([content, message]) => [message, () => content]),
   )('%s', (message, content) => {

@@ -7,16 +7,17 @@ import { failUsage } from '../terminal/failure.js';
 const EXAMPLES = `
 Examples:
   riskrail replay --example --html report.html
+  riskrail replay trades_export.csv --preset topstep-100k
   riskrail replay trades_export.csv --daily-loss 500
   riskrail replay --from 2026-11-02 --account 101
   riskrail replay --journal today
 
-A replay reads up to 100 MB and 500,000 rows.`;
+With no rules given, it uses the preset topstep-50k. A replay reads up to 100 MB and 500,000 rows.`;
 
 export function replayCommand(): Command {
   return new Command('replay')
-    .description('show what your rules would have saved on past trades, or why the daemon acted')
-    .argument('[files...]', 'TopstepX trade exports; they may overlap')
+    .description('show whether your account would have survived past trades, or why the daemon acted')
+    .argument('[files...]', 'TopstepX trade exports of one account, as CSV or .xlsx; they may overlap')
     .option('--example', 'replay six made-up weeks')
     .option('--from <date>', "read the account's trades from the gateway, from this trading day on")
     .addOption(

@@ -5,6 +5,7 @@ import { messageOf } from '@riskrail/core';
 import type { Config } from '@riskrail/daemon';
 import { accountRules, type RuleSettings, rulesFor } from '@riskrail/engine';
 import {
+  convertWorkbooks,
   describeReplay,
   exampleExport,
   type History,
@@ -14,7 +15,16 @@ import {
   replayHistory,
   tryLossLimits,
 } from '@riskrail/replay';
-import { cooldownAfterLoss, dailyRealizedLoss, maxContracts, option } from '@riskrail/rules';
+import {
+  cooldownAfterLoss,
+  dailyRealizedLoss,
+  markedAs,
+  maxContracts,
+  option,
+  type PresetName,
+  presetRules,
+  presetsCalledFor,
+} from '@riskrail/rules';
 import { fail, failUsage } from '../terminal/failure.js';
 import { print, printError, safeJson, safeText } from '../terminal/terminal.js';
 import { readFlag } from './flags.js';
@@ -24,18 +34,25 @@ import { configFor, dailyLimitIn, settingsFor } from './rules.js';
 import { type NamedAccount, readFiles, readGateway } from './sources.js';
 import { expandWildcards } from './wildcards.js';
 
-const NO_RULES = `There are no rules to replay, as there is no riskrail.yaml here. Add one of these:
-  --daily-loss 500        a daily loss limit
-  --preset topstep-50k    the limits of a Topstep account
-  --config FILE           your own rules, which \`riskrail init\` helps you write`;
+const DEFAULT_PRESET = 'topstep-50k';
 
+/** The preset adds no rule here. It says by whose limits the account passes or fails. */
 function exampleSettings(): RuleSettings {
+  const rules = [
+    dailyRealizedLoss({ limit: 500 }),
+    cooldownAfterLoss({ tiers: [{ loss: 200, cooldown: '5m' }] }),
+    maxContracts({ limit: 5 }),
+  ];
+  return { rules: markedAs(DEFAULT_PRESET, rules) };
+}
+
+/** For a trader who has given no rules at all. */
+function defaultRules({ name }: NamedAccount): { readonly settings: RuleSettings; readonly notes: string[] } {
+  const preset = (presetsCalledFor(name)[0] ?? DEFAULT_PRESET) as PresetName;
+  const others = '--preset names another, and --daily-loss or --config tries your own.';
   return {
-    rules: [
-      dailyRealizedLoss({ limit: 500 }),
-      cooldownAfterLoss({ tiers: [{ loss: 200, cooldown: '5m' }] }),
-      maxContracts({ limit: 5 }),
-    ],
+    settings: { rules: presetRules(preset) },
+    notes: [`No rules were given, so these are the rules of ${preset}. ${others}`],
   };
 }
 
@@ -59,7 +76,8 @@ async function readHistory(
   const files = options.example
     ? [{ name: 'the example', content: exampleExport() }]
     : await readFiles((await Promise.all(paths.map(expandWildcards))).flat());
-  const read = readExports(files, { dateOrder, decimal, timezone, onProgress });
+  const sheets = await convertWorkbooks(files);
+  const read = sheets.andThen((texts) => readExports(texts, { dateOrder, decimal, timezone, onProgress }));
   if (read.isErr()) return failUsage(read.error.message);
 
   const account = accountOf(config, options);
@@ -114,12 +132,16 @@ export async function replayTrades(paths: readonly string[], options: ReplayComm
   let output: string;
   try {
     const { history: read, account } = await readHistory(paths, config, options, onProgress);
-    const settings = chosen ?? failUsage(NO_RULES);
-    const history = { ...read, notes: [...read.notes, ...presetNotes(settings, account)] };
+    const { settings, notes } = chosen
+      ? { settings: chosen, notes: presetNotes(chosen, account) }
+      : defaultRules(account);
+    const history = { ...read, notes: [...read.notes, ...notes] };
     const report = replayHistory(history, settings, { account, balance, onProgress });
     if (html !== undefined) {
-      const ownLimit = dailyLimitIn(rulesFor(settings, account));
-      const limits = tryLossLimits(history, { include: ownLimit, tradingDay: report.tradingDay, onProgress });
+      const rules = rulesFor(settings, account);
+      const ownLimit = dailyLimitIn(rules);
+      const { tradingDay } = report;
+      const limits = tryLossLimits(history, { include: ownLimit, rules, balance, tradingDay, onProgress });
       await writePage(html, renderPage(report, { limits, ownLimit }));
     }
     output = options.json ? safeJson(report, 2) : safeText(describeReplay(report));

@@ -30,15 +30,29 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
-/** The text of a file in whatever encoding a spreadsheet saved it, with `\n` for every line ending. */
+export const isZip = (content: Uint8Array | string): content is Uint8Array =>
+  typeof content !== 'string' && startsWith(content, ZIP);
+
+/** The text of a file in whatever encoding a spreadsheet saved it. */
 export function textOf(content: Uint8Array | string): string {
-  if (typeof content !== 'string' && (startsWith(content, ZIP) || startsWith(content, OLD_EXCEL))) {
+  if (typeof content === 'string') return content;
+  if (startsWith(content, ZIP)) {
     throw new BadInput(
       'unreadable',
-      'this is a workbook or an archive, not a CSV file. Save the sheet as CSV, or use the file that TopstepX exported.',
+      'this is a workbook or an archive. Pass it through convertWorkbooks first.',
     );
   }
-  const text = typeof content === 'string' ? content : decode(content);
+  if (startsWith(content, OLD_EXCEL)) {
+    throw new BadInput(
+      'unreadable',
+      'this is an old .xls workbook, or one with a password. Save it as .xlsx with no password or as CSV, or use the file that TopstepX exported.',
+    );
+  }
+  return decode(content);
+}
+
+/** With `\n` for every line ending. */
+export function tidied(text: string): string {
   // Files that were joined end to end have a byte-order mark in the middle, and DOS tools leave a Ctrl-Z at the end.
   return text
     .replaceAll('\ufeff', '')

@@ -3,14 +3,21 @@ import { BadInput, quoted } from '../history/bad-input.js';
 import type { Lot } from '../history/history.js';
 import { contractIdOf } from './contracts.js';
 import type { NumberColumn } from './numbers.js';
-import type { Row } from './table.js';
+import type { Column, Row } from './table.js';
 import type { TimedRow } from './times.js';
 
 export interface ExportedLot {
   /** Null when the row has none, or a spreadsheet has rounded it to something like `1.9E+09`. */
   readonly id: string | null;
   readonly line: number;
+  /** Tells apart the exports that were joined into one file. */
+  readonly headerLine: number;
   readonly lot: Lot;
+}
+
+export interface ExportedFile {
+  readonly name: string;
+  readonly lots: readonly ExportedLot[];
 }
 
 function idOf(text: string): string | null {
@@ -25,7 +32,7 @@ export function lotOf(
   { row, enteredAt, exitedAt }: TimedRow,
   readNumber: (row: Row, column: NumberColumn) => number,
 ): ExportedLot {
-  const refuse = (column: Exclude<keyof Row, 'line'>, fault: string): BadInput =>
+  const refuse = (column: Column, fault: string): BadInput =>
     new BadInput('unreadable', `line ${row.line}: ${column} ${quoted(row[column])} ${fault}.`);
   // A cost is a cost, whichever sign a spreadsheet's owner gave it.
   const cost = (column: NumberColumn): number => (row[column] === '' ? 0 : Math.abs(readNumber(row, column)));
@@ -49,5 +56,5 @@ export function lotOf(
     grossPnl: readNumber(row, 'PnL'),
     costs: addMoney(cost('Fees'), cost('Commissions')),
   };
-  return { id: idOf(row.Id), line: row.line, lot };
+  return { id: idOf(row.Id), line: row.line, headerLine: row.headerLine, lot };
 }

@@ -1,12 +1,8 @@
 import { BadInput, quoted } from '../history/bad-input.js';
 import type { History, Lot } from '../history/history.js';
 import { counted } from '../history/wording.js';
-import type { ExportedLot } from './lots.js';
-
-export interface ExportedFile {
-  readonly name: string;
-  readonly lots: readonly ExportedLot[];
-}
+import { copyNotes } from './copied-accounts.js';
+import type { ExportedFile, ExportedLot } from './lots.js';
 
 interface Kept extends ExportedLot {
   readonly file: ExportedFile;
@@ -67,7 +63,7 @@ export function mergeFiles(files: readonly ExportedFile[]): History {
   const distinct = onceById(rows);
   const kept = unnamed > 0 && files.length > 1 ? onceByLikeness(distinct) : distinct;
 
-  const notes: string[] = [];
+  const notes = copyNotes(files);
   if (kept.length < rows.length) {
     notes.push(`Left out ${counted(rows.length - kept.length, 'duplicate row')}: each trade counts once.`);
   }

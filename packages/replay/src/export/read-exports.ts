@@ -1,11 +1,11 @@
 import { isTimezone } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
-import { BadInput, failureOf, quoted } from '../history/bad-input.js';
+import { failureOf, quoted } from '../history/bad-input.js';
 import type { History, Progress, ReplayError } from '../history/history.js';
-import { textOf } from './decode.js';
-import { exportLimits } from './limits.js';
-import { lotOf } from './lots.js';
-import { type ExportedFile, mergeFiles } from './merge.js';
+import { textOf, tidied } from './decode.js';
+import { countRows, exportLimits, tooManyBytes } from './limits.js';
+import { type ExportedFile, lotOf } from './lots.js';
+import { mergeFiles } from './merge.js';
 import { type DecimalMark, numberReader } from './numbers.js';
 import { readTable } from './table.js';
 import { readTimes, type TimeOptions } from './times.js';
@@ -43,20 +43,17 @@ export function readExports(
   for (const { name, content } of files) {
     try {
       bytesLeft -= content.length;
-      if (bytesLeft < 0) {
-        throw new BadInput(
-          'too_large',
-          `a replay reads at most ${exportLimits.bytes / 1e6} MB. Export a shorter period.`,
-        );
-      }
-      const table = readTable(textOf(content), rowsLeft, (share) =>
-        options.onProgress?.(`Reading ${name}`, share),
+      if (bytesLeft < 0) throw tooManyBytes();
+      const text = textOf(content);
+      const rows = countRows(text, rowsLeft);
+      rowsLeft -= rows;
+      const table = readTable(tidied(text), (line) =>
+        options.onProgress?.(`Reading ${name}`, Math.min(1, line / rows)),
       );
       const times = readTimes(table.rows, options);
       const readNumber = numberReader(table.rows, options.decimal);
       read.push({ name, lots: times.rows.map((row) => lotOf(row, readNumber)) });
       notes.push(...[...table.notes, ...times.notes].map((note) => `${name}: ${note}`));
-      rowsLeft -= table.rows.length;
     } catch (thrown) {
       return err(failureOf(thrown, name));
     }

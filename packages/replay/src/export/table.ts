@@ -1,7 +1,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { BadInput, quoted } from '../history/bad-input.js';
 import { counted } from '../history/wording.js';
-import { exportLimits } from './limits.js';
+import { MAX_LINE_CHARACTERS } from './limits.js';
 
 const REQUIRED = [
   'ContractName',
@@ -19,7 +19,7 @@ const COLUMNS = [...REQUIRED, 'Id', 'TradeDay', 'Commissions'] as const;
 export type Column = (typeof COLUMNS)[number];
 
 /** A column that the file lacks is empty in every row. */
-export type Row = Readonly<Record<Column, string>> & { readonly line: number };
+export type Row = Readonly<Record<Column, string>> & { readonly line: number; readonly headerLine: number };
 
 export interface Table {
   readonly rows: readonly Row[];
@@ -34,7 +34,9 @@ interface Header {
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const MAX_LINES_ABOVE_HEADER = 50;
-const MAX_LINE_CHARACTERS = 20_000;
+/** The parser is slow on a line of another width than the header's. */
+const MAX_LINES_WITHOUT_TRADE = 20_000;
+const BLANK_LINE = /^(?:[^\S\n]|[,;|]|"")+$/gm;
 const ROWS_PER_PROGRESS = 2_000;
 const WHICH_EXPORT = 'In TopstepX, export the Trades tab (trades_export.csv).';
 
@@ -50,14 +52,22 @@ function knownColumns(keys: readonly string[]): number {
   return COLUMNS.filter((column) => keys.includes(keyOf(column))).length;
 }
 
-function findHeader(text: string): Header {
+function headerCandidates(text: string): Header[] {
   const head = text
     .slice(0, MAX_LINES_ABOVE_HEADER * MAX_LINE_CHARACTERS)
     .split('\n', MAX_LINES_ABOVE_HEADER);
-  const candidates = head.flatMap((line, lineIndex) =>
+  return head.flatMap((line, lineIndex) =>
     DELIMITERS.map((delimiter) => ({ lineIndex, delimiter, keys: line.split(delimiter).map(keyOf) })),
   );
-  const missingFrom = ({ keys }: Header): string[] => REQUIRED.filter((name) => !keys.includes(keyOf(name)));
+}
+
+const missingFrom = ({ keys }: Header): string[] => REQUIRED.filter((name) => !keys.includes(keyOf(name)));
+
+export const hasHeader = (text: string): boolean =>
+  headerCandidates(text).some((each) => missingFrom(each).length === 0);
+
+function findHeader(text: string): Header {
+  const candidates = headerCandidates(text);
   const header = candidates.find((each) => missingFrom(each).length === 0);
   if (header) return header;
 
@@ -99,7 +109,8 @@ function eachRecord(text: string, header: Header, visit: (cells: string[], line:
   for (let skipped = 0; skipped < header.lineIndex; skipped++) start = text.indexOf('\n', start) + 1;
   let lastLine = header.lineIndex;
   try {
-    parse(text.slice(start), {
+    parse(text.slice(start).replace(BLANK_LINE, ''), {
+      skip_empty_lines: true,
       delimiter: header.delimiter,
       record_delimiter: '\n',
       relax_column_count: true,
@@ -114,10 +125,13 @@ function eachRecord(text: string, header: Header, visit: (cells: string[], line:
     });
   } catch (thrown) {
     if (!(thrown instanceof CsvError)) throw thrown;
-    throw new BadInput(
-      'unreadable',
-      `line ${lastLine + 1} has a quote that is never closed, or is over ${MAX_LINE_CHARACTERS} characters long.`,
-    );
+    // Blank lines are skipped unseen, so the record at fault is on the next line that has anything.
+    const line =
+      text
+        .replace(BLANK_LINE, '')
+        .split('\n')
+        .findIndex((each, index) => index >= lastLine && each !== '') + 1;
+    throw new BadInput('unreadable', `line ${line} has a quote that is never closed.`);
   }
 }
 
@@ -129,17 +143,24 @@ function isRemark(row: Row): boolean {
 }
 
 /** Finds the header, and gives the rows below it by column name. */
-export function readTable(text: string, maxRows: number, onProgress: (share: number) => void): Table {
+export function readTable(text: string, onProgress: (line: number) => void): Table {
   const header = findHeader(text);
-  const lineCount = text.match(/\n/g)?.length ?? 1;
   const rows: Row[] = [];
   const remarks: string[] = [];
   let positions: ReturnType<typeof positionsOf> = [];
   let width = 0;
   let headerLine = 0;
+  let records = 0;
 
   eachRecord(text, header, (cells, line) => {
-    if (line % ROWS_PER_PROGRESS === 0) onProgress(Math.min(1, line / lineCount));
+    if (line % ROWS_PER_PROGRESS === 0) onProgress(line);
+    if (records++ - rows.length > MAX_LINES_WITHOUT_TRADE) {
+      const limit = counted(MAX_LINES_WITHOUT_TRADE, 'line');
+      throw new BadInput(
+        'too_large',
+        `a file may have at most ${limit} that are not trades. ${WHICH_EXPORT}`,
+      );
+    }
     if (cells.every((cell) => cell === '')) return;
     // Exports that were joined end to end each bring their header, and not always the same one.
     if (cells.some((cell) => /^contract.?name$/i.test(cell)) || width === 0) {
@@ -148,7 +169,7 @@ export function readTable(text: string, maxRows: number, onProgress: (share: num
       headerLine = line;
       return;
     }
-    const row = { line } as Record<Column, string> & { line: number };
+    const row = { line, headerLine } as Row & Record<Column, string>;
     for (const [column, position] of positions) row[column] = cells[position] ?? '';
     if (isRemark(row)) {
       remarks.push(`line ${line} (${quoted(cells.filter(Boolean).join(' '))})`);
@@ -162,11 +183,8 @@ export function readTable(text: string, maxRows: number, onProgress: (share: num
       // Only an empty last cell goes missing in a whole row.
       const counts = `${cells.length} values, but the header on line ${headerLine} has ${width}`;
       throw new BadInput('unreadable', `line ${line} has ${counts}. The file may be cut short.`);
-    } else if (rows.push(row) > maxRows) {
-      throw new BadInput(
-        'too_large',
-        `a replay reads at most ${counted(exportLimits.rows, 'row')}. Export a shorter period.`,
-      );
+    } else {
+      rows.push(row);
     }
   });
   const more = remarks.length > 3 ? ` and ${remarks.length - 3} more` : '';

@@ -17,6 +17,8 @@ export function shortDate(date: string): string {
   return `${MONTHS[Number(date.slice(5, 7)) - 1]} ${Number(date.slice(8))}`;
 }
 
+export const longDate = (date: string): string => `${shortDate(date)}, ${date.slice(0, 4)}`;
+
 /** Returns a function that gives a time as `HH:mm:ss` in the zone. */
 export function clockIn(timezone: string): (at: number) => string {
   return new Intl.DateTimeFormat('en-GB', { timeZone: timezone, timeStyle: 'medium', hourCycle: 'h23' })

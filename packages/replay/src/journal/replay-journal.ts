@@ -1,9 +1,9 @@
 import type { RuleSettings } from '@riskrail/engine';
 import { err, ok, type Result } from 'neverthrow';
 import { BadInput, failureOf } from '../history/bad-input.js';
+import { sumOf } from '../history/fills.js';
 import type { ReplayError } from '../history/history.js';
 import { clockIn } from '../history/wording.js';
-import { sumOf } from '../what-if/fills.js';
 import { type AccountReplay, replayAccount } from './account-replay.js';
 import { decodeFile, type Ending, type Entry } from './decoder.js';
 import type { JournalReport } from './report.js';

@@ -1,16 +1,17 @@
 import { addMoney, formatMoney } from '@riskrail/core';
-import { counted, shortDate, signedMoney } from '../history/wording.js';
-import type { LimitOutcome, ReplayedDay } from '../what-if/report.js';
+import { clockIn, shortDate, signedMoney } from '../history/wording.js';
+import type { CurvePoint, LimitOutcome, ReplayedDay, ReplayReport } from '../what-if/report.js';
+import { signedDollars } from './blocks.js';
 import { html, type Markup } from './markup.js';
 
 const WIDTH = 920;
 const LEFT = 72;
-const RIGHT = WIDTH - 28;
+const RIGHT = WIDTH - 44;
 const TOP = 22;
 const GRID_LINES = 5;
-const DATE_LABELS = 7;
-/** With more days than this, a mark for each is a smear. */
-const MAX_MARKED_DAYS = 400;
+const TIME_LABELS = 7;
+/** With more than this, a mark for each is a smear. */
+const MAX_MARKED_STOPS = 400;
 
 const wholeDollars = (dollars: number): string => formatMoney(dollars).replace(/\.00$/, '');
 const rounded = (pixels: number): number => Math.round(pixels * 10) / 10;
@@ -39,33 +40,58 @@ function moneyAxis(
   return { yOf, grid: html`${lines}` };
 }
 
-function runningTotals(results: readonly number[]): number[] {
-  const totals = [0];
-  for (const result of results) totals.push(addMoney(totals.at(-1) ?? 0, result));
-  return totals;
+/** Where both running totals stand after a day, or after a trade. */
+interface Stop {
+  readonly label: string;
+  readonly actual: number;
+  readonly guarded: number;
+  readonly hasBreach: boolean;
 }
 
-/** Both running totals, at the end of each trading day. */
-export function equityChart(days: readonly ReplayedDay[]): Markup {
+function stopsByDay(days: readonly ReplayedDay[]): Stop[] {
+  let [actual, guarded] = [0, 0];
+  return days.map((day) => {
+    [actual, guarded] = [addMoney(actual, day.actualPnl), addMoney(guarded, day.guardedPnl)];
+    return { label: shortDate(day.date), actual, guarded, hasBreach: day.breaches.length > 0 };
+  });
+}
+
+function stopsByTrade({ days, tradingDay }: ReplayReport, curve: readonly CurvePoint[]): Stop[] {
+  const clock = clockIn(tradingDay.timezone);
+  const breaches = days.flatMap((day) => day.breaches);
+  return curve.map(({ date, at, actualPnl, guardedPnl }, index) => {
+    const since = curve[index - 1]?.at ?? 0;
+    return {
+      label: `${days.length > 1 ? `${shortDate(date)}, ` : ''}${clock(at).slice(0, 5)}`,
+      actual: actualPnl,
+      guarded: guardedPnl,
+      hasBreach: breaches.some((breach) => breach.at > since && breach.at <= at),
+    };
+  });
+}
+
+/** Both running totals: after each trading day, or after each trade when there are only a few days. */
+export function equityChart(report: ReplayReport): Markup {
   const bottom = 310;
-  const actual = runningTotals(days.map((day) => day.actualPnl));
-  const guarded = runningTotals(days.map((day) => day.guardedPnl));
+  const stops = report.tradeCurve ? stopsByTrade(report, report.tradeCurve) : stopsByDay(report.days);
+  const actual = [0, ...stops.map((stop) => stop.actual)];
+  const guarded = [0, ...stops.map((stop) => stop.guarded)];
   const { yOf, grid } = moneyAxis([...actual, ...guarded], bottom);
-  const xOf = (index: number): number => rounded(LEFT + (index / days.length) * (RIGHT - LEFT));
+  const xOf = (index: number): number => rounded(LEFT + (index / stops.length) * (RIGHT - LEFT));
   const points = (totals: readonly number[]): string[] =>
     totals.map((total, index) => `${xOf(index)},${yOf(total)}`);
 
-  const every = Math.ceil(days.length / DATE_LABELS);
-  const labels = days.map(
-    (day, index) =>
+  const every = Math.ceil(stops.length / TIME_LABELS);
+  const labels = stops.map(
+    ({ label }, index) =>
       index % every === 0 &&
-      html`<text x="${xOf(index + 1)}" y="${bottom + 22}" text-anchor="middle">${shortDate(day.date)}</text>`,
+      html`<text x="${xOf(index + 1)}" y="${bottom + 22}" text-anchor="middle">${label}</text>`,
   );
-  const marks = (days.length > MAX_MARKED_DAYS ? [] : days).map(
-    (day, index) =>
-      day.breaches.length > 0 &&
-      html`<circle class="breach" cx="${xOf(index + 1)}" cy="${yOf(guarded[index + 1] ?? 0)}" r="4.5">
-<title>${day.date}: ${signedMoney(day.actualPnl)} actual, ${signedMoney(day.guardedPnl)} guarded</title></circle>`,
+  const marks = (stops.length > MAX_MARKED_STOPS ? [] : stops).map(
+    (stop, index) =>
+      stop.hasBreach &&
+      html`<circle class="breach" cx="${xOf(index + 1)}" cy="${yOf(stop.guarded)}" r="4.5">
+<title>${stop.label}: ${signedMoney(stop.actual)} actual, ${signedMoney(stop.guarded)} guarded so far</title></circle>`,
   );
   return html`<svg viewBox="0 0 ${WIDTH} ${bottom + 34}" role="img" aria-label="Running P&amp;L, actual and guarded">${grid}${labels}
 <polygon class="gap" points="${[...points(guarded), ...points(actual).reverse()].join(' ')}"/>
@@ -85,21 +111,15 @@ export function limitChart(outcomes: readonly LimitOutcome[], actualPnl: number,
   const slot = (RIGHT - LEFT) / outcomes.length;
   const barWidth = rounded(Math.min(46, slot * 0.6));
 
-  const bars = outcomes.map(({ limit, guardedPnl, daysLocked }, index) => {
+  const bars = outcomes.map(({ limit }, index) => {
     const saved = savings[index] ?? 0;
     const x = rounded(LEFT + slot * (index + 0.5));
     const top = yOf(Math.max(0, saved));
     const height = rounded(yOf(Math.min(0, saved)) - top);
     return html`<g class="${limit === own ? 'own' : ''}">
 <rect class="${saved < 0 ? 'cost' : 'saving'}" x="${rounded(x - barWidth / 2)}" y="${top}" width="${barWidth}" height="${height}" rx="3"/>
-<text class="figure" x="${x}" y="${saved < 0 ? top + height + 15 : top - 7}" text-anchor="middle">${signedMoney(Math.round(saved)).slice(0, -3)}</text>
-<text class="figure" x="${x}" y="${bottom + 34}" text-anchor="middle">${wholeDollars(limit)}${limit === own && ' (yours)'}</text>
-<text x="${x}" y="${bottom + 54}" text-anchor="middle">${counted(daysLocked, 'day')}</text>
-<text x="${x}" y="${bottom + 74}" text-anchor="middle">${signedMoney(Math.round(guardedPnl)).slice(0, -3)}</text></g>`;
+<text class="figure" x="${x}" y="${saved < 0 ? top + height + 15 : top - 7}" text-anchor="middle">${signedDollars(saved)}</text>
+<text class="figure" x="${x}" y="${bottom + 34}" text-anchor="middle">${wholeDollars(limit)}</text></g>`;
   });
-  const rowNames = ['Limit', 'Locked', 'Result'].map(
-    (name, row) =>
-      html`<text x="${LEFT - 10}" y="${bottom + 34 + row * 20}" text-anchor="end">${name}</text>`,
-  );
-  return html`<svg viewBox="0 0 ${WIDTH} ${bottom + 84}" role="img" aria-label="Saving by daily loss limit">${grid}${rowNames}${bars}</svg>`;
+  return html`<svg viewBox="0 0 ${WIDTH} ${bottom + 56}" role="img" aria-label="Saving by daily loss limit">${grid}${bars}</svg>`;
 }

@@ -1,37 +1,23 @@
-import { clockIn, counted, shortDate, signedMoney } from '../history/wording.js';
+import { clockIn, counted, longDate } from '../history/wording.js';
+import { isLossLimit, LIMIT_CAVEAT } from '../what-if/loss-rules.js';
 import type { LimitOutcome, ReplayedDay, ReplayReport, RuleOutcome } from '../what-if/report.js';
-import { differenceOf, happeningsOf, headlineOf, tallyPatterns } from '../what-if/story.js';
+import { describeBreach, differenceOf, happeningsOf, headlineOf, tallyPatterns } from '../what-if/story.js';
+import { survivalStoryOf } from '../what-if/survival-story.js';
+import { money, section, table, tile } from './blocks.js';
+import { calendarSection } from './calendar.js';
 import { equityChart, limitChart } from './charts.js';
 import { html, type Markup } from './markup.js';
+import { statisticsSections } from './statistics.js';
 import { STYLE } from './style.js';
+import { limitTable, survivalSection } from './survival.js';
 
 const WORST_DAYS = 5;
 const MAX_LINES_PER_DAY = 60;
-
-const longDate = (date: string): string => `${shortDate(date)}, ${date.slice(0, 4)}`;
-
-function money(dollars: number): Markup {
-  return html`<span class="${dollars > 0 ? 'gain' : dollars < 0 ? 'loss' : 'soft'}">${signedMoney(dollars)}</span>`;
-}
-
-/** The columns named in `textColumns` hold words, and the rest hold figures. */
-function table(headings: readonly string[], textColumns: readonly number[], rows: readonly Markup[]): Markup {
-  const cells = headings.map(
-    (name, index) => html`<th class="${textColumns.includes(index) ? 'text' : ''}">${name}</th>`,
-  );
-  return html`<div class="wide"><table><thead><tr>${cells}</tr></thead><tbody>${rows}</tbody></table></div>`;
-}
-
-function section(title: string, lead: string | Markup, body: Markup): Markup {
-  return html`<section><h2>${title}</h2><p>${lead}</p>${body}</section>\n`;
-}
 
 function tiles(report: ReplayReport): Markup {
   const prevented = report.days.flatMap((day) => day.prevented);
   const winners = prevented.filter((trade) => trade.pnl > 0).length;
   const breached = report.days.filter((day) => day.breaches.length > 0).length;
-  const tile = (name: string, figure: Markup | number, note: string): Markup =>
-    html`<div class="tile"><span class="soft">${name}</span><b>${figure}</b><small>${note}</small></div>`;
   return html`<div class="tiles">${[
     tile('Actual', money(report.actualPnl), 'after fees'),
     tile('Guarded', money(report.guardedPnl), 'without prevented trades'),
@@ -44,7 +30,7 @@ function worstDays(days: readonly ReplayedDay[]): Markup | false {
   const worst = days.filter((day) => day.actualPnl < 0).sort((a, b) => a.actualPnl - b.actualPnl);
   const rows = worst.slice(0, WORST_DAYS).map(({ breaches: [breach], ...day }) => {
     const cause = breach
-      ? html`${breach.reason}<small>${breach.rule}</small>`
+      ? html`${describeBreach(breach)}<small>${breach.rule}</small>`
       : html`<span class="soft">None</span>`;
     return html`<tr><td class="text">${longDate(day.date)}<small>${counted(day.trades, 'trade')}</small></td>
 <td class="text">${cause}</td><td>${money(day.actualPnl)}</td><td>${money(day.guardedPnl)}</td><td>${money(differenceOf(day))}</td></tr>`;
@@ -58,7 +44,8 @@ function worstDays(days: readonly ReplayedDay[]): Markup | false {
 
 function ruleRow({ rule, description, mode, gap, ...outcome }: RuleOutcome): Markup {
   const partly = gap?.judged === 'partly' && html`<small>Not judged in full. ${gap.reason}</small>`;
-  const name = html`<td class="text">${rule}${mode === 'observe' && ' (observing)'}<small>${description}</small>${partly}</td>`;
+  const caveat = isLossLimit(rule) && html`<small>${LIMIT_CAVEAT}</small>`;
+  const name = html`<td class="text">${rule}${mode === 'observe' && ' (observing)'}<small>${description}</small>${caveat || partly}</td>`;
   if (gap?.judged === 'not_at_all') {
     return html`<tr>${name}<td class="text soft" colspan="4">Not judged<small>${gap.reason}</small></td></tr>`;
   }
@@ -105,25 +92,35 @@ export interface PageOptions {
   readonly ownLimit?: number;
 }
 
-function findings(report: ReplayReport, { limits, ownLimit }: PageOptions): Markup {
+function acrossLimits(report: ReplayReport, { limits, ownLimit }: PageOptions): Markup | false {
+  if (limits.length === 0) return false;
+  const own = ownLimit ?? null;
+  const starts = limits[0]?.evaluation
+    ? ` Pass, fail and open count the ${counted(report.days.length, 'start')}.`
+    : '';
+  return section(
+    'Across daily loss limits',
+    `What each limit alone would have saved or cost.${starts} Trust a broad run of good limits over a single peak.`,
+    html`<div class="wide">${limitChart(limits, report.actualPnl, own)}</div>${limitTable(report, limits, own)}<small>${LIMIT_CAVEAT}</small>`,
+  );
+}
+
+function findings(report: ReplayReport, options: PageOptions): Markup {
   const { days, tradingDay } = report;
   const clock = clockIn(tradingDay.timezone);
   const keys = html`<span class="key">Guarded</span><span class="key dashed">Actual</span><span class="key dot">A breach</span>`;
   return html`${[
     tiles(report),
-    section('Equity curves', keys, html`<div class="wide">${equityChart(days)}</div>`),
+    section('Equity curves', keys, html`<div class="wide">${equityChart(report)}</div>`),
     worstDays(days),
     section(
       'What each rule saved or cost',
       'The losses that its locks prevented, less the wins. A force-closed trade keeps its real result.',
       table(['Rule', 'Breaches', 'Prevented', 'Force-closed', 'Saved'], [0], report.rules.map(ruleRow)),
     ),
-    limits.length > 0 &&
-      section(
-        'Across daily loss limits',
-        'What each limit alone would have saved or cost. Trust a broad run of good limits over a single peak.',
-        html`<div class="wide">${limitChart(limits, report.actualPnl, ownLimit ?? null)}</div>`,
-      ),
+    acrossLimits(report, options),
+    report.statistics !== undefined && statisticsSections(report.statistics, tradingDay.timezone),
+    calendarSection(days),
     patterns(days),
     section(
       'Day by day',
@@ -141,13 +138,15 @@ export function renderPage(report: ReplayReport, options: PageOptions): string {
     first && last
       ? `${counted(trades, 'trade')} from ${longDate(first.date)} to ${longDate(last.date)}. `
       : '';
+  const story = survivalStoryOf(report);
+  const dollars = story ? html`<p class="lead">${headlineOf(report)}.</p>` : false;
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>Riskrail replay</title><style>${{ html: STYLE }}</style></head>
-<body><main><header><p class="brand">Riskrail replay</p><h1>${headlineOf(report)}</h1>
+<body><main><header><p class="brand">Riskrail replay</p><h1>${story ? `${story.headline}.` : headlineOf(report)}</h1>${dollars}
 <p class="soft">${period}This is hindsight, not a forecast.</p></header>
-${report.days.length > 0 && findings(report, options)}
+${story !== null && survivalSection(story)}${report.days.length > 0 && findings(report, options)}
 <section><h2>Read with care</h2><ul class="notes">${report.notes.map((note) => html`<li>${note}</li>`)}</ul></section>
 </main></body></html>
 `.html;

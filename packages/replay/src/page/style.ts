@@ -18,7 +18,9 @@ body {
 main { max-width: 1000px; margin: 0 auto; padding: 40px 16px 56px; display: grid; gap: 16px; grid-template-columns: minmax(0, 1fr); }
 h1 { margin: 4px 0 6px; font-size: 30px; line-height: 1.2; letter-spacing: -0.02em; }
 h2 { margin: 0; font-size: 17px; }
+h3 { margin: 0 0 4px; font-size: 15px; }
 p { margin: 0; }
+.lead { font-size: 18px; }
 .brand { color: var(--accent); font-size: 13px; font-weight: 700; letter-spacing: 0.06em; text-transform: uppercase; }
 .soft, small { color: var(--soft); }
 small { display: block; font-size: 13px; font-weight: 400; }
@@ -29,12 +31,24 @@ section > p { margin: 2px 0 12px; color: var(--soft); }
 .tiles { display: grid; gap: 16px; grid-template-columns: repeat(auto-fit, minmax(165px, 1fr)); margin-top: 8px; }
 .tile { padding: 16px 20px; }
 .tile b { display: block; font-size: 25px; letter-spacing: -0.02em; }
+section .tile { padding: 0; border: 0; }
+section > small { margin-top: 10px; }
+.pair { display: grid; gap: 16px; grid-template-columns: repeat(auto-fill, minmax(min(100%, 400px), 1fr)); }
+.month { display: grid; gap: 4px; grid-template-columns: repeat(5, minmax(0, 1fr)); text-align: center; }
+.month.of-7 { grid-template-columns: repeat(7, minmax(0, 1fr)); }
+.month > div { min-height: 58px; padding: 2px 0; border-radius: 6px; background: var(--page); font-size: 13px; overflow-wrap: anywhere; }
+.month > .gain, .month > .loss { background: color-mix(in srgb, currentColor 11%, var(--card)); }
+.month i, .month small { display: block; color: var(--soft); font-size: 11.5px; font-style: normal; }
 .wide { overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; }
 th, td { padding: 9px 0 9px 18px; border-top: 1px solid var(--line); text-align: right; vertical-align: top; white-space: nowrap; }
 th { border-top: 0; padding-top: 0; color: var(--soft); font-size: 13px; font-weight: 600; }
 th:first-child, td:first-child { padding-left: 0; }
 .text { text-align: left; white-space: normal; min-width: 130px; }
+.survival td, .compact th { white-space: normal; }
+.compact td, .compact th { padding-left: 8px; }
+.compact :is(td, th):first-child { padding-left: 0; text-align: left; }
+tr.own { font-weight: 700; }
 svg { display: block; width: 100%; min-width: 680px; height: auto; }
 svg text { fill: var(--soft); font-size: 12.5px; }
 svg .figure { fill: var(--text); }
@@ -66,6 +80,9 @@ details li { display: grid; grid-template-columns: 64px 92px 1fr; gap: 8px; padd
 @media (max-width: 560px) {
   h1 { font-size: 24px; }
   section { padding: 16px 14px; }
+  section .tiles { grid-template-columns: 1fr 1fr; }
+  .compact, .compact th, .survival { font-size: 12.5px; }
+  .compact td, .compact th { padding-left: 5px; }
   .day { gap: 6px; font-size: 13px; }
   details li { grid-template-columns: 64px 1fr; }
   details li > :last-child { grid-column: 1 / -1; }

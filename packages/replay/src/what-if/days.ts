@@ -1,6 +1,6 @@
 import { type Schedule, symbolOf, tradingDayAt } from '@riskrail/core';
+import { type Moment, netOf, sizeOf, sumOf } from '../history/fills.js';
 import type { Lot } from '../history/history.js';
-import { type Moment, netOf, sizeOf, sumOf } from './fills.js';
 import type { GuardedRun } from './guarded-run.js';
 import type { AffectedTrade, Breach, ReplayedDay, SeenPattern } from './report.js';
 

@@ -9,8 +9,8 @@ import {
   symbolIn,
 } from '@riskrail/core';
 import { newsGuard, sessionBlockOutside, symbolBlocks } from '@riskrail/rules';
+import { type Fill, type Moment, sizeOf } from '../history/fills.js';
 import type { Lot } from '../history/history.js';
-import { type Fill, type Moment, sizeOf } from './fills.js';
 import { openPaperAccount, type PaperAccount } from './paper-account.js';
 import type { Breach } from './report.js';
 

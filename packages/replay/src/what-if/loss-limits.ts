@@ -1,9 +1,11 @@
-import { defaultSchedule, type Schedule, tradingDayAt } from '@riskrail/core';
+import { defaultSchedule, type Rule, type Schedule, tradingDayAt } from '@riskrail/core';
 import { dailyRealizedLoss } from '@riskrail/rules';
+import { costsOf, type Moment, momentsOf, netOf, resultOf, sumOf } from '../history/fills.js';
 import type { History, Progress } from '../history/history.js';
-import { costsOf, type Moment, momentsOf, netOf, resultOf, sumOf } from './fills.js';
+import { termsOf } from '../survival/terms.js';
 import { runGuarded } from './guarded-run.js';
 import type { LimitOutcome } from './report.js';
+import { survivalUnder, trialOf } from './survival.js';
 
 // biome-ignore format: a ladder reads best as one line
 const ROUND_LIMITS = [25, 50, 100, 150, 200, 300, 400, 500, 750, 1000, 1500, 2000, 3000, 5000, 7500, 10_000, 20_000];
@@ -14,6 +16,10 @@ export interface LimitOptions {
   readonly limits?: readonly number[];
   /** A limit to try beside the round figures, such as the configured one. */
   readonly include?: number;
+  /** The account's rules. They are not applied: if they have a preset, each limit is also judged by its firm's terms. */
+  readonly rules?: readonly Rule[];
+  /** The balance before the first trade. Default: the preset's starting balance. */
+  readonly balance?: number;
   readonly tradingDay?: Partial<Schedule>;
   readonly onProgress?: Progress;
 }
@@ -50,7 +56,10 @@ function stretchesOf(moments: readonly Moment[], schedule: Schedule): Stretch[] 
 /** Replays the history once for each daily loss limit, under that rule alone. Tightest first. */
 export function tryLossLimits(history: History, options: LimitOptions = {}): LimitOutcome[] {
   const schedule = { ...defaultSchedule, ...options.tradingDay };
-  const stretches = stretchesOf(momentsOf(history.lots), schedule);
+  const all = momentsOf(history.lots);
+  const terms = termsOf(options.rules ?? []);
+  const trial = terms && trialOf(all, schedule, terms, options.balance);
+  const stretches = stretchesOf(all, schedule);
   const deepest = stretches.reduce((most, stretch) => Math.max(most, stretch.deepestDailyLoss), 0);
   const reached = ROUND_LIMITS.filter((limit) => limit <= deepest).length;
   const round = ROUND_LIMITS.slice(0, reached + 1).slice(-MAX_LIMITS);
@@ -70,6 +79,7 @@ export function tryLossLimits(history: History, options: LimitOptions = {}): Lim
       onProgress: (share) => options.onProgress?.('Trying loss limits', (index + share) / limits.length),
     });
     const guardedPnl = sumOf(history.lots.filter((lot) => !run.prevented.has(lot)).map(netOf));
-    return { limit, guardedPnl, daysLocked: new Set(run.breaches.map(({ date }) => date)).size };
+    const daysLocked = new Set(run.breaches.map(({ date }) => date)).size;
+    return { limit, guardedPnl, daysLocked, ...(trial && survivalUnder(trial, run)) };
   });
 }

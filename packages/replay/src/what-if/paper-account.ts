@@ -12,8 +12,9 @@ import {
   step,
   type Trade,
 } from '@riskrail/core';
+import { costsOf, type Fill, resultOf, sizeOf } from '../history/fills.js';
 import type { Lot } from '../history/history.js';
-import { costsOf, type Fill, resultOf, sizeOf } from './fills.js';
+import { ruleKindOf } from '../history/rule-kinds.js';
 
 export interface PaperOptions {
   readonly rules: readonly Rule[];
@@ -53,6 +54,9 @@ export const FILLS_IN_SIGHT = 500;
 /** Every position row is checked against them in case it is late, and here none ever is. */
 const MAX_CLOSED_POSITIONS = 8;
 
+/** After a longer break, reading the history again is quicker than passing through each day. */
+const MAX_FOLLOWED_BREAK_MS = 60 * 24 * 3_600_000;
+
 /** The day's P&L is a running sum, so it loses nothing. */
 function withLatestFills(state: AccountState): AccountState {
   return {
@@ -67,7 +71,9 @@ export function openPaperAccount({ rules, schedule, startAt, balance, onStep }: 
   const holdings = new Map<string, Holding>();
   const pastDays: DayResult[] = [];
   let state = newAccountState({ id: ACCOUNT_ID, name: 'replay', now: startAt, schedule });
-  const needsHistory = rules.some((rule) => rule.needs.includes('history'));
+  const readers = rules.filter((rule) => rule.needs.includes('history'));
+  // A built-in rule carries what it needs from one day to the next. A daily read would cost it the square of the days.
+  const followsDays = readers.length > 0 && readers.every(({ name }) => ruleKindOf(name));
   let startBalance = balance;
   let lastId = 0;
 
@@ -131,19 +137,25 @@ export function openPaperAccount({ rules, schedule, startAt, balance, onStep }: 
     }
   }
 
-  /** Tells the account what the engine reads at the start of each day. */
-  function openDay(at: number): void {
+  /** Tells the account what the engine reads at the start of a day. */
+  function openDay(at: number, readsHistory: boolean): void {
     if (startBalance !== null) state = { ...state, balance: startBalance, startBalance };
-    if (needsHistory) send({ type: 'history.read', at, days: [...pastDays] });
+    if (readsHistory && readers.length > 0) send({ type: 'history.read', at, days: [...pastDays] });
   }
 
-  function tick(at: number): void {
+  function moveClock(at: number, readsHistory: boolean): void {
     const { day, realizedPnl, trades } = state;
     send({ type: 'clock.tick', at });
     if (state.day === day) return;
     if (trades.length > 0) pastDays.push({ date: day.date, realizedPnl });
     if (startBalance !== null) startBalance = addMoney(startBalance, realizedPnl);
-    openDay(at);
+    openDay(at, readsHistory);
+  }
+
+  function tick(at: number): void {
+    const follows = followsDays && at - state.now <= MAX_FOLLOWED_BREAK_MS;
+    while (follows && state.day.end < at) moveClock(state.day.end, false);
+    moveClock(at, !follows);
   }
 
   function read(at: number): void {
@@ -158,7 +170,7 @@ export function openPaperAccount({ rules, schedule, startAt, balance, onStep }: 
   }
 
   read(startAt);
-  openDay(startAt);
+  openDay(startAt, true);
   return {
     state: () => state,
     lotsIn: (contractId) => [...(holdings.get(contractId)?.lots ?? [])],

@@ -1,6 +1,6 @@
 import type { Schedule } from '@riskrail/core';
 import { type PatternOptions, watchPatterns } from '@riskrail/engine';
-import type { Moment } from './fills.js';
+import type { Moment } from '../history/fills.js';
 import { openPaperAccount } from './paper-account.js';
 import type { SeenPattern } from './report.js';
 

@@ -1,15 +1,20 @@
 import { defaultSchedule, formatMoney, type Rule } from '@riskrail/core';
 import { type RuleSettings, rulesFor } from '@riskrail/engine';
 import { evaluationTarget, maxContracts, type RuleKind, trailingDrawdown } from '@riskrail/rules';
+import { type Moment, momentsOf, sizeOf, sumOf } from '../history/fills.js';
 import type { History, Progress } from '../history/history.js';
 import { gapOf } from '../history/rule-kinds.js';
 import { counted } from '../history/wording.js';
+import { termsOf } from '../survival/terms.js';
 import { daysOf, tradesByDay } from './days.js';
-import { type Moment, momentsOf, sizeOf, sumOf } from './fills.js';
 import { runGuarded } from './guarded-run.js';
+import { isLossLimit, LIMIT_CAVEAT, onClosedTrades } from './loss-rules.js';
 import { FILLS_IN_SIGHT } from './paper-account.js';
 import { findPatterns } from './pattern-run.js';
 import { HINDSIGHT, type ReplayedDay, type ReplayReport, type RuleOutcome } from './report.js';
+import { statisticsOf, tradeCurveOf } from './statistics.js';
+import { NO_SURVIVAL, survivalOf, trialOf } from './survival.js';
+import { survivalCaveats } from './survival-story.js';
 
 export interface ReplayOptions {
   /** Whose history it is, so that its overrides apply. Default: the shared rules alone. */
@@ -46,7 +51,7 @@ function outcomeOf(rule: Rule, days: readonly ReplayedDay[]): RuleOutcome {
   const prevented = own((day) => day.prevented);
   return {
     rule: rule.name,
-    description: rule.description,
+    description: onClosedTrades(rule).description,
     mode: rule.mode,
     gap: gapOf(rule),
     breaches: own((day) => day.breaches).length,
@@ -92,26 +97,36 @@ export function replayHistory(
   const { account = NO_ACCOUNT, onProgress } = options;
   const schedule = { ...defaultSchedule, ...settings.tradingDay };
   const rules = rulesFor(enforcing(settings), account);
-  const judged = rules.filter((rule) => gapOf(rule)?.judged !== 'not_at_all');
+  const judged = rules.filter((rule) => gapOf(rule)?.judged !== 'not_at_all').map(onClosedTrades);
   const moments = momentsOf(history.lots);
   const startingBalance = startingBalanceIn(judged);
 
-  const run = runGuarded(moments, {
-    rules: judged,
-    schedule,
-    balance: options.balance ?? startingBalance,
-    onProgress: (share) => onProgress?.('Replaying', share),
-  });
+  const guard = { rules: judged, schedule, balance: options.balance ?? startingBalance };
+  const stage = (name: string) => ({ ...guard, onProgress: (share: number) => onProgress?.(name, share) });
+  const run = runGuarded(moments, stage('Replaying'));
+  const terms = termsOf(rules);
+  const survival = terms
+    ? survivalOf(
+        trialOf(moments, schedule, terms, options.balance),
+        moments,
+        run,
+        stage('Trying every start'),
+      )
+    : NO_SURVIVAL;
   const patterns =
     settings.patterns === false
       ? []
       : findPatterns(moments, schedule, settings.patterns, (share) =>
           onProgress?.('Looking for patterns', share),
         );
-  const days = daysOf(tradesByDay(moments, schedule), run, patterns);
+  const trades = tradesByDay(moments, schedule);
+  const days = daysOf(trades, run, patterns);
 
   const onlyObserves = rulesFor(settings, account).some((rule, index) => rule.mode !== rules[index]?.mode);
+  const guardedEnd = survival.evaluation?.guarded.outcome === 'failed' || survival.funded?.guarded.failedOn;
   const assumed = [
+    !!guardedEnd &&
+      'The guarded account fails too. Trades that are prevented after that day count as saved, though the firm would have closed it.',
     onlyObserves && 'The config only observes. This shows what enforcing it would have done.',
     startingBalance !== null &&
       options.balance === undefined &&
@@ -120,12 +135,17 @@ export function replayHistory(
   return {
     actualPnl: sumOf(days.map((day) => day.actualPnl)),
     guardedPnl: sumOf(days.map((day) => day.guardedPnl)),
+    ...survival,
+    statistics: statisticsOf(trades, schedule.timezone),
+    tradeCurve: tradeCurveOf(trades, run),
     days,
     notJudged: rules.filter((rule) => gapOf(rule) !== null).map((rule) => rule.name),
     rules: rules.map((rule) => outcomeOf(rule, days)),
     tradingDay: schedule,
     notes: [
       HINDSIGHT,
+      ...survivalCaveats(survival),
+      ...(judged.some(({ name }) => isLossLimit(name)) ? [LIMIT_CAVEAT] : []),
       ...caveats(days, moments),
       ...assumed.filter((note) => note !== false),
       ...history.notes,

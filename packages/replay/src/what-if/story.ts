@@ -1,5 +1,6 @@
 import { addMoney, formatMoney } from '@riskrail/core';
-import type { AffectedTrade, ReplayedDay, ReplayReport } from './report.js';
+import { isLossLimit } from './loss-rules.js';
+import type { AffectedTrade, Breach, ReplayedDay, ReplayReport } from './report.js';
 
 export interface Happening {
   readonly at: number;
@@ -24,11 +25,18 @@ function describeTrade({ side, size, symbol, pnl, rule }: AffectedTrade): string
   return `${rule}: ${side} ${size} ${symbol}, which ${pnl < 0 ? 'lost' : 'made'} ${formatMoney(Math.abs(pnl))}`;
 }
 
+export function describeBreach({ rule, reason }: Breach): string {
+  return isLossLimit(rule)
+    ? `${reason} (closed trades only; the trade that crossed it keeps its real result)`
+    : reason;
+}
+
 /** What happened on a day, in order, for the terminal and the page alike. */
 export function happeningsOf(day: ReplayedDay): Happening[] {
   const happenings: Happening[] = [
-    ...day.breaches.map(({ at, rule, reason, mode }): Happening => {
-      return { at, label: mode === 'observe' ? 'Observed' : 'Breach', text: `${rule}: ${reason}` };
+    ...day.breaches.map((breach): Happening => {
+      const label = breach.mode === 'observe' ? 'Observed' : 'Breach';
+      return { at: breach.at, label, text: `${breach.rule}: ${describeBreach(breach)}` };
     }),
     ...day.prevented.map((trade): Happening => {
       return { at: trade.enteredAt, label: 'Prevented', text: describeTrade(trade) };

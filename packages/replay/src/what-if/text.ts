@@ -1,6 +1,8 @@
 import { clockIn, counted, signedMoney } from '../history/wording.js';
+import { isLossLimit, LIMIT_CAVEAT } from './loss-rules.js';
 import type { ReplayedDay, ReplayReport, RuleOutcome } from './report.js';
 import { differenceOf, happeningsOf, headlineOf, tallyPatterns } from './story.js';
+import { survivalStoryOf } from './survival-story.js';
 
 /** Lines of aligned columns: the first to the left, the rest to the right. */
 function alignColumns(rows: readonly (readonly string[])[]): string[] {
@@ -66,12 +68,25 @@ export function describeReplay(report: ReplayReport): string {
     ({ name, times, days, pnl }) =>
       `${name}: ${counted(times, 'time')}, on ${counted(days, 'day')} that came to ${signedMoney(pnl)}`,
   );
+  const story = survivalStoryOf(report);
+  const caveat = report.rules.some(({ rule }) => isLossLimit(rule)) ? [LIMIT_CAVEAT] : [];
+  const said = [...(story?.caveats ?? []), ...caveat];
   const blocks = [
-    ...(report.days.length > 0 ? [dayTable(report), ...breachDays(report), ruleTable(report.rules)] : []),
+    ...(story
+      ? [
+          [`${story.headline}.`],
+          [...alignColumns([[story.preset, 'Actual', 'Guarded'], ...story.rows]), ...story.caveats],
+        ]
+      : []),
+    ...(report.days.length > 0
+      ? [[...dayTable(report), ...caveat], ...breachDays(report), ruleTable(report.rules)]
+      : []),
     list('Not judged', gaps('not_at_all')),
     list('Not judged on open P&L, only on closed trades', gaps('partly')),
     list('Patterns', patterns),
-    [`${headlineOf(report)}.`, ...report.notes],
+    // The end is what stays on the screen after a long report.
+    story ? [`${story.headline}.`] : [],
+    [`${headlineOf(report)}.`, ...report.notes.filter((note) => !said.includes(note))],
   ];
   return blocks
     .filter((lines) => lines.length > 0)

@@ -1,5 +1,5 @@
 import { addMoney, type Side } from '@riskrail/core';
-import type { Lot } from '../history/history.js';
+import type { Lot } from './history.js';
 
 /** The lots that one order opened, or closed, at one instant. */
 export interface Fill {
