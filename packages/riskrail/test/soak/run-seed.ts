@@ -86,7 +86,10 @@ class SeedRun {
     const world = this.#world;
     world.scenario.spells.push({ fault: next.night, from: world.now, until: next.start, rate: 1 });
     this.#applyFaults(`${next.night} for the night`);
-    world.clock.jump(next.start - 1 - world.now);
+    const nightMs = next.start - 1 - world.now;
+    world.clock.jump(nightMs);
+    // A write that hangs goes on hanging after a sleep.
+    if (world.troubledAt.storage > 0) world.troubledAt.storage += nightMs;
     world.sitting = next;
     noteStandingTrouble(world);
     this.#referee.reviewTruth();

@@ -9,7 +9,7 @@ import type { World } from '../world.js';
 import type { Book, Stint } from './book.js';
 import type { Fill } from './books.js';
 import type { Owe } from './duties.js';
-import { exitsOf, isStop, opposing, oversized } from './exits.js';
+import { exitsOf, opposing, oversized } from './exits.js';
 import type { WriteCheck } from './writes.js';
 
 /** With nothing failing: a fill's rows, a read, the pause between changes to one order, and a request. */
@@ -178,11 +178,13 @@ export class Aftermath {
     this.#shrunk = null;
   }
 
-  /** Riskrail cancelled the stop of this target's bracket, or the other way round, and the trader has neither. */
+  /** Riskrail cancelled the other leg of this one's bracket. The legs have consecutive ids. */
   #isHalfABracket({ id, parentOrderId, status }: VenueOrder): boolean {
     if (parentOrderId === null || status !== 'open') return false;
-    const mateId = isStop(this.#world.venue.order(id)) ? id + 1 : id - 1;
-    return this.#writes.hasCancelled(mateId) && this.#world.venue.order(mateId).status === 'cancelled';
+    const { venue } = this.#world;
+    const isCancelledMate = (mateId: number) =>
+      this.#writes.hasCancelled(mateId) && venue.order(mateId).parentOrderId === parentOrderId;
+    return [id - 1, id + 1].some(isCancelledMate);
   }
 
   /** The trader's market exit was working beside our close, or one that went unanswered, and looks just like it. */

@@ -5,6 +5,7 @@ import type { Book, Stint } from './book.js';
 import type { Books } from './books.js';
 import type { Causes } from './causes.js';
 import type { Owe } from './duties.js';
+import { isPayoutCredible } from './payout.js';
 
 interface Announced extends LockSummary {
   readonly accountId: number;
@@ -65,7 +66,9 @@ export class LockCheck {
       );
       const holds = lock && (lock.until ?? Infinity) >= (until ?? Infinity);
       if (holds || STANDING.includes(rule)) continue;
-      if (isExcused) this.#world.count('locks withdrawn');
+      const restsOnPayout = rule === 'trailing_drawdown' && this.#world.scenario.payout > 0;
+      if (isExcused || (restsOnPayout && !isPayoutCredible(this.#world, state.id)))
+        this.#world.count('locks withdrawn');
       else this.#world.fail('lock ended early', `${state.id} ${rule}`);
       this.#locks = this.#locks.filter((each) => each !== announced);
     }

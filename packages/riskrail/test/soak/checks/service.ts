@@ -1,9 +1,10 @@
 /** What the trader can count on while things go wrong: a refused close is retried and told of, and an exit passes. */
 import type { RiskEvent } from '@riskrail/core';
 import type { RiskManager } from '@riskrail/engine';
-import { PAST, type World } from '../world.js';
-import { type Book, netOf } from './book.js';
+import type { World } from '../world.js';
+import type { Book } from './book.js';
 import type { Books } from './books.js';
+import { isPayoutCredible } from './payout.js';
 import type { WriteCheck } from './writes.js';
 
 const RETRY_WITHIN_MS = 5_000;
@@ -38,11 +39,11 @@ export class ServiceCheck {
 
   /** What the trader has yet to be told once faults have stopped. */
   untold(): string | null {
-    const { payout, accountIds } = this.#world.scenario;
+    const { accountIds } = this.#world.scenario;
     const [alert] = this.#openAlerts;
     if (alert) return `alert not taken back: ${alert}`;
-    const isUntold = (id: number) => !this.#toldOfPayout.has(id) && !this.#hasTradedBelowZero(id);
-    return payout > 0 && accountIds.some(isUntold) ? 'payout not announced' : null;
+    const isUntold = (id: number) => !this.#toldOfPayout.has(id) && isPayoutCredible(this.#world, id);
+    return accountIds.some(isUntold) ? 'payout not announced' : null;
   }
 
   review(manager: RiskManager, scarceAt: number): void {
@@ -51,19 +52,6 @@ export class ServiceCheck {
       this.#checkRetry(book, scarceAt);
       if (this.#world.dice.chance(0.05)) this.#checkExit(manager, book);
     }
-  }
-
-  /** The firm would have closed an account that had been paid out, so this one's balance is short for another reason. */
-  #hasTradedBelowZero(accountId: number): boolean {
-    const { venue } = this.#world;
-    let balance = venue.balance(accountId);
-    return venue
-      .trades(accountId)
-      .reverse()
-      .some((trade) => {
-        balance -= netOf(trade);
-        return trade.profitAndLoss === null && balance <= 0 && trade.contractId !== PAST.contractId;
-      });
   }
 
   #noteAlert({ accountId, at, request, code }: RiskEvent<'enforcement.failed'>): void {
@@ -82,6 +70,7 @@ export class ServiceCheck {
     const view = this.#books.views.get(book.accountId);
     if (
       !close?.error?.retrySafe ||
+      close.spender === 'bot' ||
       this.#writes.isOfEarlierProcess(close) ||
       close.knownTrades !== book.trades.length
     )
@@ -112,7 +101,7 @@ export class ServiceCheck {
     const isClosing =
       this.#writes.lastClose(book)?.answeredAt === null ||
       view?.ledger.closes.some((close) => !close.resolved);
-    if (isExiting || isClosing) return;
+    if (isExiting || isClosing || this.#writes.hasBotOrderInDoubt(book)) return;
     const side = size > 0 ? 'sell' : 'buy';
     const exit = {
       accountId,

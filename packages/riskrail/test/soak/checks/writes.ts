@@ -76,6 +76,7 @@ export class WriteCheck {
     );
     return (
       before?.error?.retrySafe === true &&
+      !before.spender &&
       before.knownTrades === close.knownTrades &&
       !this.isOfEarlierProcess(before)
     );
@@ -89,7 +90,17 @@ export class WriteCheck {
 
   hasCancelled(orderId: number): boolean {
     return this.sent.some(
-      (each) => each.kind === 'cancel' && each.orderId === orderId && each.hasTakenEffect,
+      (each) => each.kind === 'cancel' && each.orderId === orderId && each.hasTakenEffect && !each.spender,
+    );
+  }
+
+  /** Whether the gate is holding room for an order of the bot's whose outcome it does not know. */
+  hasBotOrderInDoubt(book: Book): boolean {
+    return this.sent.some(
+      (each) =>
+        each.book === book &&
+        each.spender === 'bot' &&
+        (each.answeredAt === null || each.error?.retrySafe === false),
     );
   }
 

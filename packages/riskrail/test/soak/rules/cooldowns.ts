@@ -14,11 +14,14 @@ interface Exit {
 
 function exitsAmong(trades: readonly VenueTrade[]): Exit[] {
   const exits: Exit[] = [];
+  const entryIds = new Set<number>();
   const underWay = new Map<string, Exit>();
   for (const trade of trades) {
     const { contractId, orderId, profitAndLoss, at } = trade;
     if (profitAndLoss === null) {
-      underWay.delete(contractId);
+      // A new entry ends the exit. The rest of one that was already filling does not.
+      if (!entryIds.has(orderId)) underWay.delete(contractId);
+      entryIds.add(orderId);
       continue;
     }
     const latest = underWay.get(contractId);
