@@ -178,6 +178,7 @@ class SeedRun {
     if (world.isUnder('sleep') === life.isAsleep) return;
     world.trouble('requests');
     if (life.isAsleep) {
+      world.wokeAt = world.now;
       life.wake();
       streams.noteWaking();
     } else {

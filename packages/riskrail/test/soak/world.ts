@@ -27,6 +27,7 @@ export class World {
   violation: Violation | null = null;
   /** When each kind of trouble last had, or will last have had, an effect. */
   readonly troubledAt = { stream: 0, requests: 0, storage: 0 };
+  wokeAt = 0;
   /** When the gateway last answered 429. */
   limitedAt = 0;
   /** When the latest row that is on its way will arrive. */

@@ -23,7 +23,9 @@ export class Aftermath {
   /** The orders that were working on its other side when a fill of Riskrail's ended a position. */
   readonly leftovers = new Set<number>();
   /** The exits of a position that was due to be cut. Riskrail may take them for leftovers, however it ended. */
-  readonly doomed = new Set<number>();
+  readonly #doomed = new Set<number>();
+  /** The orders that were working while a stop was due to be moved. */
+  readonly #besideMovingStop = new Set<number>();
   readonly #world: World;
   readonly #book: Book;
   readonly #writes: WriteCheck;
@@ -50,10 +52,12 @@ export class Aftermath {
   }
 
   /** A position that was judged as last heard of takes its exits with it, even if it was already gone. */
-  noteTasks({ tasks }: AccountState): void {
+  noteTasks({ tasks, orders }: AccountState): void {
     for (const task of tasks) {
-      if (task.type !== 'size' || task.position.contractId !== this.#book.market.contractId) continue;
-      for (const orderId of task.exitOrderIds) this.doomed.add(orderId);
+      if (task.type === 'cancel' || task.position.contractId !== this.#book.market.contractId) continue;
+      if (task.type === 'size') for (const orderId of task.exitOrderIds) this.#doomed.add(orderId);
+      if (task.type !== 'stop' || !task.moveExisting) continue;
+      for (const { id } of orders) this.#besideMovingStop.add(id);
     }
   }
 
@@ -70,11 +74,13 @@ export class Aftermath {
     if (!stint) return;
 
     if (stint.floor < Infinity || stint.excusedFloors.size > 0)
-      for (const { id } of opposing(orders, size)) this.doomed.add(id);
+      for (const { id } of opposing(orders, size)) this.#doomed.add(id);
     for (const trade of this.#openings()) {
       if (this.#strayOrderIds.has(trade.orderId)) book.permitCut(0);
-      else if (this.doomed.has(trade.orderId))
+      else if (this.#doomed.has(trade.orderId))
         book.permitCut(0, 'an exit outlived a position that was due to be closed');
+      else if (this.#besideMovingStop.has(trade.orderId))
+        book.permitCut(0, 'a stop that was due to move taken as moved');
       else if (this.#mayBeOurClose(trade)) book.permitCut(0, 'an exit beside our close taken for it');
     }
   }
@@ -124,7 +130,7 @@ export class Aftermath {
     ).whole;
     // An order that was placed after the close could as well be the entry of a new position.
     const owed = isClose && sizeAfter === 0 ? working.filter(({ id }) => id < trade.orderId) : theirs;
-    for (const { id } of working) this.doomed.add(id);
+    for (const { id } of working) this.#doomed.add(id);
 
     const wasAimed = book.aimedAt?.id === stintBefore?.id && (book.aimedAt?.size ?? 0) * sizeBefore > 0;
     const late = this.#writes.lateCloseOf(trade.orderId);

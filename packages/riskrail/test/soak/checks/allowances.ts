@@ -11,6 +11,7 @@ export const ALLOWANCES = [
   'an exit outlived a position that was due to be closed',
   'exits of a position that the close was not meant for',
   'a stop from before the position was removed',
+  'a stop that was due to move taken as moved',
   'judged before a fill was heard of',
   'judged without an unreadable trade',
   'judged at the last price heard of',

@@ -78,7 +78,7 @@ export class ServiceCheck {
     const isUntold = (this.#alertedAt.get(book.accountId) ?? -1) < this.#books.launchedAt;
     if (isUntold && this.#writes.isRetryRefused(close) && now - (close.answeredAt ?? now) > TOLD_WITHIN_MS)
       this.#world.fail('no alert', book.name);
-    if (now - close.sentAt <= RETRY_WITHIN_MS || now - scarceAt <= RETRY_WITHIN_MS) return;
+    if (now - Math.max(close.sentAt, scarceAt, this.#world.wokeAt) <= RETRY_WITHIN_MS) return;
 
     const isOwed = view?.tasks.some(
       (task) =>
