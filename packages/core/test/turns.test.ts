@@ -60,3 +60,11 @@ describe('the late row of a closed position, when the next one has the same size
     expect(account.send(nextTrade, lateRow).position(MNQ)).toBeUndefined();
   });
 });
+
+it('doubts a late row that the trades give away, though an earlier trade is missing', () => {
+  const account = loaded().trade(MNQ, 6);
+  account.send(unseen(account, -6).at(-1) as Row);
+  const [, firstTrade, lateRow] = unseen(account, 1);
+  account.send(firstTrade as Row, ...unseen(account, 1)).wait(200);
+  expect(account.send(lateRow as Row).position(MNQ)?.size).toBe(2);
+});

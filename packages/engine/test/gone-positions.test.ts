@@ -40,6 +40,17 @@ describe('a position that has gone unheard', () => {
     expect([account().positions, eventsOf('rule.violated')]).toEqual([[], []]);
   });
 
+  it('is not locked for once its close has left', async () => {
+    const { manager, faults, venue, pass, settle, eventsOf, account } = await holdingEs();
+    faults.holdUserEvents();
+    manager.flatten(101);
+    await until(() => venue.isFlat(101));
+    venue.setPrice(ES, 5780);
+    await settle();
+    await pass(1_000);
+    expect([account().positions, eventsOf('lock.started')]).toEqual([[], []]);
+  });
+
   it('gets no stop from a list that still shows it', async () => {
     const { trader, venue, pass, manager, account } = await holdingEs();
     venue.setListLag({ closedPositionsMs: 30_000 });

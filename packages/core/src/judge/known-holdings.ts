@@ -1,6 +1,6 @@
 /**
  * A lock, a stored peak or the close of another position never rests on a position that may have gone. One may have
- * when the price has passed its own exit, and any may have while fills can go unheard.
+ * when the price has passed its own exit or its close has left, and any may have while fills can go unheard.
  */
 import type { AccountEvent } from '../account/account-event.js';
 import type { Action, Goal } from '../account/action.js';
@@ -19,7 +19,9 @@ function hasGap({ ledger }: AccountState): boolean {
 }
 
 function mayMissFills(state: AccountState): boolean {
-  return state.positions.length > 0 && (state.ledger.isPolled === true || hasGap(state));
+  const { isPolled, closes } = state.ledger;
+  if (state.positions.length === 0) return false;
+  return isPolled === true || hasGap(state) || closes.some((close) => !close.resolved);
 }
 
 function withoutOpenPnl(state: AccountState): AccountState {

@@ -5,12 +5,9 @@ import { mapped, withEntry } from '../lists.js';
 import { afterFill } from './marks.js';
 import { passedExitsAfter } from './passed-exits.js';
 import { withPosition } from './positions.js';
-import { tallyOf, withTallyChange } from './tallies.js';
+import { SAME_FILL_MS, tallyOf, withTallyChange } from './tallies.js';
 import { isBefore, mergedTrade, tradesKeptSince, withNewTrade, withTrades } from './trades.js';
 import { isSuperseded } from './turns.js';
-
-/** A fill's rows arrive within about 25 ms. A row that came long before a trade has its size by chance, and an old price. */
-const SAME_FILL_MS = 150;
 
 /** A cooldown that learns of a fill from before its start works out afresh what was held then. */
 function reconsidered(lock: Lock, trade: Trade): Lock {
@@ -42,6 +39,7 @@ function withFill(state: AccountState, trade: Trade, isLastOfRead = true): Accou
     traded,
     seen: [`${traded}`],
   });
+  // A row that came long before a trade has its size by chance, and an old price.
   const isBorneOut =
     isLastOfRead && doubted?.size === traded && Math.abs(state.now - doubtedAt) <= SAME_FILL_MS;
   const isNews = isBorneOut && held?.size !== traded && !isSuperseded(next, doubted);

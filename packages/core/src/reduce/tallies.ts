@@ -7,6 +7,8 @@ import { withLedger } from '../account/ledger.js';
 import { signOf } from '../account/records.js';
 import type { AccountState, Tally } from '../account/state.js';
 
+/** A fill's rows arrive within about 25 ms. */
+export const SAME_FILL_MS = 150;
 const MAX_SEEN = 32;
 const MAX_UNDONE_TRADES = 64;
 
@@ -34,12 +36,16 @@ export function withTally(state: AccountState, contractId: string, changes: Part
 
 /** Whether the contract has lately held this size, found by undoing its trades. They may have come in any order. */
 export function hasHeld(state: AccountState, contractId: string, size: number): boolean {
-  const { lead, traded } = tallyOf(state, contractId);
-  let held = lead === 'read' ? (positionIn(state, contractId)?.size ?? 0) : traded;
+  const { lead, traded, since } = tallyOf(state, contractId);
+  const held = positionIn(state, contractId)?.size ?? 0;
+  // A difference that outlasts a fill's rows means that a trade is missing, so the trades may not add up.
+  const isLasting = lead !== null && state.now - since > SAME_FILL_MS;
+  const ends = lead === 'read' ? [held] : isLasting ? [traded, held] : [traded];
+  let change = 0;
   for (const trade of state.ledger.recentTrades.slice(-MAX_UNDONE_TRADES).reverse()) {
     if (trade.contractId !== contractId || trade.voided) continue;
-    held -= signOf(trade.side) * trade.size;
-    if (held === size) return true;
+    change += signOf(trade.side) * trade.size;
+    if (ends.includes(size + change)) return true;
   }
   return false;
 }

@@ -123,11 +123,10 @@ export class Aftermath {
   #noteOwnExit({ trade, sizeBefore, sizeAfter, stintBefore, ordersBefore }: Fill): void {
     const book = this.#book;
     const isClose = trade.origin === 'api_close';
-    const working = opposing(ordersBefore, sizeBefore).filter(({ id }) => id !== trade.orderId);
-    const theirs = exitsOf(
-      working.filter((order) => !isOurs(order)),
-      sizeBefore,
-    ).whole;
+    const isOther = ({ id }: VenueOrder) => id !== trade.orderId;
+    const working = opposing(ordersBefore, sizeBefore).filter(isOther);
+    const traders = ordersBefore.filter((order) => !isOurs(order));
+    const theirs = exitsOf(traders, sizeBefore).whole.filter(isOther);
     // An order that was placed after the close could as well be the entry of a new position.
     const owed = isClose && sizeAfter === 0 ? working.filter(({ id }) => id < trade.orderId) : theirs;
     for (const { id } of working) this.#doomed.add(id);

@@ -10,7 +10,7 @@ import { isPayoutCredible } from './payout.js';
 interface Announced extends LockSummary {
   readonly accountId: number;
   readonly announcedAt: number;
-  /** It had no true cause, so it may be withdrawn. */
+  /** It had no true cause, or began while a fill was unheard, so it may be withdrawn. */
   readonly isExcused: boolean;
 }
 
@@ -88,7 +88,7 @@ export class LockCheck {
     }
   }
 
-  /** Returns whether it took an allowance. */
+  /** Returns whether news that is on its way may disprove it. */
   #checkCause(accountId: number, lock: LockSummary): boolean {
     const causes = this.#causes.get(accountId) as Causes;
     causes.reviewTruth();
@@ -97,7 +97,7 @@ export class LockCheck {
     if (excuse === undefined)
       this.#world.fail(`lock without cause (${lock.rule})`, `${accountId}: ${lock.reason}`);
     else if (excuse) this.#world.allow(excuse);
-    return excuse !== null;
+    return excuse !== null || this.#books.of(accountId).some((book) => !this.#books.isUpToDate(book));
   }
 
   #noteCuts({ accountId, goals, at }: RiskEvent<'rule.violated'>): void {

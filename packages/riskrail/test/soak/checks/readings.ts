@@ -192,9 +192,10 @@ export class Readings {
     return isTroubled ? 'timed from what a read could show' : null;
   }
 
-  /** The process had been told that it was missing rows, or sent the price that filled an exit that it knew of. */
+  /** The process knew that it was missing rows, had asked for the fill, or was sent the price that filled an exit that it knew of. */
   #isSuspected(book: Book, trade: VenueTrade, view: AccountState): boolean {
     if (trade.at < this.#world.gapAt) return true;
+    if (trade.origin === 'api_close' && view.ledger.closes.some((close) => !close.resolved)) return true;
     const held = positionIn(view, book.market.contractId);
     const known = view.orders.filter((order) => order.contractId === trade.contractId);
     const exits = held ? exitsOf(known, held.size).whole : [];
