@@ -24,7 +24,18 @@ const ROOMS: Record<string, readonly string[]> = {
   config: ['api', 'text', 'plugins', 'file', 'live'],
   dashboard: ['api', 'server', 'page'],
   daemon: ['access', 'logs', 'journal', 'outlets', 'duty', 'offline', 'remote', 'doctor'],
-  cli: ['terminal', 'arguments', 'screen', 'check', 'init', 'demo', 'history', 'replay', 'commands'],
+  cli: [
+    'terminal',
+    'arguments',
+    'screen',
+    'check',
+    'service',
+    'init',
+    'demo',
+    'history',
+    'replay',
+    'commands',
+  ],
 };
 
 /** `packages/NAME/src/ROOM/…` */

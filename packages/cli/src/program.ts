@@ -14,6 +14,7 @@ import { passphraseCommand } from './commands/passphrase.js';
 import { reconnectCommand } from './commands/reconnect.js';
 import { replayCommand } from './commands/replay.js';
 import { runCommand } from './commands/run.js';
+import { serviceCommand } from './commands/service.js';
 import { simulateCommand } from './commands/simulate.js';
 import { statusCommand } from './commands/status.js';
 import { unlockCommand } from './commands/unlock.js';
@@ -31,6 +32,7 @@ function commands(): Command[] {
     checkCommand(),
     doctorCommand(),
     runCommand(),
+    serviceCommand(),
     statusCommand(),
     lockCommand(),
     flattenCommand(),
