@@ -24,6 +24,14 @@ describe("the day's starting balance", () => {
   });
 
   it.each([
+    ['is found while the balance keeps moving, when the trades explain each move', 49_800, 50_000],
+    ['is not guessed from a move that they do not explain', 49_750, null],
+  ])('%s', (_, balance, startBalance) => {
+    const account = readBalance(loaded().roundTrip(-300).wait(SECOND), 49_700).read().roundTrip(100);
+    expect(readBalance(account, balance).state.startBalance).toBe(startBalance);
+  });
+
+  it.each([
     ['stays while the balance has caught up with none of the trades', 50_000, 50_000],
     ['stays while the balance has caught up with some', 49_700, 50_000],
     ['moves with a payout', 48_800, 49_000],

@@ -68,3 +68,12 @@ it('doubts a late row that the trades give away, though an earlier trade is miss
   account.send(firstTrade as Row, ...unseen(account, 1)).wait(200);
   expect(account.send(lateRow as Row).position(MNQ)?.size).toBe(2);
 });
+
+it('does not take a closed position back from a list that lags, when the trades cannot all be read', () => {
+  const account = loaded().trade(MNQ, 1);
+  const { positions } = account.book.lists();
+  unseen(account, -1);
+  account.send({ ...account.beginRead(), positions });
+  account.send({ ...account.beginRead(), positions, trades: { rows: [], complete: false } });
+  expect(account.state.positions).toEqual([]);
+});

@@ -133,6 +133,7 @@ export class Enforcer {
       const attempt = this.#attempts.of(keyOf(command));
       if (attempt.inFlight || attempt.awaitsRead || attempt.cancelPause) return false;
       if (!this.#secondLine.allows(command)) return false;
+      if (command.type === 'close' && this.#host.isClosingUnseen?.(command.position.contractId)) return false;
       if (attempt.tries < PATIENT_TRIES || !isScarce(this.#host.broker.budget())) return true;
       return Math.abs(this.#host.clock.now() - attempt.lastAt) >= LONGEST_YIELD_MS;
     });

@@ -14,6 +14,8 @@ export interface EnforcerHost {
   state(): AccountState;
   /** True while another guard may be acting on the same account. */
   isSecondLine?(): boolean;
+  /** True while a close of this contract is under way that the state has no note of. */
+  isClosingUnseen?(contractId: string): boolean;
   /** Runs an event through the account's rules at once. */
   dispatch(event: AccountEvent): void;
   /** Begins a read after this call, and resolves to true once the state includes it. It never rejects. */

@@ -265,6 +265,24 @@ describe('closePosition', () => {
     ]);
   });
 
+  it("holds a rule's close back while one that was sent unseen may still fill", async () => {
+    const { manager, venue, trader, faults, closes, pass } = await startDesk({ rules: [limitOf3] });
+    const rows = faults.holdUserEvents();
+    const restoreReads = faults.failNext('Position/searchOpen', { status: 503, times: 100 });
+    trader.buy(101, MNQ, 5);
+    const held = faults.holdNextRequest(CLOSE);
+    const closing = manager.closePosition(position);
+    await pass(750);
+    restoreReads();
+    rows.release();
+    await pass(250);
+    expect(venue.positionSize(101, MNQ)).toBe(5);
+    held.release();
+    await closing;
+    await pass(3_000);
+    expect([closes().map(({ call }) => call), venue.positionSize(101, MNQ)]).toEqual([[CLOSE], 0]);
+  });
+
   it('closes a position whose entry is still on its way', async () => {
     const { manager, venue } = await startDesk();
     await Promise.all([manager.placeOrder(buy), manager.closePosition(position)]);

@@ -1,6 +1,7 @@
 /**
  * The day's starting balance is a balance less the realized P&L of the same moment, and no single call gives both. So
- * it is taken only when two reads of the balance agree and a full read of the trades lies between them.
+ * it is taken only when two reads of the balance agree, apart from the known trades between them, and a full read of
+ * the trades lies between them too.
  */
 
 import type { AccountEventOf } from '../account/account-event.js';
@@ -28,6 +29,16 @@ export function lacksTrade(state: AccountState): boolean {
   return state.balance !== null && state.startBalance !== null && !isKnownBalance(state, state.balance);
 }
 
+/** Someone who trades between every two polls never shows the same balance twice. */
+function startWhileTrading(state: AccountState, balance: number): number | null {
+  const probe = state.ledger.balanceProbe;
+  if (!probe || probe.realizedPnl === null || !state.matched) return null;
+  const expected = state.trades
+    .filter(({ at, voided }) => !voided && at >= (probe.since ?? state.now))
+    .reduce((sum, trade) => addMoney(sum, netResultOf(trade)), probe.balance);
+  return expected === balance ? addMoney(balance, -state.realizedPnl) : null;
+}
+
 /** @param shownBefore the balance before this read, which a restart keeps while it drops the probe */
 function withBalanceRead(
   state: AccountState,
@@ -38,7 +49,11 @@ function withBalanceRead(
   const probe = state.ledger.balanceProbe;
   if (probe?.balance !== balance) {
     const seen = { balance, since: state.now, previous: probe?.balance ?? shownBefore ?? balance };
-    return withLedger(state, { balanceProbe: { ...seen, revision: state.revision, realizedPnl: null } });
+    const startBalance = state.startBalance ?? startWhileTrading(state, balance);
+    return withLedger(
+      { ...state, startBalance },
+      { balanceProbe: { ...seen, revision: state.revision, realizedPnl: null } },
+    );
   }
   const isConfirmed =
     probe.realizedPnl === state.realizedPnl && readRevision >= probe.revision && state.matched;

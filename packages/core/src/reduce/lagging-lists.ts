@@ -5,7 +5,7 @@ import { withLedger } from '../account/ledger.js';
 import { type Order, type PositionRow, signOf, type Trade } from '../account/records.js';
 import type { AccountState } from '../account/state.js';
 import { lacksTrade } from './balance.js';
-import { hasHeld, tallyOf } from './tallies.js';
+import { hasHeld, keyOf, tallyOf } from './tallies.js';
 
 /** For this long, a list that contradicts the stream is taken to be behind it. */
 const LIST_LAG_MS = 5_000;
@@ -92,8 +92,9 @@ export function isClosed(
   event: AccountEventOf<'account.read'>,
 ): boolean {
   if (isClosedByStream(state, row, event.read)) return true;
-  if (!event.trades.complete || !leavesNoRoom(state, row, event.positions.rows)) return false;
-  return isClosedByTrades(state, row) && !lacksTrade(state);
+  if (!isClosedByTrades(state, row) || !leavesNoRoom(state, row, event.positions.rows)) return false;
+  // Once it has been taken as closed, a read that knows less does not bring it back.
+  return state.ledger.closedPositions.includes(keyOf(row)) || (event.trades.complete && !lacksTrade(state));
 }
 
 /** Whether the row shows a size that the stream's rows and trades have only just left behind. */

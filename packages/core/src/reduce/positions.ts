@@ -4,18 +4,12 @@ import { withLedger } from '../account/ledger.js';
 import type { PositionRow } from '../account/records.js';
 import type { AccountState, Position } from '../account/state.js';
 import { afterFill, NO_PRICES } from './marks.js';
-import { hasHeld, tallyOf, withTally, withTallyChange } from './tallies.js';
+import { hasHeld, keyOf, tallyOf, withTally, withTallyChange } from './tallies.js';
 import { isSuperseded } from './turns.js';
 
 const MAX_CLOSED_POSITIONS = 100;
 /** A stamp older than this is no difference between clocks: the position's opening was missed. */
 const MAX_CLOCK_GAP_MS = 30_000;
-
-type Identity = Pick<PositionRow, 'id' | 'openedAt'>;
-
-function keyOf({ id, openedAt }: Identity): string {
-  return `${id}@${openedAt}`;
-}
 
 /** The hub and REST round the same average price differently. */
 function fingerprintOf(row: Pick<PositionRow, 'size' | 'averagePrice'>): string {

@@ -4,7 +4,7 @@
  */
 import { positionIn } from '../account/holdings.js';
 import { withLedger } from '../account/ledger.js';
-import { signOf } from '../account/records.js';
+import { type PositionRow, signOf } from '../account/records.js';
 import type { AccountState, Tally } from '../account/state.js';
 
 /** A fill's rows arrive within about 25 ms. */
@@ -24,6 +24,11 @@ const NO_FILLS: Tally = {
   doubtedAt: 0,
   givenUp: null,
 };
+
+/** How `closedPositions` names a position. */
+export function keyOf({ id, openedAt }: Pick<PositionRow, 'id' | 'openedAt'>): string {
+  return `${id}@${openedAt}`;
+}
 
 export function tallyOf(state: AccountState, contractId: string): Tally {
   return state.ledger.tallies[contractId] ?? NO_FILLS;

@@ -72,6 +72,7 @@ export class Guard {
       probe: context.probe,
       state: () => this.state,
       isSecondLine: context.isSecondLine,
+      isClosingUnseen: (contractId) => this.reservations.unseenCloses.has(contractId),
       dispatch: (event) => this.dispatch(event),
       read: (kind, priority = 'verify') => this.reader.read(kind, priority),
       confirm: () => this.reader.confirm(),

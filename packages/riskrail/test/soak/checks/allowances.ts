@@ -6,7 +6,6 @@ export const ALLOWANCES = [
   'another fill taken for the close',
   'an exit beside our close taken for it',
   'request came late',
-  "a bot's close of a position not yet seen",
   'a surplus exit filled before it could be removed',
   'an exit outlived a position that was due to be closed',
   'exits of a position that the close was not meant for',

@@ -47,7 +47,6 @@ export class WriteCheck {
   readonly #world: World;
   readonly #books: Books;
   /** Closes that were taken for done while they could still fill. */
-  readonly #blindCloses = new Set<Sent>();
   readonly #misled = new Set<Sent>();
   readonly #review: () => void;
   readonly #isLeftover: (book: Book, orderId: number) => boolean;
@@ -158,7 +157,6 @@ export class WriteCheck {
     world.count(`sent: ${write.kind}`);
     world.log?.(`SEND ${describeWrite(write)}`);
     if (write.kind === 'close') this.#checkSecondClose(sent);
-    if (write.kind === 'close' && write.spender && !book.aimedAt) this.#blindCloses.add(sent);
     if (write.kind === 'close') this.#review();
     this.sent.push(sent);
     return {
@@ -226,7 +224,7 @@ export class WriteCheck {
     else this.#world.fail('cancel waited for the close', short(waiting.id));
   }
 
-  #checkSecondClose({ book, spender }: Sent): void {
+  #checkSecondClose({ book }: Sent): void {
     const world = this.#world;
     const earlier = this.lastClose(book);
     if (!earlier || earlier.error?.retrySafe) return;
@@ -255,8 +253,6 @@ export class WriteCheck {
     const isSeenWorking =
       order?.side === (book.size > 0 ? 'sell' : 'buy') && view?.orders.some(({ id }) => id === order.id);
     if (isWorking && cameLate(earlier)) world.allow('request came late');
-    else if (!spender && this.#blindCloses.has(earlier))
-      world.allow("a bot's close of a position not yet seen");
     else if (isOvertaken && !(isWorking && isSeenWorking)) {
       world.allow('another fill taken for the close');
       this.#misled.add(earlier);
