@@ -134,6 +134,20 @@ describe('the market hub', () => {
     expect(second.heard('GatewayQuote')).toEqual([]);
   });
 
+  it('leaves no new position waiting for a price because a bot follows its contract', async () => {
+    const { logIn, simulator, trader, manager } = await guardedGateway();
+    const socket = await (await logIn()).socket('market');
+    await socket.invoke('SubscribeContractQuotes', MNQ);
+    const troubles = new Set();
+    trader.buy(101, MNQ, 1);
+    await eventually(() => {
+      const [{ positions, protectionReasons }] = manager.status().accounts;
+      for (const reason of protectionReasons) troubles.add(reason);
+      expect(positions[0].mark).toBe(21_000);
+    });
+    expect([[...troubles], simulator.requests('History/retrieveBars')]).toEqual([[], []]);
+  });
+
   it("hands on the gateway's refusal, which costs no protection", async () => {
     const { logIn, manager } = await guardedGateway();
     const socket = await (await logIn()).socket('market');

@@ -109,6 +109,8 @@ export class BrokerLink {
     const watchers = this.#quoteWatchers.get(contractId) ?? new Set();
     this.#quoteWatchers.set(contractId, watchers.add(watcher));
     this.#market.watch(contractId);
+    // Where a bot has subscribed already, only a new subscription brings the present price. A fresh one is left alone.
+    if (watchers.size === 1) this.#market.refresh(contractId);
     return stopAll(() => {
       watchers.delete(watcher);
       if (watchers.size > 0 || this.#quoteWatchers.get(contractId) !== watchers) return;
