@@ -69,7 +69,7 @@ export async function openDesk({ roundTrips = 10, rules = everyRule() } = {}): P
 
   const config = (await loadConfig(writeConfig({ rules }, gateway)))._unsafeUnwrap();
   await mkdir(config.dataDir);
-  const outlets = new Outlets({ config, clock, accountName: String, onReport() {} });
+  const outlets = new Outlets({ config, clock, accountName: String, timezone: () => 'UTC', onReport() {} });
   const journal = openJournal({ dataDir: config.dataDir, logger: outlets.log, keepDays: 90, clock });
   let quotesJudged = 0;
   const manager = createRiskManager({

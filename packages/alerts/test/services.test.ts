@@ -5,7 +5,7 @@ import { alertsSchema } from '../src/options.js';
 import { alertsTo, mailService, webService } from './receivers.js';
 
 const TITLE = 'Riskrail: rule broken (50KTC-101)';
-const TEXT = 'Breach of daily_loss: Lost $520.\n2026-11-02 16:00:00 UTC';
+const TEXT = 'Breach of Daily loss: Lost $520.\n2026-11-02 16:00:00 UTC';
 const SMS = {
   type: 'sms',
   accountSid: 'AC123',

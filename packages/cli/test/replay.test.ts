@@ -176,7 +176,7 @@ it('says why a live account was closed, and what another config would have done'
   expect(decisions(exact.accounts[0].timeline)).toEqual(decisions(live));
   expect(exact.notes).toEqual([]);
   expect((await replay('--journal', date, '--data-dir', dataDir)).stdout).toMatch(
-    /Breach of daily_unrealized_loss.*\n +Set off by a quote.*marked at 20920 for -\$320.00.*matches what the daemon recorded/s,
+    /Breach of Open loss limit.*\n +Set off by a quote.*marked at 20920 for -\$320.00.*matches what the daemon recorded/s,
   );
 
   const tighter = saved(

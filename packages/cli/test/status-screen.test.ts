@@ -75,7 +75,7 @@ describe('the status screen', () => {
   });
 
   it('says why an account is locked, and counts down', () => {
-    expect(screenOf({ locks: [lock] })).toContain('  Lockout, 1:02:03 left (manual): Tilt');
+    expect(screenOf({ locks: [lock] })).toContain('  Lockout, 1:02:03 left (Your request): Tilt');
   });
 
   it.for([12, 30, 50])('fits %i columns', (width) => {

@@ -6,11 +6,11 @@ const breach = { rule: 'max_contracts', reason: 'Holding 7' };
 const lock = { kind: 'cooldown', symbol: 'NQ', until: 7_500_000 };
 
 it.for([
-  ['rule.violated', { ...breach, mode: 'enforce' }, 'Breach of max_contracts: Holding 7.'],
+  ['rule.violated', { ...breach, mode: 'enforce' }, 'Breach of Contract limit: Holding 7.'],
   [
     'rule.violated',
     { ...breach, mode: 'observe' },
-    'Breach of max_contracts (observing, so nothing is done): Holding 7.',
+    'Breach of Contract limit (observing, so nothing is done): Holding 7.',
   ],
   [
     'enforcement.failed',
@@ -22,13 +22,13 @@ it.for([
     { connection: 'rest', message: 'No connection to the gateway.' },
     'No connection to the gateway.',
   ],
-  ['lock.started', { ...breach, lock }, 'Cooldown in NQ for 2 h 5 min (max_contracts): Holding 7.'],
+  ['lock.started', { ...breach, lock }, 'Cooldown in NQ for 2 h 5 min (Contract limit): Holding 7.'],
   [
     'lock.started',
     { ...breach, lock: { kind: 'lockout', symbol: null, until: null } },
-    'Lockout with no set end (max_contracts): Holding 7.',
+    'Lockout with no set end (Contract limit): Holding 7.',
   ],
-  ['lock.ended', { ...breach, lock, by: 'admin' }, 'Cooldown in NQ (max_contracts) was lifted by admin.'],
+  ['lock.ended', { ...breach, lock, by: 'admin' }, 'Cooldown in NQ (Contract limit) was lifted by admin.'],
   [
     'position.updated',
     { position: { symbol: 'NQ', size: -3, averagePrice: 63_001 / 3 } },

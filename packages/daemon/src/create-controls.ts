@@ -1,10 +1,11 @@
-import { type LiveConfig, verifyPassphrase } from '@riskrail/config';
+import { type LiveConfig, type Nicknames, verifyPassphrase } from '@riskrail/config';
 import type { Failure } from '@riskrail/core';
 import type { ControlFailure, ControlResult, Controls, DaemonStatus } from '@riskrail/dashboard';
 import type { AccountRef, AccountStatus, Status } from '@riskrail/engine';
 import { err, ok, type Result } from 'neverthrow';
 import { findAccount, lockedMessage, MANUAL_LOCK_REASON, unlockedMessage } from './access/accounts.js';
 import { flattenAndConfirm } from './access/flatten-account.js';
+import { withNicknames } from './access/nicknames.js';
 import { refuse } from './access/refuse.js';
 import { checkDaemon } from './doctor/examination.js';
 import type { Duty } from './duty/duty.js';
@@ -17,11 +18,16 @@ export function createControls(setup: ShiftSetup, duty: Duty): Controls {
   const { config, clock, outlets, recorder } = setup;
   const startedAt = new Date(clock.now()).toISOString();
 
+  const nicknames = (): Nicknames => duty.shift?.parts?.liveConfig.nicknames() ?? config.nicknames ?? {};
+
   function status(): DaemonStatus {
     const { manager, liveConfig, botGateway } = duty.shift?.parts ?? {};
     const { waiting = [], error = null } = liveConfig?.status() ?? {};
+    const managed = manager?.status() ?? idleStatus(clock.now());
     return {
-      ...(manager?.status() ?? idleStatus(clock.now())),
+      ...managed,
+      accounts: withNicknames(managed.accounts, nicknames()),
+      unguarded: withNicknames(managed.unguarded ?? [], nicknames()),
       daemon: { role: duty.role, pid: process.pid, startedAt },
       timezone: liveConfig?.settings().tradingDay?.timezone ?? config.policy.tradingDay.timezone,
       waiting,
@@ -44,7 +50,7 @@ export function createControls(setup: ShiftSetup, duty: Duty): Controls {
 
   function onAccount(ref: AccountRef, act: (parts: ShiftParts, account: AccountStatus) => Done): Done {
     return guarding().andThen((parts) =>
-      findAccount(parts.manager.status().accounts, ref).andThen((account) => act(parts, account)),
+      findAccount(status().accounts, ref, nicknames()).andThen((account) => act(parts, account)),
     );
   }
 
@@ -79,7 +85,7 @@ export function createControls(setup: ShiftSetup, duty: Duty): Controls {
       const parts = guarding();
       if (parts.isErr()) return err(parts.error);
       const { manager } = parts.value;
-      const account = findAccount(manager.status().accounts, ref);
+      const account = findAccount(status().accounts, ref, nicknames());
       return account.isOk() ? flattenAndConfirm(manager, account.value, clock) : err(account.error);
     },
 

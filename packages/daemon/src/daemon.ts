@@ -11,6 +11,8 @@ import { TrafficRecorder } from './logs/traffic-recorder.js';
 import { Outlets, type Report } from './outlets/outlets.js';
 import { removeAddress, writeAddress } from './remote/address-file.js';
 
+const STATUS_REUSE_MS = 250;
+
 export interface DaemonOptions {
   /** From `loadConfig`. The daemon follows the file from then on. */
   readonly config: Config;
@@ -42,9 +44,14 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
   if (claimed.isErr()) return err(claimed.error);
   const folderLock = claimed.value;
 
-  const accountName = (accountId: number): string | undefined =>
-    controls.status().accounts.find(({ id }) => id === accountId)?.name;
-  const outlets: Outlets = new Outlets({ config, clock, accountName, onReport });
+  const recentStatus = remembered(() => controls.status(), clock);
+  const accountName = (accountId: number): string | undefined => {
+    const isIt = ({ id }: { readonly id: number }): boolean => id === accountId;
+    const account = recentStatus().accounts.find(isIt) ?? controls.status().accounts.find(isIt);
+    return account?.nickname ?? account?.name;
+  };
+  const timezone = (): string => recentStatus().timezone;
+  const outlets: Outlets = new Outlets({ config, clock, accountName, timezone, onReport });
   const setup: ShiftSetup = { config, credentials, clock, outlets, recorder: new TrafficRecorder(clock) };
   const duty = new Duty(setup);
   const controls: Controls = createControls(setup, duty);
@@ -94,6 +101,16 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
     },
     stop,
   });
+}
+
+/** Twenty copied accounts raise hundreds of events at once, and a status for each would hold up their closes. */
+function remembered(read: () => DaemonStatus, clock: Clock): () => DaemonStatus {
+  let latest: { readonly at: number; readonly status: DaemonStatus } | undefined;
+  return () => {
+    const at = clock.now();
+    if (!latest || Math.abs(at - latest.at) >= STATUS_REUSE_MS) latest = { at, status: read() };
+    return latest.status;
+  };
 }
 
 /** A heartbeat that stops is an alarm, and a gateway that is away while the market is closed deserves none. */

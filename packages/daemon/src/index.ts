@@ -21,6 +21,7 @@ export {
   loadConfig,
   loadConfigOrStored,
   loadCredentials,
+  type Nicknames,
   openLiveConfig,
   type PassphraseError,
   parseConfig,
@@ -38,6 +39,7 @@ export type {
   DaemonInfo,
   DaemonStatus,
   LockRequest,
+  NamedAccount,
   Role,
   UnlockRequest,
 } from '@riskrail/dashboard';

@@ -1,6 +1,8 @@
 export type * from './api/controls.js';
 export type * from './api/daemon-status.js';
+export { isInPlay, joinOutcomes } from './api/every-account.js';
 export { isRoutine } from './api/frame.js';
+export { NEAR_SHARE, nearlyReached } from './api/near-limit.js';
 export * from './api/routes.js';
 export type { LocalServer } from './server/server.js';
 

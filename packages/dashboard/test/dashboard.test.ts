@@ -79,7 +79,7 @@ describe.skipIf(!browserPath)('the dashboard', () => {
     const refusal = { order, by: '<b>bot', count: 3, rule: 'max_contracts', reason: 'Too many' };
     server.emit({ type: 'order.refused', severity: 'warning', ...refusal });
     await server.clock.advance(1_000);
-    await shows(region('Timeline'), /Refused buy 9 MNQ from <b>bot, 3 times \(max_contracts\): Too many/);
+    await shows(region('Timeline'), /Refused buy 9 MNQ from <b>bot, 3 times \(Contract limit\): Too many/);
   });
 
   it('lists the bots, with their orders, refusals and share of the budget', async () => {

@@ -331,8 +331,8 @@ describe('order.refused', () => {
     await Promise.all([manager.stop(), pass(250)]);
     await storage.open();
     expect((await storage.readAudit({})).map(({ event }) => describeEvent(event)).sort()).toEqual([
-      'Refused buy 9 MNQ market from scalper (max_contracts): Would hold 9 contracts; the limit is 3.',
-      'Refused buy 9 MNQ market from scalper, 50 times (max_contracts): Would hold 9 contracts; the limit is 3.',
+      'Refused buy 9 MNQ market from scalper (Contract limit): Would hold 9 contracts; the limit is 3.',
+      'Refused buy 9 MNQ market from scalper, 50 times (Contract limit): Would hold 9 contracts; the limit is 3.',
       expect.stringMatching(/^Refused buy MNQ market: It is not a valid order: size/),
       `scalper asked to place order ${orderId} buy 1 MNQ limit at 20000: accepted.`,
     ]);

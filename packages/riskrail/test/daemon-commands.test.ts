@@ -20,9 +20,9 @@ describe.concurrent('the commands', { timeout: 180_000 }, () => {
     expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
     const story = [
       'Dashboard: http://127.0.0.1',
-      'Breach of max_contracts',
-      'Warning from daily_realized_loss',
-      'Breach of daily_realized_loss',
+      'Breach of Contract limit',
+      'Warning from Daily loss limit',
+      'Breach of Daily loss limit',
       'Lockout',
       'Opened long 3 MNQ',
       'Closed long 3 MNQ',

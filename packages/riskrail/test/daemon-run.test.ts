@@ -60,7 +60,7 @@ describe.concurrent('riskrail run', { timeout: 90_000 }, () => {
     expect(locked.locks).toMatchObject([
       { rule: 'daily_realized_loss', kind: 'lockout', until: locked.tradingDayEnd },
     ]);
-    await daemon.prints('Enforced daily_realized_loss');
+    await daemon.prints('Enforced Daily loss limit');
     const { port } = JSON.parse(await readFile(desk.dataPath('daemon.json'), 'utf8'));
     const metrics = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
     expect(metrics).toContain('riskrail_violations_total{rule="daily_realized_loss",mode="enforce"} 1');
@@ -118,7 +118,7 @@ heartbeat: { url: "${origin}/secret-beat" }`,
     const daemon = await desk.run();
     desk.loseTheDay(101);
     await eventually(() => {
-      expect(received).toContainEqual(expect.stringMatching(/^\/secret-hook.*SIM-101.*daily_realized_loss/));
+      expect(received).toContainEqual(expect.stringMatching(/^\/secret-hook.*SIM-101.*Daily loss limit/));
       expect(received).toContainEqual(expect.stringMatching(/^\/secret-beat/));
     });
     const { stdout } = await daemon.interrupt();

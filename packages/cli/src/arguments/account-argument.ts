@@ -1,5 +1,6 @@
 import type { AccountRef } from '@riskrail/engine';
 import { Argument, InvalidArgumentError } from 'commander';
+import { failUsage } from '../terminal/failure.js';
 
 const MAX_LENGTH = 200;
 
@@ -11,5 +12,11 @@ export function parseAccount(text: string): AccountRef {
 }
 
 export function accountArgument(): Argument {
-  return new Argument('<account>', "the account's id or name").argParser(parseAccount);
+  return new Argument('<account>', "the account's id, name or nickname").argParser(parseAccount);
+}
+
+/** For a command that takes `[account]` or `--all`. */
+export function needOneOrAll(account: AccountRef | undefined, all: boolean | undefined): void {
+  if (account === undefined && !all) failUsage('Name the account, or give --all.');
+  if (account !== undefined && all) failUsage('Give an account or --all, not both.');
 }

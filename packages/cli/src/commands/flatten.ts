@@ -1,27 +1,33 @@
 import type { AccountRef } from '@riskrail/engine';
 import { Command } from 'commander';
-import { accountArgument } from '../arguments/account-argument.js';
+import { accountArgument, needOneOrAll } from '../arguments/account-argument.js';
 import { type ConfigOptions, configOption } from '../arguments/config-option.js';
 import { openConfig, openCredentials, runningDaemon, unwrap } from '../arguments/setup.js';
-import { print, safeLine } from '../terminal/terminal.js';
+import { print, safeText } from '../terminal/terminal.js';
+
+interface FlattenOptions extends ConfigOptions {
+  readonly all?: boolean;
+}
 
 export function flattenCommand(): Command {
   return new Command('flatten')
     .description('close every position and cancel every order in an account; needs no passphrase')
-    .addArgument(accountArgument())
+    .addArgument(accountArgument().argOptional())
+    .option('--all', 'every guarded account')
     .addOption(configOption())
     .action(flatten);
 }
 
-async function flatten(account: AccountRef, options: ConfigOptions): Promise<void> {
+async function flatten(account: AccountRef | undefined, options: FlattenOptions): Promise<void> {
+  needOneOrAll(account, options.all);
   const daemon = await runningDaemon(options.config);
   if (daemon) {
-    print(safeLine(unwrap(await daemon.flatten(account)).message));
+    print(safeText(unwrap(await daemon.flatten(account ?? { all: true })).message));
     return;
   }
   const config = await openConfig(options.config, { skipRules: true });
   const credentials = await openCredentials(options.config);
   const { flattenDirectly } = await import('@riskrail/daemon');
   print('Riskrail is not running, so this command goes to the gateway itself.');
-  print(safeLine(unwrap(await flattenDirectly(config, credentials, account)).message));
+  print(safeText(unwrap(await flattenDirectly(config, credentials, account ?? { all: true })).message));
 }

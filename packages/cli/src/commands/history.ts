@@ -43,7 +43,7 @@ export function historyCommand(): Command {
 }
 
 async function history(options: HistoryOptions): Promise<void> {
-  const { readHistory } = await import('@riskrail/daemon');
+  const { readHistory, readStoredStatus } = await import('@riskrail/daemon');
   const { historyCsv, historyTable } = await import('../history/formats.js');
   const { nothingMatches, parseBound, parseTypes } = await import('../history/filters.js');
   const config = await openConfig(options.config, { skipRules: true });
@@ -65,7 +65,9 @@ async function history(options: HistoryOptions): Promise<void> {
   else if (options.csv) print(historyCsv(events));
   else if (events.length === 0) print(nothingMatches(options.rule));
   else {
-    print(historyTable(events, schedule.timezone));
+    const accounts = config.nicknames ? unwrap(await readStoredStatus(config)).accounts : [];
+    const nicknames = new Map(accounts.map(({ id, nickname }) => [String(id), nickname ?? String(id)]));
+    print(historyTable(events, schedule.timezone, nicknames));
     if (events.length === limit) print(`These are the newest ${limit}. --limit shows more.`);
   }
 }

@@ -5,12 +5,16 @@ import { paint, safeLine } from '../terminal/terminal.js';
 
 const accountOf = (event: RiskEvent): string => ('accountId' in event ? String(event.accountId ?? '') : '');
 
-export function historyTable(events: readonly RiskEvent[], timezone: string): string {
+export function historyTable(
+  events: readonly RiskEvent[],
+  timezone: string,
+  nicknames: ReadonlyMap<string, string> = new Map(),
+): string {
   const heading = [`Time (${timezone})`, 'Account', 'Event', 'What happened'];
   const rows = events.map((event) =>
     [
       DateTime.fromMillis(event.at, { zone: timezone }).toFormat('yyyy-MM-dd HH:mm:ss'),
-      accountOf(event),
+      nicknames.get(accountOf(event)) ?? accountOf(event),
       event.type,
       describeEvent(event),
     ].map(safeLine),

@@ -1,4 +1,4 @@
-import type { Severity } from '@riskrail/core';
+import { defaultSchedule, type Severity, timeOfDay, zoneName } from '@riskrail/core';
 import type { Report } from '@riskrail/daemon';
 import { type Color, paint, safeLine } from '../terminal/terminal.js';
 
@@ -9,10 +9,18 @@ const MARKS: Record<Severity, { readonly word: string; readonly color: Color }> 
   critical: { word: 'ALERT', color: 'red' },
 };
 
-/** One line of a running daemon's output, in this computer's time. */
-export function eventLine({ at, severity, accountId, message }: Report): string {
+/** One line of a running daemon's output, in the trading day's time zone. */
+export function eventLine(report: Report): string {
+  const {
+    at,
+    severity,
+    accountId,
+    accountName = accountId,
+    timezone = defaultSchedule.timezone,
+    message,
+  } = report;
   const { word, color } = MARKS[severity];
-  const time = new Date(at).toTimeString().slice(0, 8);
-  const account = accountId === undefined ? '' : `[${accountId}] `;
+  const time = `${timeOfDay(at, timezone)} ${zoneName(timezone)}`;
+  const account = accountName === undefined ? '' : safeLine(`[${accountName}] `);
   return `${paint('dim', time)} ${paint(color, word.padEnd(5))} ${account}${safeLine(message)}`;
 }

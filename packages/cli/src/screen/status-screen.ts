@@ -1,5 +1,6 @@
-import { formatMoney, type Usage } from '@riskrail/core';
-import type { DaemonStatus } from '@riskrail/daemon';
+import { formatMoney, ruleTitle, type Usage } from '@riskrail/core';
+import type { DaemonStatus, NamedAccount } from '@riskrail/daemon';
+import { NEAR_SHARE, nearlyReached } from '@riskrail/dashboard';
 import type { AccountStatus, LockStatus, PositionStatus, Protection, RuleStatus } from '@riskrail/engine';
 import { type Color, paint, safeLine } from '../terminal/terminal.js';
 import { outlookLines } from './outlook-lines.js';
@@ -13,7 +14,6 @@ const WAITS_FOR = {
 };
 const BAR_CELLS = 20;
 const MIN_BAR_CELLS = 6;
-const WARNING_SHARE = 0.8;
 
 /**
  * The status as lines of at most `width` characters, safe for a terminal. If they are more than `height`, the rest is
@@ -26,7 +26,8 @@ export function statusScreen(
 ): string[] {
   const top = new Screen(width);
   top.add(headline(status), PROTECTION_COLORS[status.protection]);
-  for (const { id, name } of status.unguarded ?? []) top.add(`NOT GUARDED: ${name} (${id})`, 'red');
+  for (const { id, name, nickname } of status.unguarded ?? [])
+    top.add(`NOT GUARDED: ${nickname ?? name} (${id})`, 'red');
   const details = detailsOf(status, width);
   if (top.lines.length + details.length <= height) return [...top.lines, ...details];
 
@@ -36,14 +37,14 @@ export function statusScreen(
   return [...shown, `(${lines.length - shown.length} more lines)`];
 }
 
-function summaryOf(account: AccountStatus, now: number): [text: string, color: Color] {
+function summaryOf(account: NamedAccount, now: number): [text: string, color: Color] {
   const [text, color] = standing(account);
   const ends = account.locks
     .filter((lock) => lock.symbol === null)
     .map(({ until }) => (until === null ? Number.POSITIVE_INFINITY : Date.parse(until)));
   const leftMs = Math.max(...ends) - now;
   const left = Number.isFinite(leftMs) ? `, ${countdown(leftMs)} left` : '';
-  return [`${account.name}: ${text}${left} (day ${money(account.totalPnl)})`, color];
+  return [`${account.nickname ?? account.name}: ${text}${left} (day ${money(account.totalPnl)})`, color];
 }
 
 function detailsOf(status: DaemonStatus, width: number): string[] {
@@ -96,13 +97,14 @@ function headline({ daemon, accounts, protection }: DaemonStatus): string {
   return `Riskrail is running. Protection: ${protection}.`;
 }
 
-function addAccount(screen: Screen, account: AccountStatus, now: number): void {
+function addAccount(screen: Screen, account: NamedAccount, now: number): void {
   screen.lines.push('');
-  screen.add(`${account.name} (${account.id})`, 'bold');
+  const { id, name, nickname } = account;
+  screen.add(nickname === undefined ? `${name} (${id})` : `${nickname} (${name}, ${id})`, 'bold');
   screen.addDetail(...standing(account));
   if (account.gone) return;
   for (const lock of account.locks) screen.addDetail(describeLock(lock, now), 'red');
-  for (const { rule } of account.enforcing) screen.addDetail(`Still enforcing ${rule}.`, 'yellow');
+  for (const { rule } of account.enforcing) screen.addDetail(`Still enforcing ${ruleTitle(rule)}.`, 'yellow');
   const why = account.protectionReasons.map((reason) => reason.replace(/\.?$/, '.'));
   const protection = [`Protection: ${account.protection}.`, ...why].join(' ');
   screen.addDetail(protection, PROTECTION_COLORS[account.protection]);
@@ -124,7 +126,8 @@ function addStopRisk(
   screen.addDetail(`Risk at the stops ${money(riskAtStop)}${room}`);
 }
 
-function standing({ locks, canTrade, protection, rules, gone }: AccountStatus): [text: string, color: Color] {
+function standing(account: AccountStatus): [text: string, color: Color] {
+  const { locks, canTrade, protection, rules, gone } = account;
   if (gone) return ['GONE from this login, and not protected.', 'yellow'];
   if (locks.some((lock) => lock.symbol === null)) return ['LOCKED', 'red'];
   if (canTrade === false) return ['LOCKED by the gateway, which has switched trading off.', 'red'];
@@ -132,15 +135,18 @@ function standing({ locks, canTrade, protection, rules, gone }: AccountStatus): 
   if (rules.every(({ mode }) => mode === 'observe'))
     return ['OBSERVING ONLY: no rule will close or lock anything.', 'yellow'];
   const symbols = [...new Set(locks.map((lock) => lock.symbol))];
-  return symbols.length > 0
-    ? [`OK TO TRADE, except ${symbols.join(', ')}`, 'yellow']
-    : ['OK TO TRADE', 'green'];
+  const near = nearlyReached(account);
+  const caveats = [
+    ...(symbols.length > 0 ? [`except ${symbols.join(', ')}`] : []),
+    ...(near ? [`but near a limit: ${near.label}`] : []),
+  ];
+  return [['OK TO TRADE', ...caveats].join(', '), caveats.length > 0 ? 'yellow' : 'green'];
 }
 
 function describeLock({ kind, symbol, rule, until, reason }: LockStatus, now: number): string {
   const name = kind === 'lockout' ? 'Lockout' : 'Cooldown';
   const end = until === null ? 'no set end' : `${countdown(Date.parse(until) - now)} left`;
-  return `${name}${symbol === null ? '' : ` in ${symbol}`}, ${end} (${rule}): ${reason}`;
+  return `${name}${symbol === null ? '' : ` in ${symbol}`}, ${end} (${ruleTitle(rule)}): ${reason}`;
 }
 
 /** As H:MM:SS. */
@@ -181,7 +187,8 @@ function addLimits(screen: Screen, rules: readonly RuleStatus[]): void {
       screen.lines.push(`  ${bar(share, Math.max(1, Math.min(BAR_CELLS, screen.width - '  []'.length)))}`);
     }
   }
-  for (const { name, problem } of rules) if (problem) screen.addDetail(`${name}: ${problem}`, 'red');
+  for (const { name, problem } of rules)
+    if (problem) screen.addDetail(`${ruleTitle(name)}: ${problem}`, 'red');
 }
 
 function describeUsage({ unit, used, limit, room }: Usage): string {
@@ -203,6 +210,6 @@ function shareOf({ used, limit }: Usage): number | null {
 function bar(share: number | null, cells: number): string {
   if (share === null) return `[${'?'.repeat(cells)}]`;
   const filled = Math.floor(share * cells);
-  const nearLimit = share >= WARNING_SHARE ? 'yellow' : 'green';
+  const nearLimit = share >= NEAR_SHARE ? 'yellow' : 'green';
   return `[${paint(share >= 1 ? 'red' : nearLimit, '#'.repeat(filled))}${'-'.repeat(cells - filled)}]`;
 }

@@ -48,6 +48,9 @@ export interface BotGatewayConfig {
   }[];
 }
 
+/** What the trader calls each account, by its id or its name. */
+export type Nicknames = Readonly<Record<string, string>>;
+
 /** A config file, checked, with its defaults filled in. `storage`, `botGateway`, `alerts` and `heartbeat` may hold secrets. */
 export interface Config {
   /** Absolute, like `dataDir`. */
@@ -62,6 +65,7 @@ export interface Config {
   readonly dashboard: { readonly port: number };
   /** Missing when it is off. */
   readonly botGateway?: BotGatewayConfig;
+  readonly nicknames?: Nicknames;
   readonly logLevel: 'debug' | 'info' | 'warn' | 'error';
   readonly alerts: readonly AlertOptions[];
   readonly heartbeat: HeartbeatOptions | null;

@@ -1,7 +1,7 @@
 import type { Clock, Failure, Severity } from '@riskrail/core';
 import type { RiskManager, RuleSettings } from '@riskrail/engine';
 import type { Result } from 'neverthrow';
-import type { Config, Environment } from './config.js';
+import type { Config, Environment, Nicknames } from './config.js';
 
 /** A part of the file that is not in force yet. */
 export interface WaitingChange {
@@ -64,6 +64,8 @@ export interface LiveConfig {
   /** Call once the manager has started. It stores the rules in force, and from then on follows the file. */
   watch(manager: GuardingManager): Promise<void>;
   status(): ConfigStatus;
+  /** As the file was last saved. They never wait. */
+  nicknames(): Nicknames;
   /** Reads the file now. */
   reload(): Promise<void>;
   /** Applies the stricter changes that wait because they would close or lock something. */

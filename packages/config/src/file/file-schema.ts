@@ -103,6 +103,26 @@ export const policySchema = z.object({
 
 export type PolicyFile = z.output<typeof policySchema>;
 
+const NICKNAME = 'is not a nickname: write 1 to 40 characters, and not digits alone';
+const nicknames = z
+  .record(
+    z.string(),
+    z
+      .string({ error: NICKNAME })
+      .trim()
+      .regex(/^(?!\d+$)[^\p{Cc}\p{Bidi_Control}]{1,40}$/u, NICKNAME),
+  )
+  .refine((byAccount) => Object.keys(byAccount).length <= MAX_ACCOUNTS, TOO_MANY_ACCOUNTS)
+  .superRefine((byAccount, issues) => {
+    const taken = new Set<string>();
+    for (const [ref, nickname] of Object.entries(byAccount)) {
+      const refuse = (message: string): void => issues.addIssue({ code: 'custom', path: [ref], message });
+      if (ref.includes('*')) refuse("is a pattern: write one account's id or name");
+      if (taken.has(nickname.toLowerCase())) refuse("is another account's nickname too: give each its own");
+      taken.add(nickname.toLowerCase());
+    }
+  });
+
 const hubUrl = address(/^(?:https?|wss?):\/\//i, 'one that starts with https:// or wss://');
 
 const MAX_BOT_KEYS = 100;
@@ -162,6 +182,7 @@ export const fileSchema = z.strictObject({
     )
     .default([])
     .describe('Modules with rules and presets of your own: paths from this file, or package names.'),
+  nicknames: nicknames.optional().describe('What to call an account, by its id or its name.'),
   dataDir: z
     .string()
     .trim()

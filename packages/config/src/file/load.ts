@@ -17,6 +17,7 @@ import { setupPartOf } from './setup-part.js';
 
 const SECTIONS = [
   'overrides',
+  'nicknames',
   'tradingDay',
   'gateway',
   'storage',
@@ -98,6 +99,7 @@ function toConfig(
     storage: { url: file.storage.url ?? null },
     dashboard: file.dashboard,
     ...(file.botGateway && { botGateway: file.botGateway }),
+    ...(file.nicknames && { nicknames: file.nicknames }),
     logLevel: file.logLevel,
     alerts: file.alerts,
     heartbeat: file.heartbeat ?? null,

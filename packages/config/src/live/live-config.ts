@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type Failure, messageOf, tradingDayAt } from '@riskrail/core';
 import type { RuleSettings } from '@riskrail/engine';
 import { err, ok, type Result } from 'neverthrow';
-import type { Config } from '../api/config.js';
+import type { Config, Nicknames } from '../api/config.js';
 import type {
   AccountIdentity,
   Applied,
@@ -74,6 +74,10 @@ class FollowedConfig implements LiveConfig {
 
   status(): ConfigStatus {
     return { waiting: this.waiting, error: this.error };
+  }
+
+  nicknames(): Nicknames {
+    return this.saved.nicknames ?? {};
   }
 
   releaseClosedAccounts(visible: readonly AccountIdentity[]): boolean {

@@ -13,7 +13,9 @@ export type Path = readonly PropertyKey[];
 
 /** Rule names and accounts are names, not options, and keep their spelling. */
 export function holdsNames(path: Path): boolean {
-  return path.at(-1) === 'rules' || (path.length === 1 && path[0] === 'overrides');
+  return (
+    path.at(-1) === 'rules' || (path.length === 1 && ['overrides', 'nicknames'].includes(String(path[0])))
+  );
 }
 
 /** Whether a value here may be a password, or hold one. */

@@ -2,6 +2,7 @@ import { formatMoney } from '../market/money.js';
 import { symbolOf } from '../market/symbols.js';
 import type { Order, Trade } from './records.js';
 import type { AskedOrder, LockSummary, PositionSummary, RiskEvent } from './risk-event.js';
+import { ruleTitle } from './rule-titles.js';
 
 const CONNECTION_NAMES = { rest: 'the gateway', user: 'the account stream', market: 'the quote stream' };
 
@@ -51,10 +52,10 @@ export function describeEvent(event: RiskEvent): string {
       return `Realized ${formatMoney(event.realized)}, open ${event.open === null ? 'unknown' : formatMoney(event.open)}.`;
     case 'rule.violated':
       return event.mode === 'observe'
-        ? `Breach of ${event.rule} (observing, so nothing is done): ${sentence(event.reason)}`
-        : `Breach of ${event.rule}: ${sentence(event.reason)}`;
+        ? `Breach of ${ruleTitle(event.rule)} (observing, so nothing is done): ${sentence(event.reason)}`
+        : `Breach of ${ruleTitle(event.rule)}: ${sentence(event.reason)}`;
     case 'rule.warning':
-      return `Warning from ${event.rule}: ${sentence(event.reason)}`;
+      return `Warning from ${ruleTitle(event.rule)}: ${sentence(event.reason)}`;
     case 'enforcement.started':
       return `Enforcing ${subjectOf(event)}: ${sentence(event.reason)}`;
     case 'enforcement.completed':
@@ -62,9 +63,9 @@ export function describeEvent(event: RiskEvent): string {
     case 'enforcement.failed':
       return `Cannot enforce ${subjectOf(event)}: ${sentence(event.message)}`;
     case 'lock.started':
-      return `${describeLock(event.lock)} ${describeEnd(event.lock, event.at)} (${event.rule}): ${sentence(event.reason)}`;
+      return `${describeLock(event.lock)} ${describeEnd(event.lock, event.at)} (${ruleTitle(event.rule)}): ${sentence(event.reason)}`;
     case 'lock.ended':
-      return `${describeLock(event.lock)} (${event.rule}) ${describeRelease(event.by)}.`;
+      return `${describeLock(event.lock)} (${ruleTitle(event.rule)}) ${describeRelease(event.by)}.`;
     case 'daily_loss.reached':
       return `Daily loss limit reached: ${formatMoney(event.value)} against ${formatMoney(event.limit)}.`;
     case 'drawdown.alert':
@@ -103,7 +104,7 @@ export function describeDuration(ms: number): string {
 }
 
 function subjectOf({ rule }: { readonly rule: string }): string {
-  return rule === 'manual' ? 'your request' : rule;
+  return rule === 'manual' ? 'your request' : ruleTitle(rule);
 }
 
 function sentence(text: string): string {
@@ -141,7 +142,7 @@ function describeAsked({ id, side, size, contractId, type, stopPrice, limitPrice
 function describeRefusal({ order, by, count, rule, reason }: RiskEvent<'order.refused'>): string {
   const whose = by === null ? '' : ` from ${by}`;
   const times = count > 1 ? `, ${count} times` : '';
-  return `Refused ${describeAsked(order)}${whose}${times}${rule ? ` (${rule})` : ''}: ${sentence(reason)}`;
+  return `Refused ${describeAsked(order)}${whose}${times}${rule ? ` (${ruleTitle(rule)})` : ''}: ${sentence(reason)}`;
 }
 
 /** Refusals with the same key are repeats, which are shown as one. */

@@ -14,6 +14,7 @@ import {
   type Failure,
   type JudgingClock,
   judgingClock,
+  ruleTitle,
   type Trade,
   tradingDayAt,
 } from '@riskrail/core';
@@ -25,6 +26,7 @@ import { err, ok, type Result } from 'neverthrow';
 import { titleOf } from '../access/accounts.js';
 import { storageOf } from '../access/data-folder.js';
 import { type Gateway, listAccounts, openGateway } from '../access/gateway.js';
+import { withNicknames } from '../access/nicknames.js';
 import { refuse } from '../access/refuse.js';
 import { type Journal, openJournal } from '../journal/journal.js';
 import { logTraffic } from '../logs/traffic.js';
@@ -240,13 +242,17 @@ export class Shift {
     outlets.raise('critical', `bot_gateway_${listening.error.code}`, `${listening.error.message} ${outcome}`);
   }
 
-  #announce({ manager }: ShiftParts): void {
+  #announce({ manager, liveConfig }: ShiftParts): void {
     const { config, outlets } = this.#setup;
-    const accounts = manager.status().accounts.filter(({ gone }) => !gone);
+    const accounts = withNicknames(manager.status().accounts, liveConfig.nicknames()).filter(
+      ({ gone }) => !gone,
+    );
     const { apiUrl } = config.gateway;
-    const ruleLists = accounts.map(({ id, preset, rules }) => {
-      const names = rules.map(({ name, mode }) => (mode === 'observe' ? `${name} (observing)` : name));
-      return `${id}${preset ? ` (${preset})` : ''} has ${names.join(', ')}`;
+    const ruleLists = accounts.map(({ id, nickname, preset, rules }) => {
+      const names = rules.map(
+        ({ name, mode }) => `${ruleTitle(name)}${mode === 'observe' ? ' (observing)' : ''}`,
+      );
+      return `${nickname ?? id}${preset ? ` (${preset})` : ''} has ${names.join(', ')}`;
     });
     outlets.checkpoint(
       'connected',

@@ -1,26 +1,28 @@
 import { randomUUID } from 'node:crypto';
 import type { Config, Credentials } from '@riskrail/config';
 import { type Failure, systemClock } from '@riskrail/core';
-import { type AccountRef, createRiskManager } from '@riskrail/engine';
+import { joinOutcomes } from '@riskrail/dashboard';
+import { type AccountRef, createRiskManager, refsFor } from '@riskrail/engine';
 import type { AuditEntry } from '@riskrail/storage';
 import { ok, type Result } from 'neverthrow';
 import { findAccount } from '../access/accounts.js';
 import { claimDataFolder } from '../access/data-folder.js';
 import { flattenAndConfirm } from '../access/flatten-account.js';
 import { listAccounts, openGateway, WITHOUT_HUBS } from '../access/gateway.js';
+import { withNicknames } from '../access/nicknames.js';
 import { refuse } from '../access/refuse.js';
 import { withStorage } from './stored.js';
 
 const START_PATIENCE_MS = 15_000;
 
 /**
- * Flattens an account while no daemon is running, with a manager that has no rules and lives for these few seconds.
+ * Flattens an account, or all that the config guards, while no daemon is running, with a manager that has no rules and lives for these few seconds.
  * It opens no hub, so it evicts nobody.
  */
 export async function flattenDirectly(
   config: Config,
   credentials: Credentials,
-  ref: AccountRef,
+  ref: AccountRef | { readonly all: true },
 ): Promise<Result<{ readonly message: string }, Failure>> {
   const audit: AuditEntry[] = [];
   const flattened = await flatten(config, credentials, ref, audit);
@@ -51,22 +53,32 @@ async function storeAudit(
 async function flatten(
   config: Config,
   credentials: Credentials,
-  ref: AccountRef,
+  ref: AccountRef | { readonly all: true },
   audit: AuditEntry[],
 ): Promise<Result<{ readonly message: string }, Failure>> {
   const gateway = openGateway(config, credentials, WITHOUT_HUBS);
-  const account = (await listAccounts(gateway)).andThen((accounts) => findAccount(accounts, ref));
-  if (account.isErr()) {
+  const chosen = (await listAccounts(gateway)).andThen((listed) => {
+    const named = withNicknames(listed, config.nicknames);
+    if (typeof ref !== 'object') return findAccount(named, ref, config.nicknames).map((account) => [account]);
+    const guarded = config.policy.accounts;
+    return ok(named.filter((account) => !guarded || refsFor(guarded, account).length > 0));
+  });
+  if (chosen.isErr()) {
     await gateway.close();
     return refuse(
-      account.error.code,
-      `Nothing was closed, so use the trading platform. ${account.error.message}`,
+      chosen.error.code,
+      `Nothing was closed, so use the trading platform. ${chosen.error.message}`,
     );
   }
-  const { id } = account.value;
-  const manager = createRiskManager({ broker: gateway, accounts: [id], rules: [], patterns: false });
+  const accounts = chosen.value.map(({ id }) => id);
+  if (accounts.length === 0) {
+    await gateway.close();
+    return joinOutcomes([]);
+  }
+  const manager = createRiskManager({ broker: gateway, accounts, rules: [], patterns: false });
   manager.on('*', (event) => {
-    if (event.type.startsWith('enforcement.')) audit.push({ id: randomUUID(), accountId: id, event });
+    if (!event.type.startsWith('enforcement.') || !('accountId' in event)) return;
+    audit.push({ id: randomUUID(), accountId: event.accountId ?? null, event });
   });
   // A manager waits for the gateway for ever. The trader cannot.
   const patience = setTimeout(() => void manager.stop(), START_PATIENCE_MS);
@@ -79,7 +91,8 @@ async function flatten(
         'The account could not be read, so nothing was closed. Use the trading platform.',
       );
     }
-    return await flattenAndConfirm(manager, account.value, systemClock);
+    const flattening = chosen.value.map((account) => flattenAndConfirm(manager, account, systemClock));
+    return joinOutcomes(await Promise.all(flattening));
   } finally {
     await manager.stop();
     await gateway.close();

@@ -1,6 +1,6 @@
 /** Locks and unlocks an account in storage, for the next start, while no daemon is running. */
 import { randomUUID } from 'node:crypto';
-import { type Config, loadCredentials, verifyPassphrase } from '@riskrail/config';
+import { type AccountIdentity, type Config, loadCredentials, verifyPassphrase } from '@riskrail/config';
 import {
   type AccountEvent,
   type Action,
@@ -25,11 +25,16 @@ import {
   unlockedMessage,
 } from '../access/accounts.js';
 import { claimDataFolder } from '../access/data-folder.js';
+import { withNicknames } from '../access/nicknames.js';
 import { refuse } from '../access/refuse.js';
 import { withStorage } from './stored.js';
 
 type Outcome = Promise<Result<{ readonly message: string }, Failure>>;
 type Edit = (storage: StorageAdapter, account: SavedAccount) => Outcome;
+
+function named({ id, name }: SavedAccount, config: Config): AccountIdentity {
+  return withNicknames([{ id, name }], config.nicknames)[0] ?? { id, name };
+}
 
 export function lockStoredAccount(config: Config, request: LockRequest): Outcome {
   return editing(config, request.account, async (storage, account) => {
@@ -47,7 +52,9 @@ export function lockStoredAccount(config: Config, request: LockRequest): Outcome
     const lock = locks.find(
       ({ rule, kind, symbol }) => rule === 'manual' && kind === 'lockout' && symbol === null,
     );
-    return ok({ message: lockedMessage(account, lock?.until ?? null, account.schedule.timezone) });
+    return ok({
+      message: lockedMessage(named(account, config), lock?.until ?? null, account.schedule.timezone),
+    });
   });
 }
 
@@ -62,7 +69,7 @@ export async function unlockStoredAccount(config: Config, request: UnlockRequest
     }
     const { locks } = await store(storage, account, { type: 'unlock.requested', rule, by: 'admin', at });
     const holding = locks.filter(({ until }) => until === null || until > at);
-    return ok({ message: unlockedMessage(account, holding) });
+    return ok({ message: unlockedMessage(named(account, config), holding) });
   });
 }
 
@@ -133,7 +140,7 @@ function findStored(
   config: Config,
 ): Result<SavedAccount, Failure> {
   const isNamed = typeof ref === 'number' && (config.settings.accounts?.includes(ref) ?? stored.length === 0);
-  return findAccount(stored, ref).orElse((failure) =>
+  return findAccount(stored, ref, config.nicknames).orElse((failure) =>
     isNamed
       ? ok(saveAccount(newAccountState({ id: ref, now: Date.now(), schedule: config.policy.tradingDay })))
       : err(failure),

@@ -8,6 +8,7 @@ import type { StorageAdapter } from '@riskrail/storage';
 import { err, ok, type Result } from 'neverthrow';
 import { findAccount } from '../access/accounts.js';
 import { type StorageUse, storageOf } from '../access/data-folder.js';
+import { withNicknames } from '../access/nicknames.js';
 import { refuse } from '../access/refuse.js';
 
 export interface HistoryQuery {
@@ -26,9 +27,12 @@ export async function readStoredStatus(config: Config): Promise<Result<DaemonSta
   const liveConfig = await openLiveConfig({ config, clock: systemClock, notify: () => {} });
   if (liveConfig.isErr()) return err(liveConfig.error);
   const settings = liveConfig.value.settings();
-  return reading(config, async (storage) =>
-    ok({
-      ...(await storedStatus(storage, settings, Date.now())),
+  return reading(config, async (storage) => {
+    const stored = await storedStatus(storage, settings, Date.now());
+    return ok({
+      ...stored,
+      accounts: withNicknames(stored.accounts, config.nicknames),
+      unguarded: withNicknames(stored.unguarded ?? [], config.nicknames),
       daemon: null,
       timezone: settings.tradingDay?.timezone ?? config.policy.tradingDay.timezone,
       waiting: liveConfig.value.status().waiting,
@@ -36,15 +40,16 @@ export async function readStoredStatus(config: Config): Promise<Result<DaemonSta
       alertProblems: [],
       botGateway: null,
       bots: [],
-    }),
-  );
+    });
+  });
 }
 
 /** The audit trail, oldest first. */
 export function readHistory(config: Config, query: HistoryQuery): Promise<Result<RiskEvent[], Failure>> {
   const { account, rule, types, since, until, limit } = query;
   return reading(config, async (storage) => {
-    const found = account === undefined ? ok(null) : findAccount(await storage.loadAccounts(), account);
+    const found =
+      account === undefined ? ok(null) : findAccount(await storage.loadAccounts(), account, config.nicknames);
     if (found.isErr()) return err(found.error);
     // Storage cannot filter by rule, so the limit then has to come afterwards.
     const stored = {

@@ -19,6 +19,10 @@ export interface Report {
   readonly at: number;
   readonly severity: Severity;
   readonly accountId?: number | undefined;
+  /** Its nickname, or else its name. */
+  readonly accountName?: string | undefined;
+  /** The trading day's, in which to show `at`. */
+  readonly timezone?: string;
   readonly message: string;
 }
 
@@ -26,6 +30,7 @@ export interface OutletOptions {
   readonly config: Config;
   readonly clock: Clock;
   readonly accountName: (accountId: number) => string | undefined;
+  readonly timezone: () => string;
   readonly onReport: (report: Report) => void;
 }
 
@@ -90,7 +95,8 @@ export class Outlets {
   /** For the log and the terminal. */
   tell(message: string, fields: object = {}): void {
     this.log.info(fields, message);
-    this.#options.onReport({ at: this.#options.clock.now(), severity: 'info', message });
+    const { clock, timezone, onReport } = this.#options;
+    onReport({ at: clock.now(), severity: 'info', timezone: timezone(), message });
   }
 
   checkpoint(checkpoint: StartCheckpoint, detail: string): void {
@@ -155,6 +161,8 @@ export class Outlets {
       at: event.at,
       severity: event.severity,
       accountId,
+      accountName: accountId === undefined ? undefined : this.#options.accountName(accountId),
+      timezone: this.#options.timezone(),
       message: describeEvent(event),
     });
   }

@@ -24,7 +24,8 @@ export interface DaemonClient {
   /** As it was when the daemon was found. */
   readonly status: DaemonStatus;
   lock(request: LockRequest): Reply;
-  flatten(account: AccountRef): Reply;
+  lockAll(terms: Omit<LockRequest, 'account'>): Reply;
+  flatten(account: AccountRef | { readonly all: true }): Reply;
   unlock(request: UnlockRequest): Reply;
   confirm(): Reply;
   apply(passphrase: string): Reply;
@@ -62,7 +63,8 @@ export async function findDaemon(configPath: string): Reply<DaemonClient | null>
   return ok({
     status,
     lock: (body) => post(routes.lock, body),
-    flatten: (account) => post(routes.flatten, { account }),
+    lockAll: (terms) => post(routes.lock, { ...terms, all: true }),
+    flatten: (account) => post(routes.flatten, typeof account === 'object' ? account : { account }),
     unlock: (body) => post(routes.unlock, body),
     confirm: () => post(routes.confirm),
     apply: (passphrase) => post(routes.apply, { passphrase }),

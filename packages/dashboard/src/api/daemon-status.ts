@@ -1,6 +1,6 @@
 import type { BotGatewayUrls, BotStatus } from '@riskrail/bot-gateway';
 import type { WaitingChange } from '@riskrail/config';
-import type { Status } from '@riskrail/engine';
+import type { AccountStatus, Status } from '@riskrail/engine';
 
 /** Of the daemons that share a login and a PostgreSQL database, one is `active` and the others are on `standby`. */
 export type Role = 'active' | 'standby';
@@ -12,8 +12,15 @@ export interface DaemonInfo {
   readonly startedAt: string;
 }
 
+export interface NamedAccount extends AccountStatus {
+  /** From the config. Screens and alerts show it in place of `name`. */
+  readonly nickname?: string;
+}
+
 /** What `riskrail status --json` prints: the manager's status, and what only a daemon knows. */
 export interface DaemonStatus extends Status {
+  readonly accounts: readonly NamedAccount[];
+  readonly unguarded?: readonly Pick<NamedAccount, 'id' | 'name' | 'nickname'>[];
   /** Null when no daemon is running, and this is the last stored state. */
   readonly daemon: DaemonInfo | null;
   /** The trading day's time zone, such as `America/Chicago`. */

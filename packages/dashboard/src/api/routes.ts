@@ -7,9 +7,9 @@ export const routes = {
   status: '/api/status',
   /** GET: server-sent events for the dashboard. */
   stream: '/api/stream',
-  /** POST `{ account, forMs?, reason? }`. Without `forMs`, until the trading day ends. */
+  /** POST `{ account, forMs?, reason? }`, or `all: true` in place of `account`. Without `forMs`, until the trading day ends. */
   lock: '/api/lock',
-  /** POST `{ account }`. */
+  /** POST `{ account }` or `{ all: true }`. */
   flatten: '/api/flatten',
   /** POST `{ account, passphrase, rule? }`. */
   unlock: '/api/unlock',

@@ -1,9 +1,11 @@
 import type { HttpBindings } from '@hono/node-server';
+import type { AccountRef } from '@riskrail/engine';
 import { type Context, Hono } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { Result } from 'neverthrow';
 import { z } from 'zod';
-import type { ControlFailure, Controls } from '../api/controls.js';
+import type { ControlFailure, ControlResult, Controls } from '../api/controls.js';
+import { isInPlay, joinOutcomes } from '../api/every-account.js';
 import { routes } from '../api/routes.js';
 import { needsToken } from './admission.js';
 import { HttpError } from './http-error.js';
@@ -22,12 +24,13 @@ const LONGEST_LOCK_MS = 366 * 24 * 60 * 60_000;
 
 const account = z.union([z.int(), z.string().min(1).max(200)], 'must be an account id or name');
 const passphrase = z.string();
+const target = { account: account.optional(), all: z.literal(true).optional() };
 const lockBody = z.strictObject({
-  account,
+  ...target,
   forMs: z.number().positive().max(LONGEST_LOCK_MS, 'must be at most 366 days').optional(),
   reason: z.string().max(500).optional(),
 });
-const flattenBody = z.strictObject({ account });
+const flattenBody = z.strictObject(target);
 const unlockBody = z.strictObject({ account, passphrase, rule: z.string().max(200).optional() });
 const applyBody = z.strictObject({ passphrase });
 const loginBody = z.strictObject({
@@ -52,14 +55,27 @@ export function actions(controls: Controls, tokens: Tokens): Hono<NodeEnv> {
   const anyToken = needsToken(tokens.command, tokens.page);
   const commandToken = needsToken(tokens.command);
 
+  async function onTarget(
+    { account, all }: z.output<typeof flattenBody>,
+    act: (account: AccountRef) => ControlResult,
+  ): ControlResult {
+    if (account !== undefined && !all) return act(account);
+    if (account !== undefined || !all) {
+      throw new HttpError(400, 'bad_request', 'account: must be an account id or name, unless "all" is true');
+    }
+    const { accounts, unguarded } = controls.status();
+    return joinOutcomes(await Promise.all(accounts.filter(isInPlay).map(({ id }) => act(id))), unguarded);
+  }
+
   return new Hono<NodeEnv>()
     .post(routes.lock, anyToken, async (context) => {
-      const request = await bodyOf(context, lockBody);
-      return context.json(granted(await controls.lock(request)));
+      const { account, all, ...terms } = await bodyOf(context, lockBody);
+      const outcome = await onTarget({ account, all }, (ref) => controls.lock({ account: ref, ...terms }));
+      return context.json(granted(outcome));
     })
     .post(routes.flatten, anyToken, async (context) => {
       const request = await bodyOf(context, flattenBody);
-      return context.json(granted(await controls.flatten(request.account)));
+      return context.json(granted(await onTarget(request, (ref) => controls.flatten(ref))));
     })
     .post(routes.unlock, commandToken, async (context) => {
       const request = await bodyOf(context, unlockBody);

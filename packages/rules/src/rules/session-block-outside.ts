@@ -4,6 +4,7 @@ import { breach, goal, type Verdict } from '../define/verdict.js';
 import { forbiddenInPlay } from '../judging/symbols-in-play.js';
 import { counted, countUsage } from '../judging/usage.js';
 import { unknownSymbolWarnings } from '../options/lists.js';
+import { closeAhead, closingWarning } from '../session/closing.js';
 import { type SessionOptions, sessionSchema, type Window } from '../session/session-options.js';
 import { type Session, sessionsOf, shutReason } from '../session/session-state.js';
 
@@ -70,6 +71,15 @@ export const sessionBlockOutside = defineRule({
   ],
   onQuotes: false,
   needs: ({ instruments }) => (Object.keys(instruments).length > 0 ? ['symbols'] : []),
+  // The close that was last announced, so that a scalper's every entry does not announce it again.
+  memory: null as number | null,
+  remember: (_event, state, sessionIn, announced) => closeAhead(state, sessionIn(state)) ?? announced,
+  discover: (state, sessionIn, closesAt) =>
+    closesAt === null ? null : { news: [closingWarning(state, sessionIn(state), closesAt)] },
+  outlook(state, sessionIn) {
+    const closesAt = closeAhead(state, sessionIn(state));
+    return closesAt === null ? {} : { warnings: [closingWarning(state, sessionIn(state), closesAt)] };
+  },
   evaluate(event, state, sessionIn) {
     const session = sessionIn(state);
     if (session.isAllOpen) return null;

@@ -25,6 +25,8 @@ export interface Spell extends Span {
   readonly why: string | null;
   /** While shut: the next opening, or null when none is in sight. */
   readonly opensAt: number | null;
+  /** While open: no close is in sight, and `until` is only as far as was searched. */
+  readonly isEndless?: true;
 }
 
 function timeOn(day: DateTime, time: string): number {
@@ -113,7 +115,8 @@ function searchSpell(
   const open = isOpen(at);
   const changesAt = edges.find((edge) => edge > at && edge <= horizon && isOpen(edge) !== open) ?? null;
   const from = edges.findLast((edge) => edge <= at && isOpen(edge - 1) !== open) ?? at;
-  if (open) return { from, until: changesAt ?? horizon, why: null, opensAt: null };
+  if (open && changesAt === null) return { from, until: horizon, why: null, opensAt: null, isEndless: true };
+  if (open && changesAt !== null) return { from, until: changesAt, why: null, opensAt: null };
 
   const hours = windows.map(({ start, end }) => `${start}-${end}`).join(' and ');
   const why =

@@ -1,0 +1,33 @@
+const TITLES: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    max_contracts: 'Contract limit',
+    max_contracts_per_instrument: 'Contract limit per symbol',
+    daily_realized_loss: 'Daily loss limit',
+    daily_unrealized_loss: 'Open loss limit',
+    max_unrealized_profit: 'Open profit target',
+    trade_frequency_limit: 'Trade count limit',
+    cooldown_after_loss: 'Pause after a loss',
+    no_stop_loss_grace: 'Stop required',
+    session_block_outside: 'Trading hours',
+    auth_loss_guard: 'Account restriction',
+    symbol_blocks: 'Blocked symbols',
+    trade_management: 'Automatic stops and targets',
+    daily_realized_profit: 'Daily profit target',
+    trailing_drawdown: 'Maximum loss limit',
+    profit_giveback: 'Profit giveback limit',
+    hedge_guard: 'No hedging',
+    orphan_exits: 'Leftover exits',
+    weekly_loss: 'Weekly loss limit',
+    news_guard: 'News releases',
+    risk_at_stop: 'Risk at the stop',
+    quick_reentry: 'Quick re-entry',
+    adding_to_loser: 'Adding to a loser',
+    widening_stop: 'Widening a stop',
+    manual: 'Your request',
+  }),
+);
+
+/** A rule's name as a trader reads it, such as "Daily loss limit". A custom `no_shorts` gives "No shorts". */
+export function ruleTitle(ruleName: string): string {
+  return TITLES.get(ruleName) ?? ruleName.charAt(0).toUpperCase() + ruleName.slice(1).replaceAll('_', ' ');
+}
