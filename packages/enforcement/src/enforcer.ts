@@ -1,4 +1,4 @@
-import { type AccountState, findOrder, isOwnCover, isStop } from '@riskrail/core';
+import { type AccountState, isOwnCover, isStop } from '@riskrail/core';
 import type { Trouble } from './advice.js';
 import { Alarms } from './alarms.js';
 import { Attempts } from './attempts.js';
@@ -71,8 +71,8 @@ export class Enforcer {
   run(): void {
     const state = this.#host.state();
     if (this.#sender.isSending || this.#stopped || !state.loaded) return;
-    if (isAtRest(state) && this.#attempts.size === 0 && this.#alarms.size === 0 && this.#secondLine.isIdle)
-      return;
+    const isIdle = this.#attempts.size === 0 && this.#alarms.size === 0 && this.#secondLine.isIdle;
+    if (isAtRest(state) && isIdle && !this.#sender.placings.isAnyUnseen) return;
 
     this.#attempts.forgetFilled(state.ledger.closes);
     const plan = this.#plan();
@@ -96,6 +96,7 @@ export class Enforcer {
     this.#alarms.keepOnly(wanted);
     this.#secondLine.keepOnly(plan.commands);
     this.#verifier.review(this.#host.state(), plan);
+    void this.#sender.placings.review();
   }
 
   /** @deprecated It does nothing: the state shows a close as soon as it has left. */
@@ -144,9 +145,7 @@ export class Enforcer {
     if (this.#isReadingToCover) return;
     this.#isReadingToCover = true;
     // An order of ours that no row has shown may have filled already, and only a thorough read would tell.
-    const { lastPlacedId } = this.#sender;
-    const isUnseen = lastPlacedId !== null && !findOrder(this.#host.state(), lastPlacedId);
-    const beforePlacing = isUnseen ? 'thorough' : 'full';
+    const beforePlacing = this.#sender.placings.isAnyUnseen ? 'thorough' : 'full';
     const priority = priorityOfStopRead(this.#host.broker.budget());
     const isFresh = await this.#host.read(places ? beforePlacing : 'orders', priority);
     this.#isReadingToCover = false;

@@ -11,6 +11,7 @@ import type { Attempt, Attempts } from './attempts.js';
 import { type CloseCommand, type Command, isRoutine, keyOf, orderKey } from './command.js';
 import type { EnforcerHost } from './host.js';
 import type { LimitProbe } from './limit-probe.js';
+import { Placings } from './placings.js';
 import { ROUTINE_PACE_MS, retryDelayMs } from './retry-delay.js';
 
 /** An order whose placing went unanswered may still turn up. */
@@ -36,7 +37,7 @@ export class Sender {
   readonly #onChange: () => void;
   #tags = 0;
   #stopped = false;
-  lastPlacedId: number | null = null;
+  readonly placings: Placings;
   /** True while requests that have left are being noted, so the state does not yet show them all. */
   isSending = false;
 
@@ -48,6 +49,7 @@ export class Sender {
     onChange: () => void,
   ) {
     this.#host = host;
+    this.placings = new Placings(host);
     this.#attempts = attempts;
     this.#alarms = alarms;
     this.#probe = probe;
@@ -88,7 +90,9 @@ export class Sender {
         return broker.modifyOrder(id, command.order.id, command.change, command.routine ? 'verify' : 'exit');
       case 'place': {
         const tag = `${COVER_TAG_PREFIX}${clock.now().toString(36)}-${++this.#tags}`;
-        return broker.placeOrder({ ...command.request, tag }, 'exit');
+        const reply = broker.placeOrder({ ...command.request, tag }, 'exit');
+        void this.placings.follow(tag, reply);
+        return reply;
       }
     }
   }
@@ -147,7 +151,6 @@ export class Sender {
     }
     // Placing an order counts as its first change.
     if (result.isOk() && typeof result.value === 'number') {
-      this.lastPlacedId = result.value;
       this.#attempts.pause(this.#attempts.of(orderKey(result.value)), ROUTINE_PACE_MS);
     }
     this.#onChange();

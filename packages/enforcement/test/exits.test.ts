@@ -3,7 +3,7 @@ import type { Order } from '@riskrail/core';
 import { describe, expect, it } from 'vitest';
 import { cooldown, HOUR, lockout, SECOND } from '../../core/test/account.js';
 import { ES } from '../../core/test/book.js';
-import { Guarded, IGNORED, LATENCY_MS, refused } from './guarded.js';
+import { Guarded, IGNORED, LATENCY_MS, refused, TIMED_OUT, UNSTREAMED } from './guarded.js';
 
 describe.each([
   ['long', 1],
@@ -265,6 +265,23 @@ describe.each([
       account.send(account.book.change(leg, { status: 'cancelled' })).wait(SECOND);
       expect(await left(account.shrink(ES, 1))).toEqual(['1@-5', '1@20']);
     });
+
+    it.each([
+      ['was answered', UNSTREAMED],
+      ['timed out', { ...TIMED_OUT, ...UNSTREAMED, acts: true }],
+    ])(
+      "cancels the trader's stop when a target of ours that %s fills before any row shows it",
+      async (_, conduct) => {
+        const account = holding(1);
+        stop(account, 1, -5);
+        await account
+          .script(conduct)
+          .impose({ type: 'target', position: account.ref(ES), price: at(5) })
+          .pass(5 * LATENCY_MS);
+        fill(account, account.book.lists().openOrders.rows.find(({ tag }) => tag !== null) as Order);
+        expect(await left(account.read())).toEqual([]);
+      },
+    );
 
     it("keeps a bracket's target before a nearer one that stands alone", async () => {
       const account = holding(1);

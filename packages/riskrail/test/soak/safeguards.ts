@@ -241,8 +241,9 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'An own stop that filled unseen is looked up',
     { seed: 1, needs: ['autoStopLoss', 'silent stream'] },
     'enforcement/src/enforcer.ts',
-    "isUnseen ? 'thorough'",
-    "false ? 'thorough'",
+    'void this.#sender.placings.review();',
+    '',
+    { file: 'enforcement/src/enforcer.ts', from: 'this.#sender.placings.isAnyUnseen ? ', to: 'false ? ' },
   ),
   safeguard(
     'A read bears out no row halfway through its trades',
