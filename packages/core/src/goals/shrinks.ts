@@ -193,12 +193,20 @@ function shrinkOf(state: AccountState, noted: NotedPosition): Shrink | null {
   return { position, sizeBefore: peak, endedIt: !held, exits, orderIds, by, at, seenAt: state.now };
 }
 
+/** An order that comes with the contract's next entry belongs to that. */
+function stragglersUntil({ ledger }: AccountState, { position, at }: Shrink): number {
+  const nextEntry = ledger.recentTrades.find(
+    (trade) => trade.contractId === position.contractId && trade.profitAndLoss === null && trade.at > at,
+  );
+  return Math.max(at, Math.min(at + STRAGGLER_MS, (nextEntry?.at ?? Infinity) - FILL_STAMP_SLACK_MS));
+}
+
 /** Takes in what is learnt late: that the fill was Riskrail's, and orders that no row had shown. */
 function withLateNews(state: AccountState, shrink: Shrink): Shrink {
   const isClaimed = Math.abs(state.now - shrink.seenAt) <= CLAIM_WITHIN_MS && isOurs(state, shrink);
   const by = isClaimed ? 'riskrail' : shrink.by;
   const isBeingCut = by === 'riskrail' && hasCloseLeft(state, shrink.position);
-  const madeBefore = shrink.at + (isBeingCut ? STRAGGLER_MS : 0);
+  const madeBefore = isBeingCut ? stragglersUntil(state, shrink) : shrink.at;
   const unnotedIds = state.orders
     .filter(
       ({ id, createdAt }) => createdAt < madeBefore && !shrink.exits.some(({ orderId }) => orderId === id),

@@ -13,7 +13,7 @@ import { addMoney } from '../market/money.js';
 
 export type CarriedPnl = Pick<Carry, 'pnl' | 'realizedPnl'>;
 
-/** How long a start-up waits to be told a mark that it did not see. */
+/** How long the daily limits wait to be told a mark that it did not see. */
 const MARK_PATIENCE_MS = 5_000;
 const NOTHING: CarriedPnl = { pnl: 0, realizedPnl: 0 };
 const NO_CARRY: Carry = { positions: {}, awaitedUntil: 0, ...NOTHING };
@@ -22,11 +22,13 @@ const UNKNOWN: CarriedPosition = { mark: null, isExact: false, size: 0, pnl: 0 }
 /** The carry of a day that starts at `start`, from the state before it. */
 export function carryInto(before: AccountState, start: number, isSeen: boolean): Carry | null {
   if (before.positions.length === 0) return null;
-  const positions = before.positions.map(({ contractId, lastMark = null }) => {
+  const positions = before.positions.map(({ contractId, mark: liveMark, lastMark = null }) => {
     const mark = before.now <= start ? lastMark : null;
-    return [contractId, { ...UNKNOWN, mark, isExact: isSeen && mark !== null }] as const;
+    return [contractId, { ...UNKNOWN, mark, isExact: isSeen && mark !== null && liveMark !== null }] as const;
   });
-  return { ...NO_CARRY, positions: Object.fromEntries(positions) };
+  // With no quotes at that moment, the last mark may be far off, so the bars are waited for.
+  const awaitedUntil = start + MARK_PATIENCE_MS;
+  return { ...NO_CARRY, positions: Object.fromEntries(positions), awaitedUntil };
 }
 
 /** The carried position worked out afresh, with the part of its P&L that today's trades have realized. */
@@ -103,7 +105,7 @@ export function withCarryRead(state: AccountState, event: AccountEventOf<'carry.
 
 /**
  * The open P&L that the trading day began with, and the part of it that is in today's realized P&L. Null for the few
- * seconds after a start-up in which it is being looked up.
+ * seconds in which it is being looked up.
  */
 export function carriedPnl({ ledger: { carry }, now }: AccountState): CarriedPnl | null {
   if (!carry) return NOTHING;

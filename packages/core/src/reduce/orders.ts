@@ -1,5 +1,6 @@
 import type { ReadStart } from '../account/account-event.js';
-import { executionOf, findOrder, isOwnCover } from '../account/holdings.js';
+import { protectedBy } from '../account/exits.js';
+import { executionOf, findOrder, isMatched, isOwnCover } from '../account/holdings.js';
 import { withLedger } from '../account/ledger.js';
 import type { Order, OrderStatus, Rows } from '../account/records.js';
 import type { AccountState } from '../account/state.js';
@@ -78,7 +79,7 @@ function isProvedGone(
 ): boolean {
   const parent = order.parentOrderId === null ? undefined : findOrder(state, order.parentOrderId);
   if (order.status === 'suspended' && parent && hasEnded(parent) && parent.status !== 'filled') return true;
-  if (isOrderJustHeard(state, order.id, read) && !isToBeCancelled(state, order.id)) return false;
+  if (isOrderJustHeard(state, order.id, read) && !isBeingCancelled(state, order)) return false;
   return order.status === 'open' || order.status === 'pending_cancel' || (recent?.complete ?? false);
 }
 
@@ -95,8 +96,12 @@ function addsToOpenList(state: AccountState, order: Order): boolean {
   return mayBeOwnClose || isOwnCover(order) || findOrder(state, order.id) !== undefined;
 }
 
-function isToBeCancelled({ tasks }: AccountState, orderId: number): boolean {
-  return tasks.some((task) => task.type === 'cancel' && task.orderId === orderId);
+/** The cancel of a stop waits until its position has closed. */
+function isBeingCancelled(state: AccountState, order: Order): boolean {
+  const isWaiting = protectedBy(state, order) !== undefined || !isMatched(state, order.contractId);
+  return state.tasks.some(
+    (task) => task.type === 'cancel' && task.orderId === order.id && (task.leftover || !isWaiting),
+  );
 }
 
 /** Whether a listed order is an earlier version of the one that the stream has shown. */

@@ -52,7 +52,11 @@ export class Aftermath {
   }
 
   /** A position that was judged as last heard of takes its exits with it, even if it was already gone. */
-  noteTasks({ tasks, orders }: AccountState): void {
+  noteTasks({ tasks, orders, ledger }: AccountState): void {
+    const isClosing = ledger.closes.some(
+      ({ position, resolved }) => !resolved && position.contractId === this.#book.market.contractId,
+    );
+    if (isClosing) for (const { id } of orders) this.#doomed.add(id);
     for (const task of tasks) {
       if (task.type === 'cancel' || task.position.contractId !== this.#book.market.contractId) continue;
       if (task.type === 'size') for (const orderId of task.exitOrderIds) this.#doomed.add(orderId);

@@ -19,6 +19,7 @@ export const ALLOWANCES = [
   "a lock's cause had passed unheard",
   'late position row that looked new',
   'exit seemed already made',
+  'orphan of a position not seen',
   'sleeping bracket leg unseen',
   'lock or close not yet stored',
   'rate budget was short',

@@ -2,7 +2,7 @@
 import { msIn } from '../rules/soak-rule.js';
 import type { World } from '../world.js';
 import type { Book } from './book.js';
-import type { Fill } from './books.js';
+import type { Books, Fill } from './books.js';
 import type { Owe } from './duties.js';
 import { exitsOf, oversized } from './exits.js';
 
@@ -15,19 +15,25 @@ interface Orphans {
 
 export class OrphanCheck {
   readonly #world: World;
+  readonly #books: Books;
   readonly #graceMs: number | null;
   readonly #orphans = new Map<Book, Orphans>();
 
-  constructor(world: World) {
+  constructor(world: World, books: Books) {
     const options = world.scenario.rules.orphan_exits as { gracePeriod: string } | undefined;
     this.#world = world;
+    this.#books = books;
     this.#graceMs = options ? msIn(options.gracePeriod) : null;
   }
 
-  noteFill({ book, trade, sizeBefore, ordersBefore }: Fill): void {
+  noteFill({ book, trade, sizeBefore, sizeAfter, stintBefore, ordersBefore }: Fill): void {
     if (this.#graceMs === null || trade.origin !== 'trader' || trade.profitAndLoss === null) return;
-    const orderIds = exitsOf(ordersBefore, sizeBefore).whole.map(({ id }) => id);
-    this.#orphans.set(book, { orderIds, since: trade.at, traderMoves: book.traderMoves });
+    const exits = exitsOf(ordersBefore, sizeBefore).whole.filter(({ id }) => id !== trade.orderId);
+    const noted = this.#books.views.get(book.accountId)?.positions.find(({ id }) => id === stintBefore?.id);
+    if (noted || this.#orphans.get(book)?.since === trade.at) {
+      const orderIds = exits.map(({ id }) => id);
+      this.#orphans.set(book, { orderIds, since: trade.at, traderMoves: book.traderMoves });
+    } else if (oversized(exits, sizeAfter).length > 0) this.#world.allow('orphan of a position not seen');
   }
 
   listDuties(owe: Owe): void {

@@ -49,7 +49,7 @@ export class Referee {
     this.#causes = new Map(world.scenario.accountIds.map((id) => [id, new Causes(world, books, id)]));
     this.#aftermaths = new Map(books.all.map((book) => [book, new Aftermath(world, book, this.writes)]));
     this.#locks = new LockCheck(world, books, this.#causes);
-    this.#orphans = new OrphanCheck(world);
+    this.#orphans = new OrphanCheck(world, books);
     this.#view = new ViewCheck(world, books);
     this.#service = new ServiceCheck(world, books, this.writes);
     const sight = { listDuties: (owe: Owe) => this.#listUnseenFills(owe) };
@@ -81,7 +81,7 @@ export class Referee {
 
   /** Called just after each step, with what the rules made of it. */
   noteStep({ event, before, after }: JudgedEvent): void {
-    if (after.tasks !== before.tasks) {
+    if (after.tasks !== before.tasks || event.type === 'close.sent') {
       for (const book of this.books.of(after.id)) this.#aftermaths.get(book)?.noteTasks(after);
     }
     if (event.type === 'close.sent') this.writes.checkCancelsLeft(after);

@@ -83,7 +83,12 @@ export class WriteCheck {
 
   hasMoved(orderId: number): boolean {
     return this.sent.some(
-      (each) => each.orderId === orderId && each.stopPrice && each.hasTakenEffect && !each.spender,
+      (each) =>
+        each.orderId === orderId &&
+        each.stopPrice &&
+        each.hasTakenEffect &&
+        !each.spender &&
+        !each.isForgotten,
     );
   }
 
@@ -185,7 +190,9 @@ export class WriteCheck {
   noteCrash(isUnstored: (at: number) => boolean): void {
     for (const sent of this.sent) {
       sent.answeredAt ??= this.#world.now;
+      const isMove = sent.kind === 'modify' && sent.stopPrice !== undefined && !sent.isForgotten;
       sent.isForgotten ||= isUnstored(sent.sentAt);
+      if (isMove && sent.isForgotten) this.#world.allow('lock or close not yet stored');
     }
   }
 

@@ -30,12 +30,12 @@ function exitsAmong(trades: readonly VenueTrade[]): Exit[] {
     if (!exit) {
       exit = { first: trade, orderIds: new Set(), joinsUntil: at, lastAt: at, result: 0 };
       exits.push(exit);
+      underWay.set(contractId, exit);
     }
     exit.orderIds.add(orderId);
     if (orderId === exit.first.orderId) exit.joinsUntil = at + ONE_EXIT_MS;
     exit.lastAt = at;
     exit.result += profitAndLoss;
-    underWay.set(contractId, exit);
   }
   return exits;
 }

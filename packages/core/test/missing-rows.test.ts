@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { type Position, plannedSize } from '../src/index.js';
-import { type Account, loaded, SECOND } from './account.js';
+import { carriedPnl, type Position, plannedSize } from '../src/index.js';
+import { type Account, loaded, lockout, SECOND } from './account.js';
 import { MNQ, type Row } from './book.js';
 
 function unseen(account: Account, size: number) {
@@ -76,4 +76,30 @@ it('does not take a closed position back from a list that lags, when the trades 
   account.send({ ...account.beginRead(), positions });
   account.send({ ...account.beginRead(), positions, trades: { rows: [], complete: false } });
   expect(account.state.positions).toEqual([]);
+});
+
+it('keeps a stop that is to be cancelled while a list that lags has yet to show it', () => {
+  const account = loaded().trade(MNQ, 1).impose(lockout(null));
+  const { openOrders } = account.book.lists();
+  const stop = account.place(MNQ, -1, { stopPrice: 20900 });
+  expect(account.wait(250).send({ ...account.beginRead(), openOrders }).state.orders).toEqual([stop]);
+});
+
+it('waits for the bars when the day starts with no quotes, and does not count from an old mark', () => {
+  const account = loaded([], '2026-11-02T22:59:50Z').trade(MNQ, 1).quote(MNQ, 21010);
+  account.send({ type: 'quotes.lost' }).wait(10 * SECOND);
+  expect(carriedPnl(account.state)).toBeNull();
+  account.send({ type: 'carry.read', contractId: MNQ, price: 20950 });
+  expect(carriedPnl(account.state)?.pnl).toBe(-100);
+});
+
+it("does not take the next position's stop for a straggler of a close that filled during a restart", () => {
+  const account = loaded().trade(MNQ, 1).shrink(MNQ, 0);
+  account.send({ type: 'close.sent', closeId: 1, position: account.ref(MNQ), size: 1 });
+  unseen(account, -1);
+  unseen(account, 1);
+  account.book.place(MNQ, -1, { stopPrice: 20900 });
+  unseen(account, -1);
+  account.restart().read('thorough').read().wait(100).wait(100);
+  expect(account.cancels()).toEqual([]);
 });
