@@ -78,7 +78,7 @@ it('does not take a closed position back from a list that lags, when the trades 
   expect(account.state.positions).toEqual([]);
 });
 
-it('keeps a stop that is to be cancelled while a list that lags has yet to show it', () => {
+it('keeps a stop whose cancel has not left while a list that lags has yet to show it', () => {
   const account = loaded().trade(MNQ, 1).impose(lockout(null));
   const { openOrders } = account.book.lists();
   const stop = account.place(MNQ, -1, { stopPrice: 20900 });

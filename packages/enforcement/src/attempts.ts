@@ -58,6 +58,12 @@ export class Attempts {
     return (this.#byKey.get(key)?.tries ?? 0) > 0;
   }
 
+  /** It was sent and answered, and not with a refusal. */
+  mayHaveWorked(key: string): boolean {
+    const attempt = this.#byKey.get(key);
+    return attempt !== undefined && attempt.tries > 0 && !attempt.inFlight && !attempt.wasRefused;
+  }
+
   awaitingRead(): Attempt[] {
     return [...this.#byKey.values()].filter((attempt) => attempt.awaitsRead);
   }

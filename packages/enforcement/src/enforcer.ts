@@ -67,6 +67,12 @@ export class Enforcer {
     return this.#movePace.isHolding;
   }
 
+  /** The orders that may have been cancelled by now, for the `ReadStart` of a read that begins. */
+  get cancelledIds(): number[] {
+    const ids = this.#host.state().orders.map(({ id }) => id);
+    return ids.filter((id) => this.#attempts.mayHaveWorked(cancelKey(id)));
+  }
+
   /** Call it whenever the state may have changed what is owed. Closes leave before it returns. */
   run(): void {
     const state = this.#host.state();

@@ -106,7 +106,8 @@ export class Guarded extends Account {
 
   async #read(kind: ReadKind) {
     this.reads.push({ kind, at: this.now });
-    const found = this.beginRead(kind === 'thorough' ? kind : 'full');
+    const begun = this.beginRead(kind === 'thorough' ? kind : 'full');
+    const found = { ...begun, read: { ...begun.read, cancelledIds: this.enforcer.cancelledIds } };
     await this.#sleep(LATENCY_MS);
     if (!this.readsWork) return false;
     this.send(

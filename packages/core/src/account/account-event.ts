@@ -10,6 +10,8 @@ export interface ReadStart {
   readonly at: number;
   /** `state.revision` at that moment. */
   readonly revision: number;
+  /** The orders whose cancel had been sent, and not refused. A list that lacks one of these is not merely behind. */
+  readonly cancelledIds?: readonly number[];
 }
 
 /** A host's own opinion of an account, such as a model's. */

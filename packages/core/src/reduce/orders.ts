@@ -1,6 +1,5 @@
 import type { ReadStart } from '../account/account-event.js';
-import { protectedBy } from '../account/exits.js';
-import { executionOf, findOrder, isMatched, isOwnCover } from '../account/holdings.js';
+import { executionOf, findOrder, isOwnCover } from '../account/holdings.js';
 import { withLedger } from '../account/ledger.js';
 import type { Order, OrderStatus, Rows } from '../account/records.js';
 import type { AccountState } from '../account/state.js';
@@ -79,7 +78,7 @@ function isProvedGone(
 ): boolean {
   const parent = order.parentOrderId === null ? undefined : findOrder(state, order.parentOrderId);
   if (order.status === 'suspended' && parent && hasEnded(parent) && parent.status !== 'filled') return true;
-  if (isOrderJustHeard(state, order.id, read) && !isBeingCancelled(state, order)) return false;
+  if (isOrderJustHeard(state, order.id, read) && !read.cancelledIds?.includes(order.id)) return false;
   return order.status === 'open' || order.status === 'pending_cancel' || (recent?.complete ?? false);
 }
 
@@ -94,14 +93,6 @@ function addsToOpenList(state: AccountState, order: Order): boolean {
         close.afterTradeId < (executionOf(state, order.id)?.first.tradeId ?? 0),
     );
   return mayBeOwnClose || isOwnCover(order) || findOrder(state, order.id) !== undefined;
-}
-
-/** The cancel of a stop waits until its position has closed. */
-function isBeingCancelled(state: AccountState, order: Order): boolean {
-  const isWaiting = protectedBy(state, order) !== undefined || !isMatched(state, order.contractId);
-  return state.tasks.some(
-    (task) => task.type === 'cancel' && task.orderId === order.id && (task.leftover || !isWaiting),
-  );
 }
 
 /** Whether a listed order is an earlier version of the one that the stream has shown. */

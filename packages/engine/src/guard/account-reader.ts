@@ -15,6 +15,7 @@ export const CALLS_PER_READ = 3;
 const CALLS_PER_LOOK = 2;
 
 interface Account extends ListedAccount {
+  readonly cancelledIds: readonly number[];
   dispatch(event: AccountEvent): void;
   noteStream(at: number): void;
 }
@@ -125,7 +126,12 @@ export class AccountReader {
     const depth = this.#depthOf(kind);
     const number = ++this.#started;
     const { revision, day } = this.#account.state;
-    const start = { at: this.#context.clock.now(), revision };
+    const { cancelledIds } = this.#account;
+    const start = {
+      at: this.#context.clock.now(),
+      revision,
+      ...(cancelledIds.length > 0 && { cancelledIds }),
+    };
     // A bot's read may be refused for its share, which must neither cost the account its turn nor count as a failure.
     const isOwn = spender === undefined;
     if (kind !== 'orders') this.#reading = number;

@@ -90,6 +90,10 @@ export class Guard {
     return this.#history.settled;
   }
 
+  get cancelledIds(): readonly number[] {
+    return this.#enforcer.cancelledIds;
+  }
+
   get isHoldingMoves(): boolean {
     return this.#enforcer.isHoldingMoves;
   }

@@ -2,12 +2,17 @@ import { exitsOf, isStop, unfilled } from '../checks/exits.js';
 import type { Holding } from '../checks/readings.js';
 import { seconds, soakRule } from './soak-rule.js';
 
-/** What this many of the position's contracts would lose at its nearest stops. */
+/** What this many of the position's contracts would lose at its stops. */
 function riskOf({ book, size }: Holding, contracts: number): number {
   const { tickSize, tickValue } = book.market;
-  const { whole, partly } = exitsOf(book.orders, size);
+  // When a position is cut, Riskrail's own stop gives way first.
+  const stopsOf = (isTraders: boolean) => {
+    const orders = book.orders.filter(({ origin }) => (origin === 'trader') === isTraders);
+    const { whole, partly } = exitsOf(orders, size);
+    return [...whole, ...partly].filter(isStop);
+  };
   let [dollars, left] = [0, contracts];
-  for (const stop of [...whole, ...partly].filter(isStop)) {
+  for (const stop of [...stopsOf(true), ...stopsOf(false)]) {
     const points = ((book.position?.averagePrice ?? 0) - (stop.stopPrice ?? 0)) * Math.sign(size);
     const covered = Math.min(left, unfilled([stop]));
     dollars += (Math.max(0, points) / tickSize) * tickValue * covered;
