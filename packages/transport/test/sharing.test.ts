@@ -179,7 +179,13 @@ test('the remaining REST calls work against the simulator', async () => {
     (await contracts.get(MNQ))._unsafeUnwrap(),
   );
   const bars = await history.bars({ contractId: MNQ, unit: 'minute', since });
-  expect(bars._unsafeUnwrap().rows.map(({ close }) => close)).toEqual([21_000, 21_005]);
+  expect(bars._unsafeUnwrap().rows).toHaveLength(60);
+  expect(
+    bars
+      ._unsafeUnwrap()
+      .rows.slice(-2)
+      .map(({ close }) => close),
+  ).toEqual([21_000, 21_005]);
   await positions.reduce(101, MNQ, 1);
   expect((await positions.open(101))._unsafeUnwrap().rows).toMatchObject([{ size: 2 }]);
   await positions.close(101, MNQ);

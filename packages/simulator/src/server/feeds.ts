@@ -1,4 +1,5 @@
 import { invocation } from '@riskrail/signalr-server';
+import { asNumber } from '../venue/binding.js';
 import type { Venue } from '../venue/venue.js';
 import type { MarketHubEvent, UserHubEvent, WireRecord } from '../venue/wire.js';
 import { type Feed, type HubName, type ServedHub, topicOf } from './served-hub.js';
@@ -40,7 +41,7 @@ export function frontSymbols(venue: Venue): Map<string, string> {
 export function listFeeds(venue: Venue, { snapshots = true }: FeedOptions): Record<HubName, Feed[]> {
   const contractIds = new Set<unknown>(venue.contractIds());
   const symbols = new Set<unknown>(frontSymbols(venue).values());
-  const isAccount = (key: unknown): boolean => typeof key === 'number' && venue.accountIds().includes(key);
+  const isAccount = (key: unknown): boolean => venue.accountIds().some((id) => id === asNumber(key));
   const isContract = (key: unknown): boolean => contractIds.has(key);
   const isSymbol = (key: unknown): boolean => symbols.has(key);
   const snapshotOf =

@@ -56,7 +56,7 @@ export class Hubs {
 
   upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
     const [path = ''] = (request.url ?? '').split('?');
-    const name = /^\/hubs\/(user|market|chart)\/?$/.exec(path)?.[1] as HubName | undefined;
+    const name = /^\/hubs\/(user|market|chart)\/?$/.exec(path.toLowerCase())?.[1] as HubName | undefined;
     if (!name) {
       turnAway(socket, 404);
       return;

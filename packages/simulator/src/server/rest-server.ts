@@ -1,7 +1,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { negotiation } from '@riskrail/signalr-server';
 import type { SimulatorClock } from '../venue/clock.js';
-import { BadRequestError, type CallName, isCallName } from '../venue/requests.js';
+import { BadRequestError, boundBody, type CallName, callNamed } from '../venue/requests.js';
 import type { Venue } from '../venue/venue.js';
 import { refused, type WireRecord, type WireReply } from '../venue/wire.js';
 import { type CallFault, CallFaults, type Failure } from './call-faults.js';
@@ -21,10 +21,10 @@ export interface RestOptions {
 }
 
 const MAX_BODY_BYTES = 64 * 1024;
-const API_PREFIX = '/api/';
+const API_PATH = /^\/api\/(.*?)\/?$/i;
 
 // Not every SignalR client can skip negotiation. The token is checked when the socket opens.
-const NEGOTIATE_PATH = /^\/hubs\/(user|market|chart)\/negotiate$/;
+const NEGOTIATE_PATH = /^\/hubs\/(user|market|chart)\/negotiate\/?$/i;
 
 interface Call {
   name: CallName;
@@ -65,12 +65,13 @@ export class RestServer {
   handle(request: IncomingMessage, response: ServerResponse): void {
     if (!this.faults.carries(request.socket)) return;
     const [path = ''] = (request.url ?? '').split('?');
-    const name = path.startsWith(API_PREFIX) ? path.slice(API_PREFIX.length) : '';
-    if (name === 'Status/ping') {
+    const [, written = ''] = API_PATH.exec(path) ?? [];
+    const name = callNamed(written);
+    if (written.toLowerCase() === 'status/ping') {
       this.#send(response, { status: 200, text: 'pong' });
     } else if (NEGOTIATE_PATH.test(path)) {
       this.#send(response, { status: 200, text: JSON.stringify(negotiation()) });
-    } else if (!isCallName(name)) {
+    } else if (!name) {
       this.#send(response, { status: 404, text: 'No such call. Paths look like /api/Account/search.' });
     } else if (request.method !== 'POST') {
       this.#send(response, { status: 405, text: `${name} takes POST.` });
@@ -95,7 +96,7 @@ export class RestServer {
     });
     request.on('end', () => {
       if (bytes > MAX_BODY_BYTES) return;
-      const body = parseBody(Buffer.concat(chunks).toString());
+      const body = boundBody(name, parseBody(Buffer.concat(chunks).toString())) as WireRecord | null;
       const token = /^Bearer (.+)$/i.exec(request.headers.authorization ?? '')?.[1] ?? '';
       if (body) this.#receive({ name, body, token, at: this.#clock.now() }, response);
       else this.#send(response, { status: 400, text: 'The body must be a JSON object.' });

@@ -1,3 +1,5 @@
+import { BUSY_PRODUCTS, OTHER_PRODUCTS, type Product } from './products.js';
+
 /** A contract to list at the venue. */
 export interface ContractOptions {
   /** Such as `CON.F.US.MNQ.H27`. The symbol id (`F.US.MNQ`) is taken from it. */
@@ -62,30 +64,14 @@ export function requireOnTick(contract: Contract, price: number): number {
   throw new RangeError(`${price} is not a price of ${contract.id}, whose tick is ${contract.tickSize}.`);
 }
 
-type Product = [root: string, ticker: string, title: string, tick: number, value: number, price: number];
-
-const MICROS: Product[] = [
-  ['MNQ', 'MNQ', 'Micro Nasdaq-100', 0.25, 0.5, 21_000],
-  ['MES', 'MES', 'Micro S&P 500', 0.25, 1.25, 6000],
-  ['M2K', 'M2K', 'Micro Russell 2000', 0.1, 0.5, 2300],
-  ['MCLE', 'MCL', 'Micro crude oil', 0.01, 1, 70],
-];
-
-const FULL_SIZE: Product[] = [
-  ['ENQ', 'NQ', 'E-mini Nasdaq-100', 0.25, 5, 21_000],
-  ['EP', 'ES', 'E-mini S&P 500', 0.25, 12.5, 6000],
-  ['RTY', 'RTY', 'E-mini Russell 2000', 0.1, 5, 2300],
-  ['TYA', 'ZN', '10-year Treasury note', 0.015625, 15.625, 110],
-  ['ZCE', 'ZC', 'Corn', 0.25, 12.5, 450],
-];
-
 const MONTHS = [
   { letter: 'H', label: 'March 2027', front: true },
   { letter: 'M', label: 'June 2027', front: false },
 ];
 
-function listMonths(product: Product, costs: Pick<ContractOptions, 'fee' | 'commission'>): Contract[] {
+function listMonths(product: Product): Contract[] {
   const [root, ticker, title, tickSize, tickValue, price] = product;
+  const costs = title.startsWith('Micro') ? {} : { fee: 1.4, commission: 0.5 };
   return MONTHS.map(({ letter, label, front }) =>
     defineContract({
       id: `CON.F.US.${root}.${letter}27`,
@@ -102,8 +88,12 @@ function listMonths(product: Product, costs: Pick<ContractOptions, 'fee' | 'comm
 
 /** Built once and shared by every venue, which keeps a venue cheap to construct. */
 export const BUILT_IN_CONTRACTS: ReadonlyMap<string, Contract> = new Map(
-  [
-    ...MICROS.flatMap((product) => listMonths(product, {})),
-    ...FULL_SIZE.flatMap((product) => listMonths(product, { fee: 1.4, commission: 0.5 })),
-  ].map((contract) => [contract.id, contract]),
+  [...BUSY_PRODUCTS, ...OTHER_PRODUCTS].flatMap(listMonths).map((contract) => [contract.id, contract]),
 );
+
+const QUIET_CONTRACTS = new Set(
+  OTHER_PRODUCTS.map(([root]) => BUILT_IN_CONTRACTS.get(`CON.F.US.${root}.H27`)),
+);
+
+/** Moving all 51 products for days would fill the memory with prices that nobody has asked for. */
+export const movesOnlyWhenUsed = (contract: Contract): boolean => QUIET_CONTRACTS.has(contract);

@@ -3,6 +3,7 @@ import type { SimulatorClock } from './clock.js';
 import { BUILT_IN_CONTRACTS, type Contract, type ContractOptions, defineContract } from './contracts.js';
 import type { ListLag } from './lists.js';
 import { Market } from './market.js';
+import { PastPrices } from './past-prices.js';
 import { PushQueue } from './push-queue.js';
 import { type Random, seededRandom, shuffled } from './random.js';
 import type { AccountOptions, VenueOrder, VenueTrade } from './records.js';
@@ -19,11 +20,15 @@ export class Exchange {
   listLag: ListLag = {};
   maxTradeRows = Number.POSITIVE_INFINITY;
   readonly #markets = new Map<string, Market>();
+  readonly #seed: number;
+  readonly #openedAt: number;
   readonly #random: Random;
   readonly #shuffleRows: boolean;
 
   constructor(clock: SimulatorClock, seed: number, shuffleRows: boolean) {
     this.clock = clock;
+    this.#seed = seed;
+    this.#openedAt = clock.now();
     this.#random = seededRandom(seed);
     this.#shuffleRows = shuffleRows;
   }
@@ -54,6 +59,14 @@ export class Exchange {
     if (!contract)
       throw new RangeError(`The venue has no contract ${contractId}. List it in the "contracts" option.`);
     return contract;
+  }
+
+  hasMarket(contractId: string): boolean {
+    return this.#markets.has(contractId);
+  }
+
+  pastOf(contractId: string): PastPrices {
+    return new PastPrices(this.contract(contractId), this.#seed, this.#openedAt);
   }
 
   market(contractId: string): Market {

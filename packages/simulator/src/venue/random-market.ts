@@ -1,4 +1,4 @@
-import { addTicks } from './contracts.js';
+import { addTicks, movesOnlyWhenUsed } from './contracts.js';
 import type { Exchange } from './exchange.js';
 import type { Book, Market } from './market.js';
 import type { Matcher } from './matcher.js';
@@ -6,7 +6,7 @@ import { type Random, seededRandom } from './random.js';
 
 /** Options of `Venue.startRandomMarket`. */
 export interface RandomMarketOptions {
-  /** Default: every front-month contract. */
+  /** Default: every front-month contract. Most join in only once a client or a script has used them. */
   contractIds?: string[];
   /** The time between steps. Default: 250. */
   intervalMs?: number;
@@ -25,13 +25,17 @@ export function startRandomMarket(
 ): () => void {
   if (!(intervalMs > 0)) throw new RangeError(`intervalMs must be above zero, not ${intervalMs}.`);
   const fronts = [...exchange.contracts.values()].filter(({ front, expired }) => front && !expired);
-  const markets = (contractIds ?? fronts.map(({ id }) => id)).map((id) => exchange.market(id));
+  const chosen = contractIds?.map((id) => exchange.market(id));
+  const inUse = (): Market[] =>
+    fronts
+      .filter((each) => !movesOnlyWhenUsed(each) || exchange.hasMarket(each.id))
+      .map(({ id }) => exchange.market(id));
   const random = seededRandom(seed);
 
   const step = (): void => {
     // Scheduled first, so that a listener which stops the market cancels the right timer.
     cancel = exchange.clock.after(intervalMs, step);
-    for (const market of markets) {
+    for (const market of chosen ?? inUse()) {
       if (!market.open) continue;
       move(exchange, market, Math.round((random() * 2 - 1) * maxStepTicks), random);
       matcher.match(market);

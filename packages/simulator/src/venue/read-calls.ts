@@ -1,3 +1,4 @@
+import type { Contract } from './contracts.js';
 import type { Exchange } from './exchange.js';
 import { listedOrders, listedPositions, listedTrades } from './lists.js';
 import type { VenueOrder } from './records.js';
@@ -38,6 +39,9 @@ export function searchContracts(exchange: Exchange, request: RequestOf<'Contract
   const contracts = [...exchange.contracts.values()]
     .filter(({ expired }) => !expired && !request.live)
     .filter(({ id, name, description }) => `${id} ${name} ${description}`.toLowerCase().includes(wanted));
+  // A short ticker is part of many names, and its own contracts must not be the ones that are cut off.
+  const isNamed = ({ name }: Contract): number => Number(name.toLowerCase().includes(wanted));
+  if (contracts.length > MAX_CONTRACTS_FOUND) contracts.sort((one, other) => isNamed(other) - isNamed(one));
   return accepted({ contracts: contracts.slice(0, MAX_CONTRACTS_FOUND).map(wireContract) });
 }
 
@@ -56,7 +60,8 @@ export function retrieveBars(exchange: Exchange, request: RequestOf<'History/ret
   if (request.unit < BAR_UNIT.second || request.unit > BAR_UNIT.tick) return refused(2);
   if (request.unitNumber < 1) return refused(3);
   if (request.limit < 1 || request.limit > MAX_BARS) return refused(4);
-  return accepted({ bars: exchange.market(request.contractId).tape.bars(request, exchange.clock.now()) });
+  const { tape } = exchange.market(request.contractId);
+  return accepted({ bars: tape.bars(request, exchange.clock.now(), exchange.pastOf(request.contractId)) });
 }
 
 export function searchOrders(exchange: Exchange, request: RequestOf<'Order/search'>): WireReply {

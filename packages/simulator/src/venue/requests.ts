@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { bound, type Shape } from './binding.js';
 
 /** Thrown by `Venue.call` for an unknown call or a malformed body. Over HTTP these are 404 and 400. */
 export class BadRequestError extends Error {
@@ -87,6 +88,21 @@ export type CallName =
 export type RequestOf<Name extends CallName> = z.output<(typeof SCHEMAS)[Name]>;
 
 export const isCallName = (name: string): name is CallName => Object.hasOwn(SCHEMAS, name);
+
+const CALL_NAMES = new Map(Object.keys(SCHEMAS).map((name) => [name.toLowerCase(), name as CallName]));
+
+/** The call that a path names, in any letter case. */
+export const callNamed = (written: string): CallName | undefined => CALL_NAMES.get(written.toLowerCase());
+
+const shapes = new Map<CallName, Shape>();
+
+/** The body as ASP.NET binds it: fields in any letter case, and numbers from strings. */
+export function boundBody(name: CallName, body: unknown): unknown {
+  const shape =
+    shapes.get(name) ?? (z.toJSONSchema(SCHEMAS[name], { io: 'input', unrepresentable: 'any' }) as Shape);
+  shapes.set(name, shape);
+  return bound(body, shape);
+}
 
 export function requireCallName(name: string): void {
   if (isCallName(name)) return;

@@ -1,13 +1,5 @@
+import type { Bar, PastPrices } from './past-prices.js';
 import { type WireRecord, wireTime } from './wire.js';
-
-interface Bar {
-  at: number;
-  o: number;
-  h: number;
-  l: number;
-  c: number;
-  v: number;
-}
 
 export interface BarQuery {
   startTime: number;
@@ -41,20 +33,21 @@ export class Tape {
   }
 
   /** Newest first, as the gateway sends them. */
-  bars(query: BarQuery, now: number): WireRecord[] {
-    const bars = query.unit === BAR_UNIT.tick ? this.#tickBars(query) : this.#timeBars(query, now);
+  bars(query: BarQuery, now: number, past: PastPrices): WireRecord[] {
+    const bars = query.unit === BAR_UNIT.tick ? this.#tickBars(query) : this.#timeBars(query, now, past);
     return bars
       .slice(-query.limit)
       .reverse()
       .map(({ at, ...prices }) => ({ t: wireTime(at), ...prices }));
   }
 
-  #timeBars(query: BarQuery, now: number): Bar[] {
+  #timeBars(query: BarQuery, now: number, past: PastPrices): Bar[] {
     const from = periodStart(query.startTime, query);
     const unfinishedFrom = query.includePartialBar ? Number.POSITIVE_INFINITY : periodStart(now, query);
-    const bars: Bar[] = [];
+    const until = Math.min(query.endTime, unfinishedFrom - 1);
+    const bars = query.startTime < past.endsAt ? pastBars(past, query, from, until) : [];
     for (const second of this.#seconds) {
-      if (second.at < from || second.at > query.endTime || second.at >= unfinishedFrom) continue;
+      if (second.at < from || second.at > until) continue;
       const at = periodStart(second.at, query);
       const current = bars.at(-1);
       if (current?.at === at) extend(current, second);
@@ -74,6 +67,22 @@ export class Tape {
     if (!includePartialBar && ticks.length % unitNumber !== 0) bars.pop();
     return bars;
   }
+}
+
+/** Oldest first, and no more than the query's limit. */
+function pastBars(past: PastPrices, query: BarQuery, from: number, until: number): Bar[] {
+  const bars: Bar[] = [];
+  for (const part of past.newestFirst(from, until, query.unit === BAR_UNIT.second)) {
+    const earlier = { ...part, at: periodStart(part.at, query) };
+    const later = bars.at(-1);
+    if (later?.at === earlier.at) {
+      extend(earlier, later);
+      bars.pop();
+    }
+    if (bars.length === query.limit) break;
+    bars.push(earlier);
+  }
+  return bars.reverse().map((bar) => past.inPrices(bar));
 }
 
 function periodStart(at: number, { unit, unitNumber }: BarQuery): number {

@@ -94,6 +94,7 @@ export function wireContract(contract: Contract): WireRecord {
 }
 
 export function wireOrder(order: VenueOrder, contract: Contract): WireRecord {
+  const { trailTicks, parentOrderId, linkedOrderId } = order;
   return {
     id: order.id,
     accountId: order.accountId,
@@ -110,10 +111,10 @@ export function wireOrder(order: VenueOrder, contract: Contract): WireRecord {
     fillVolume: order.filledSize,
     filledPrice: order.filledPrice,
     customTag: order.customTag,
-    trailDistance: order.trailTicks,
-    trailPrice: order.trailTicks === null ? null : fromTicks(contract, order.trailTicks),
-    parentOrderId: order.parentOrderId,
-    linkedOrderId: order.linkedOrderId,
+    // No recording shows these as null, and a client that does not know them fails on them.
+    ...(trailTicks !== null && { trailDistance: trailTicks, trailPrice: fromTicks(contract, trailTicks) }),
+    ...(parentOrderId !== null && { parentOrderId }),
+    ...(linkedOrderId !== null && { linkedOrderId }),
   };
 }
 
