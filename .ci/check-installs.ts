@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { packAll, tarballOf } from '../scripts/pack.js';
 import { allPackages, node, npm, ROOT, rootPackage, run, scopedPackages } from '../scripts/workspace.js';
+import { checkBun, checkBundle } from './installs/bundles.js';
 import {
   checkBrowserBundle,
   checkContents,
@@ -58,6 +59,11 @@ try {
   await step('The riskrail tarball', () =>
     checkRootInstall(join(scratch, 'root'), tarballOf(rootPackage, scratch)),
   );
+  for (const format of ['esm', 'cjs'] as const)
+    await step(`A bot bundled as ${format}`, () =>
+      checkBundle(join(scratch, 'root'), join(scratch, format), format),
+    );
+  await step('A bot under Bun', () => checkBun(join(scratch, 'root'), join(scratch, 'bun')));
   await step('A global install', () => checkGlobalInstall(join(scratch, 'global')));
   const commit = run('git', ['rev-parse', 'HEAD']).trim();
   const url = `git+${pathToFileURL(realpathSync(ROOT))}#${commit}`;

@@ -1,7 +1,9 @@
-import { rmSync } from 'node:fs';
+import { copyFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type Options } from 'tsup';
 import { type Package, rootPackage } from '../workspace.js';
+
+const SHIM = 'require-in-bundles.js';
 
 /** Replaces a package's `dist` with its JavaScript, as ESM and as CommonJS. */
 export async function buildScripts(target: Package): Promise<void> {
@@ -20,10 +22,14 @@ export async function buildScripts(target: Package): Promise<void> {
     silent: true,
   };
 
+  const needsShim = target.manifest.dependencies?.ws !== undefined;
+  const banner = needsShim ? { js: `import './${SHIM}';` } : undefined;
+
   rmSync(outDir, { recursive: true, force: true });
   await Promise.all([
-    build({ ...options, format: 'esm', entry: isRoot ? [...entry, source('bin')] : entry }),
+    build({ ...options, format: 'esm', banner, entry: isRoot ? [...entry, source('bin')] : entry }),
     // The shim stands in for `import.meta.url`, through which storage-sqlite finds its driver.
     build({ ...options, format: 'cjs', entry, shims: true }),
   ]);
+  if (needsShim) copyFileSync(join('scripts/build', SHIM), join(outDir, SHIM));
 }

@@ -184,6 +184,7 @@ export type {
   ProjectXOptions,
   RestApi,
   RestTraffic,
+  RowFeed,
   Stop,
   ThrottleOptions,
   Traffic,
@@ -191,3 +192,4 @@ export type {
   UserFeed,
 } from '@riskrail/transport';
 export { chartHub, projectX } from '@riskrail/transport';
+export { type Err, err, type Ok, ok, Result } from 'neverthrow';

@@ -4,6 +4,7 @@ import type { ProjectXOptions } from './api/options.js';
 import { BotCalls } from './bot/bot-calls.js';
 import { BotFeeds, type MarketFeed, type UserFeed } from './bot/bot-feeds.js';
 import { type RawGateway, rawGateway } from './bot/raw-gateway.js';
+import { type RowFeed, rowFeed } from './bot/row-feed.js';
 import { brokerMethods } from './broker/broker.js';
 import { BrokerLink } from './broker/link.js';
 import { assembleParts, type Parts } from './broker/parts.js';
@@ -17,6 +18,7 @@ export interface ProjectXClient extends Broker {
   readonly rest: RestApi;
   readonly user: UserFeed;
   readonly market: MarketFeed;
+  readonly feed: RowFeed;
   /** Logs in again and opens new sockets, with every subscription. A login may sign the trader out of the platform. */
   reconnect(): GatewayResult<void>;
   /** Ends the bot's subscriptions and aborts its calls. A risk manager on this client carries on until it is stopped. */
@@ -50,7 +52,7 @@ function clientOf(parts: Parts, options: ProjectXOptions): ProjectXClient {
 
   return {
     ...brokerMethods(parts, link),
-    relogin: options.relogin ?? true,
+    relogin: options.relogin ?? !options.fedHubs?.length,
     reconnect: () => link.reconnect(),
     async disconnect() {
       link.disconnect();
@@ -59,6 +61,7 @@ function clientOf(parts: Parts, options: ProjectXOptions): ProjectXClient {
     rest: calls.api,
     user: feeds.user,
     market: feeds.market,
+    feed: rowFeed(parts),
     async close() {
       feeds.stopAll();
       calls.abortAll();

@@ -6,6 +6,7 @@ export type * from './api/records.js';
 export type { MarketFeed, ThrottleOptions, UserFeed } from './bot/bot-feeds.js';
 export type { RawGateway, RawReply } from './bot/raw-gateway.js';
 export type { ContractFeed, RawHub, RawMarketHub } from './bot/raw-hubs.js';
+export type { RowFeed } from './bot/row-feed.js';
 export type * from './chart/api.js';
 export { chartHub } from './chart/chart-hub.js';
 export { type ProjectXClient, projectX, projectXWithRaw } from './client.js';

@@ -11,9 +11,11 @@ export interface ProjectXOptions extends ObservationOptions {
   readonly userHubUrl?: string | false;
   /** `false` leaves this hub to another program. Default: TopstepX's, or `/hubs/market` on any other `apiUrl`. */
   readonly marketHubUrl?: string | false;
+  /** The hubs whose sockets your bot keeps. This client opens none of those, and takes their rows through `feed`. */
+  readonly fedHubs?: readonly ('user' | 'market')[];
   /** This client's share of the login's 200 requests a minute, from 20 up. Default: 200. */
   readonly requestsPerMinute?: number;
-  /** `false` keeps a risk manager from logging in again when the hubs stop working for its token. Default: true. */
+  /** `false` keeps a risk manager from logging in again when the hubs stop working for its token. Default: true, unless a hub is fed. */
   readonly relogin?: boolean;
   /** Asked when the gateway refuses the key. If it gives another, that one is tried, and used from then on. */
   readonly reloadApiKey?: () => string | undefined | Promise<string | undefined>;
@@ -58,6 +60,10 @@ export const optionsSchema = z.strictObject({
   userHubUrl: switchable('https://rtc.topstepx.com/hubs/user').optional(),
   marketHubUrl: switchable('https://rtc.topstepx.com/hubs/market').optional(),
   requestsPerMinute: z.int().min(20).max(GATEWAY_REQUESTS_PER_MINUTE).default(GATEWAY_REQUESTS_PER_MINUTE),
+  fedHubs: z
+    .array(z.enum(['user', 'market']))
+    .max(2)
+    .optional(),
   relogin: z.boolean().optional(),
   reloadApiKey: callback.optional(),
   ...observationShape,

@@ -1,5 +1,7 @@
+import type { Stream } from '@riskrail/core';
 import { Diagnostics } from '../api/diagnostics.js';
 import { defaultHubUrl, optionsSchema, type ProjectXOptions, parseOrThrow } from '../api/options.js';
+import { FED, type HubOptions } from '../hubs/hub.js';
 import { MarketHub } from '../hubs/market-hub.js';
 import { UserHub } from '../hubs/user-hub.js';
 import { Caller } from '../rest/caller.js';
@@ -31,6 +33,8 @@ export function assembleParts(options: ProjectXOptions): Parts {
   );
   const caller = new Caller(line, session, diagnostics);
   const reads = new Reads(caller, line.gatewayClock);
+  const hubUrl = (hub: Stream): HubOptions['url'] =>
+    gateway.fedHubs?.includes(hub) ? FED : (gateway[`${hub}HubUrl`] ?? defaultHubUrl(gateway.apiUrl, hub));
   return {
     diagnostics,
     line,
@@ -38,12 +42,7 @@ export function assembleParts(options: ProjectXOptions): Parts {
     caller,
     reads,
     writes: new Writes(caller, reads),
-    userHub: new UserHub(gateway.userHubUrl ?? defaultHubUrl(gateway.apiUrl, 'user'), session, diagnostics),
-    marketHub: new MarketHub(
-      gateway.marketHubUrl ?? defaultHubUrl(gateway.apiUrl, 'market'),
-      session,
-      diagnostics,
-      line.gatewayClock,
-    ),
+    userHub: new UserHub(hubUrl('user'), session, diagnostics),
+    marketHub: new MarketHub(hubUrl('market'), session, diagnostics, line.gatewayClock),
   };
 }

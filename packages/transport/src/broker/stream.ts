@@ -80,7 +80,7 @@ export class GuardedStream<Key> {
   #status(): HubStatus | null {
     const { status, topics } = this.#hub;
     const isFirstAttempt = status.state === 'down' && status.reason === null;
-    if (status.state !== 'up') return isFirstAttempt ? null : status;
+    if (status.state !== 'up' || this.#hub.isFed) return isFirstAttempt ? null : status;
     if (!topics.settled) return null;
     // A subscription of the bot's that was refused is none of the risk manager's business.
     const refusals = this.keys().flatMap((key) =>

@@ -18,6 +18,8 @@ export interface HubStatus {
   readonly cutShort?: true;
 }
 
+export const FED = Symbol('fed');
+
 export type HubPhase = 'DISCONNECTED' | 'CONNECTING' | 'HANDSHAKE_SENT' | 'SUBSCRIBE_SENT' | 'SUBSCRIBED';
 
 /** A method that we have called, or an event that the hub has sent, as it was on the wire. */
@@ -29,8 +31,8 @@ export interface HubMessage {
 
 export interface HubOptions {
   readonly name: HubTraffic['channel'];
-  /** False when the hub is switched off. */
-  readonly url: string | false;
+  /** False when the hub is switched off, and `FED` when a bot has the socket. */
+  readonly url: string | false | typeof FED;
   readonly tokens: TokenSource;
   readonly diagnostics: Diagnostics;
   readonly handlers: Readonly<Record<string, HubHandler>>;
@@ -104,6 +106,29 @@ export class Hub {
     return this.#holders > 0;
   }
 
+  get isFed(): boolean {
+    return this.#options.url === FED;
+  }
+
+  handles(event: string): boolean {
+    return Object.hasOwn(this.#options.handlers, event);
+  }
+
+  feed(event: string, first: unknown, second: unknown): void {
+    this.#options.handlers[event]?.(first, second);
+  }
+
+  /** @param reason why the bot's socket is down. Null when it is up, which after a reconnect still ends a gap. */
+  setFedState(reason: string | null): void {
+    if (reason !== null || this.status.state === 'up') {
+      this.#enter('DISCONNECTED');
+      this.#report('down', reason ?? 'The bot has connected again.');
+    }
+    if (reason !== null) return;
+    this.#enter('SUBSCRIBED');
+    this.#report('up', null);
+  }
+
   /** Keeps the socket open, and these subscriptions on it, until the returned function is called. */
   hold(...topics: Topic[]): Stop {
     const stops = topics.map((topic) => this.topics.add(topic));
@@ -114,6 +139,7 @@ export class Hub {
 
   /** Closes the socket until `resume`, so that what our own login does to it is not taken for an eviction. */
   suspend(): void {
+    if (this.isFed) return;
     this.#isSuspended = true;
     this.#cancelRetry?.();
     this.#end();
@@ -139,7 +165,7 @@ export class Hub {
 
   #release(): void {
     this.#holders -= 1;
-    if (this.#holders > 0 || this.status.state === 'off') return;
+    if (this.#holders > 0 || this.status.state === 'off' || this.isFed) return;
     this.#cancelRetry?.();
     this.#backoff = new Backoff();
     this.status = NOT_STARTED;
@@ -149,7 +175,8 @@ export class Hub {
 
   #connect(): void {
     // A listener may have released the hub, or restarted it, since this was planned.
-    if (this.status.state === 'off' || !this.inUse || this.#attempt || this.#isSuspended) return;
+    if (this.status.state === 'off' || this.isFed || !this.inUse || this.#attempt || this.#isSuspended)
+      return;
     this.#cancelRetry?.();
     const stopTimer = this.#clock.after(ATTEMPT_DEADLINE_MS, () => this.#lose('Connecting took too long.'));
     const attempt: Attempt = {

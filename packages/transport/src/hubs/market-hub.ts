@@ -8,7 +8,7 @@ import { type Stop, stopAll } from '../timing/waiting.js';
 import { listOf, parseRows, parseTime } from '../wire/fields.js';
 import { depthRow, priceOrNull, printRow, quotePrices, quoteStatistics, sideOf } from '../wire/hub-events.js';
 import { DepthBook } from './depth-book.js';
-import { Hub } from './hub.js';
+import { Hub, type HubOptions } from './hub.js';
 import type { HubHandler } from './socket.js';
 import { type Listener, Subscribers } from './subscribers.js';
 import type { Topic } from './topics.js';
@@ -53,7 +53,7 @@ export class MarketHub {
   readonly #gatewayClock: GatewayClock;
 
   constructor(
-    url: string | false,
+    url: HubOptions['url'],
     tokens: TokenSource,
     diagnostics: Diagnostics,
     gatewayClock: GatewayClock,

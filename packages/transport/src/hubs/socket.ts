@@ -1,14 +1,9 @@
-import {
-  HttpTransportType,
-  type HubConnection,
-  HubConnectionBuilder,
-  type IHttpConnectionOptions,
-  LogLevel,
-} from '@microsoft/signalr';
+import type { HubConnection } from '@microsoft/signalr';
 import { type Clock, messageOf } from '@riskrail/core';
-import { type ClientOptions, type RawData, WebSocket } from 'ws';
+import { type RawData, WebSocket } from 'ws';
 import { certificateAdvice, trustFor } from '../api/certificates.js';
 import { every, type Stop } from '../timing/waiting.js';
+import { signalROn } from './signalr.js';
 
 export type HubHandler = (first: unknown, second: unknown) => void;
 
@@ -26,8 +21,6 @@ export interface SocketOptions {
 
 /** A depth snapshot takes about 300 kB. */
 const MAX_MESSAGE_BYTES = 8 * 1024 * 1024;
-/** Silence is judged by the hub's watchdog, on the injected clock. */
-const NEVER_MS = 2 ** 31 - 1;
 /** SignalR pings only after a message that it has handled itself, and a hub drops a client that is silent for 30 s. */
 const PING_EVERY_MS = 15_000;
 
@@ -42,8 +35,8 @@ export class HubSocket {
   readonly #options: SocketOptions;
   readonly #connection: HubConnection;
   readonly #handlers: ReadonlyMap<unknown, HubHandler>;
-  #webSocket: WebSocket | null = null;
-  #tellSignalR: (message: { data: unknown }) => void = () => {};
+  readonly #webSocket: WebSocket;
+  readonly #tellSignalR: (data: unknown) => void;
   #stopPinging: Stop | null = null;
   #closed = false;
 
@@ -51,20 +44,17 @@ export class HubSocket {
     this.#options = options;
     this.#handlers = new Map(Object.entries(options.handlers));
     this.heardAt = options.clock.now();
-    const url = new URL(options.url.replace(/^ws/i, 'http'));
+    const url = new URL(options.url.replace(/^http/i, 'ws'));
     url.searchParams.set('access_token', options.token);
-    const connectionOptions: IHttpConnectionOptions & { WebSocket: unknown } = {
-      transport: HttpTransportType.WebSockets,
-      skipNegotiation: true,
-      WebSocket: webSocketClass((webSocket) => this.#watch(webSocket)),
-    };
-    this.#connection = new HubConnectionBuilder()
-      .withUrl(url.href, connectionOptions)
-      // Its log lines contain the URL, and so the token.
-      .configureLogging(LogLevel.None)
-      .withServerTimeout(NEVER_MS)
-      .withKeepAliveInterval(NEVER_MS)
-      .build();
+    this.#webSocket = new WebSocket(url.href, {
+      headers: { 'user-agent': 'riskrail' },
+      ...trustFor(url.href),
+      maxPayload: MAX_MESSAGE_BYTES,
+      // Decoding replaces a bad byte anyway, which is better than losing the socket over it.
+      skipUTF8Validation: true,
+    });
+    this.#watch(this.#webSocket);
+    [this.#connection, this.#tellSignalR] = signalROn(this.#webSocket);
     for (const [name, handle] of Object.entries(options.handlers)) {
       this.#connection.on(name, (first: unknown, second: unknown) => {
         if (!this.#closed) handle(first, second);
@@ -86,27 +76,20 @@ export class HubSocket {
   close(): void {
     this.#closed = true;
     this.#stopPinging?.();
-    this.#webSocket?.terminate();
+    this.#webSocket.terminate();
   }
 
   #watch(webSocket: WebSocket): void {
-    this.#webSocket = webSocket;
     webSocket.on('error', (error) => this.#lose(certificateAdvice(error) ?? messageOf(error)));
     webSocket.on('unexpected-response', (_request, { statusCode }) =>
       this.#lose(`The gateway refused the socket with HTTP ${statusCode}.`, statusCode),
     );
     webSocket.on('open', () => this.#closed || this.#options.onOpen());
     webSocket.on('message', (data, isBinary) => this.#receive(data, isBinary));
-    Object.defineProperty(webSocket, 'onmessage', {
-      set: (listener) => {
-        this.#tellSignalR = listener;
-      },
-    });
-    if (this.#closed) webSocket.terminate();
   }
 
   #begin(): void {
-    this.#stopPinging = every(this.#options.clock, PING_EVERY_MS, () => this.#webSocket?.send(PING));
+    this.#stopPinging = every(this.#options.clock, PING_EVERY_MS, () => this.#webSocket.send(PING));
     this.#options.onReady();
   }
 
@@ -114,15 +97,14 @@ export class HubSocket {
   #receive(data: RawData, isBinary: boolean): void {
     this.heardAt = this.#options.clock.now();
     if (isBinary) {
-      this.#tellSignalR({ data });
+      this.#tellSignalR(data);
       return;
     }
     const text = data.toString();
     for (let start = 0; start < text.length && !this.#closed; ) {
       const end = text.indexOf(SEPARATOR, start);
       const next = end < 0 ? text.length : end + 1;
-      if (end < 0 || !this.#handle(text.slice(start, end)))
-        this.#tellSignalR({ data: text.slice(start, next) });
+      if (end < 0 || !this.#handle(text.slice(start, end))) this.#tellSignalR(text.slice(start, next));
       start = next;
     }
   }
@@ -154,20 +136,4 @@ function fieldsOf(record: string): Record<string, unknown> {
   } catch {
     return {};
   }
-}
-
-/** SignalR builds the WebSocket itself. This is the only way to limit it, and to see what happens to it. */
-function webSocketClass(onCreated: (webSocket: WebSocket) => void): unknown {
-  return class extends WebSocket {
-    constructor(url: string, protocols: undefined, options: ClientOptions) {
-      // Decoding replaces a bad byte anyway, which is better than losing the socket over it.
-      super(url, protocols, {
-        ...options,
-        ...trustFor(url),
-        maxPayload: MAX_MESSAGE_BYTES,
-        skipUTF8Validation: true,
-      });
-      onCreated(this);
-    }
-  };
 }

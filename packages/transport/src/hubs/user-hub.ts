@@ -1,7 +1,7 @@
 import type { Diagnostics } from '../api/diagnostics.js';
 import type { TokenSource } from '../rest/login-session.js';
 import { parseUserEvents, USER_EVENTS, type UserEvent } from '../wire/hub-events.js';
-import { Hub } from './hub.js';
+import { Hub, type HubOptions } from './hub.js';
 import type { HubHandler } from './socket.js';
 import { Subscribers } from './subscribers.js';
 import type { Topic } from './topics.js';
@@ -36,7 +36,7 @@ export class UserHub {
   guard: ((event: UserEvent) => void) | null = null;
   readonly onEvent: Subscribers<UserEvent>;
 
-  constructor(url: string | false, tokens: TokenSource, diagnostics: Diagnostics) {
+  constructor(url: HubOptions['url'], tokens: TokenSource, diagnostics: Diagnostics) {
     const handlers: Record<string, HubHandler> = {};
     for (const [name, schema] of Object.entries(USER_EVENTS)) {
       handlers[name] = (payload) => {

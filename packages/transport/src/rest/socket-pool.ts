@@ -1,5 +1,6 @@
 import type { Clock } from '@riskrail/core';
-import { Client } from 'undici';
+// By its path, since Bun answers the bare name with a stand-in that has no working Client.
+import { Client } from 'undici/index.js';
 import { trustFor } from '../api/certificates.js';
 
 /** One socket to the gateway, which carries one request at a time. */
