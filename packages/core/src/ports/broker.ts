@@ -120,7 +120,7 @@ export interface Broker {
   readonly relogin?: boolean;
   /**
    * For a backtest only: the time from one bar to the next. The manager then tells its rules the time once a bar in
-   * place of once a second, and polls and misses quotes that much more slowly.
+   * place of once a second, takes no silence between bars for a fault, and polls hourly.
    */
   readonly stepMs?: number;
 

@@ -7,10 +7,12 @@ import { type Account, type AccountState, addMoney, netResultOf, type Rows } fro
 import { CALLS_PER_READ } from '../guard/account-reader.js';
 import type { Context } from '../guard/context.js';
 import type { Guard } from '../guard/guard.js';
-import { inSteps } from '../time/step.js';
+import { isBacktest } from '../time/step.js';
 import type { Roster } from './roster.js';
 
 const POLL_MS = 5_000;
+/** A broker in the same process drops no rows. */
+const BACKTEST_POLL_MS = 3_600_000;
 /** The rest of the budget is for exits, for confirming them, and for a bot that shares the login. */
 const POLLING_SHARE = 0.35;
 const SHARE_WITHOUT_STREAM = 0.45;
@@ -160,7 +162,7 @@ export class Poller {
 
   /** Longer than usual only when a small share of the budget could not pay for it. */
   #intervalMs(): number {
-    return Math.max(inSteps(POLL_MS, this.#context.broker), 2 / this.#callsPerMs());
+    return Math.max(isBacktest(this.#context.broker) ? BACKTEST_POLL_MS : POLL_MS, 2 / this.#callsPerMs());
   }
 
   #schedule(delayMs: number): void {

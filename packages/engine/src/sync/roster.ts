@@ -15,6 +15,7 @@ import type { AccountRef, RuleSettings } from '../api/risk-manager.js';
 import { isGuarded, isNamed, namedRefs, scheduleOf } from '../api/settings.js';
 import type { Context } from '../guard/context.js';
 import { Guard } from '../guard/guard.js';
+import { isBacktest } from '../time/step.js';
 import { Peers } from './peers.js';
 import { QuoteFeeds } from './quote-feeds.js';
 import { UnguardedWatch } from './unguarded-watch.js';
@@ -129,7 +130,7 @@ export class Roster {
     for (const guard of this.byId.values()) guard.dispatch(event);
     this.feeds.tick();
     this.keepWarm();
-    this.#rehearse(at);
+    if (!isBacktest(this.#context.broker)) this.#rehearse(at);
   }
 
   /** As many connections as one flatten of everything would use at once. */

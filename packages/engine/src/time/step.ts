@@ -7,6 +7,10 @@ export function stepMsOf({ stepMs = LIVE_STEP_MS }: Broker): number {
   return stepMs > LIVE_STEP_MS ? stepMs : LIVE_STEP_MS;
 }
 
+export function isBacktest(broker: Broker): boolean {
+  return stepMsOf(broker) > LIVE_STEP_MS;
+}
+
 /** A span that is meant for a live broker, stretched to as many of this broker's steps. */
 export function inSteps(liveMs: number, broker: Broker): number {
   return (liveMs / LIVE_STEP_MS) * stepMsOf(broker);
