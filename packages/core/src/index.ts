@@ -49,6 +49,7 @@ export { type Clock, systemClock } from './ports/clock.js';
 export { type Failure, messageOf } from './ports/failure.js';
 export { type FakeClock, fakeClock } from './ports/fake-clock.js';
 export { type JudgingClock, judgingClock } from './ports/judging-clock.js';
+export type { LogMethod } from './ports/logger.js';
 export { type Logger, silentLogger } from './ports/logger.js';
 export { type CarriedPnl, carriedPnl } from './reduce/carry.js';
 export { CLOSE_PATIENCE_MS } from './reduce/closes.js';

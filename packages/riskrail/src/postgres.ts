@@ -3,5 +3,6 @@ export type {
   GuardElection,
   GuardElectionOptions,
   PostgresStorageOptions,
+  ServerOptions,
 } from '@riskrail/storage-postgres';
 export { guardElection, postgresStorage } from '@riskrail/storage-postgres';

@@ -4,7 +4,7 @@ import { isSame } from './define/strictness.js';
 import { builtInRules } from './rules/index.js';
 
 /** A rule, or its name and options as they come back from JSON. */
-type RuleRecord = Pick<Rule, 'name' | 'options'>;
+export type RuleRecord = Pick<Rule, 'name' | 'options'>;
 
 const pluggedIn = new Map<string, RuleKind>();
 

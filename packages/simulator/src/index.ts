@@ -1,9 +1,11 @@
 export type { CallPattern, Failure, FaultScope, LostReply } from './server/call-faults.js';
 export type { EventFilter, Faults, HeldEvents, Hold, Restore } from './server/faults.js';
-export type { SubscribeMethod } from './server/feeds.js';
+export type { FeedOptions, SubscribeMethod } from './server/feeds.js';
+export type { ListenOptions } from './server/listening-port.js';
 export type { RateLimit } from './server/rate-limit.js';
 export type { LoggedRequest, RequestMatch } from './server/request-log.js';
-export type { HubName } from './server/served-hub.js';
+export type { RestOptions } from './server/rest-server.js';
+export type { HubName, HubOptions } from './server/served-hub.js';
 export { type Simulator, type SimulatorOptions, startSimulator } from './server/simulator.js';
 export type { SimulatorClock } from './venue/clock.js';
 export type { ContractOptions } from './venue/contracts.js';
@@ -16,8 +18,11 @@ export type {
   FillPolicy,
   OrderChanges,
   OrderOrigin,
+  OrderStatus,
   OrderTicket,
+  OrderType,
   Rejection,
+  Side,
   VenueOrder,
   VenuePosition,
   VenueTrade,

@@ -5,3 +5,4 @@ export {
   guardElection,
 } from './election.js';
 export { type PostgresStorageOptions, postgresStorage } from './postgres-storage.js';
+export type { ServerOptions } from './server.js';

@@ -43,7 +43,7 @@ export interface GateFacts {
   readonly sent: readonly SentEntry[];
 }
 
-type Body =
+export type AccountEventBody =
   // From the streams.
   | { readonly type: 'quote.updated'; readonly quote: Quote }
   | { readonly type: 'trade.executed'; readonly trade: Trade }
@@ -96,6 +96,6 @@ type Body =
   | { readonly type: 'order.proposed'; readonly order: OrderRequest; readonly gate?: GateFacts };
 
 /** Everything that can happen to one account, as JSON. `at` is our clock when it arrived, in epoch milliseconds. */
-export type AccountEvent = Body & { readonly at: number };
+export type AccountEvent = AccountEventBody & { readonly at: number };
 
 export type AccountEventOf<Type extends AccountEvent['type']> = Extract<AccountEvent, { type: Type }>;

@@ -22,31 +22,31 @@ export interface LockSummary {
   readonly reason: string;
 }
 
-interface OfAccount {
+export interface OfAccount {
   readonly accountId: number;
 }
 
-interface OfRule extends OfAccount {
+export interface OfRule extends OfAccount {
   readonly rule: string;
   readonly reason: string;
 }
 
-interface OfPosition extends OfAccount {
+export interface OfPosition extends OfAccount {
   readonly position: PositionSummary;
   readonly previousSize: number;
 }
 
-interface OfOrder extends OfAccount {
+export interface OfOrder extends OfAccount {
   readonly order: Order;
 }
 
-interface OfLimit extends OfRule {
+export interface OfLimit extends OfRule {
   readonly mode: Mode;
   readonly value: number;
   readonly limit: number;
 }
 
-interface Report {
+export interface ReportFields {
   readonly accountId?: number;
   readonly message: string;
 }
@@ -122,21 +122,25 @@ export interface RiskEventFields {
   };
   'system.started': { readonly accountIds: readonly number[] };
   'system.stopped': { readonly message: string };
-  'system.error': Report & { readonly code: string; readonly rule?: string };
+  'system.error': ReportFields & { readonly code: string; readonly rule?: string };
   'connection.lost': {
     readonly connection: 'rest' | 'user' | 'market';
     readonly code: string;
     readonly message: string;
   };
   'connection.restored': { readonly connection: 'rest' | 'user' | 'market'; readonly message: string };
-  'latency.warning': Report & { readonly measure: string; readonly ms: number; readonly limitMs: number };
+  'latency.warning': ReportFields & {
+    readonly measure: string;
+    readonly ms: number;
+    readonly limitMs: number;
+  };
   'pattern.detected': OfAccount & {
     readonly pattern: string;
     readonly message: string;
     readonly evidence: Json;
   };
-  'anomaly.detected': Report & { readonly code: string };
-  'advisor.alert': Report & { readonly advisor: string; readonly data: Json };
+  'anomaly.detected': ReportFields & { readonly code: string };
+  'advisor.alert': ReportFields & { readonly advisor: string; readonly data: Json };
 }
 
 export type RiskEventType = keyof RiskEventFields;

@@ -82,7 +82,7 @@ export interface Lock {
   readonly allowance: Readonly<Record<string, number>>;
 }
 
-interface TaskOrigin {
+export interface TaskOrigin {
   readonly rule: string;
   readonly reason: string;
   readonly since: number;

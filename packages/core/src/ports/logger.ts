@@ -1,11 +1,11 @@
-type Log = (fields: object, message: string) => void;
+export type LogMethod = (fields: object, message: string) => void;
 
 /** The part of pino's interface that Riskrail uses. */
 export interface Logger {
-  debug: Log;
-  info: Log;
-  warn: Log;
-  error: Log;
+  debug: LogMethod;
+  info: LogMethod;
+  warn: LogMethod;
+  error: LogMethod;
 }
 
 const ignore = (): void => {};

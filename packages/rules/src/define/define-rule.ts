@@ -18,14 +18,14 @@ import { compareOptions, type Strictness } from './strictness.js';
 import type { Verdict } from './verdict.js';
 
 /** A `z.object()`, or the plain object of schemas that it would take. */
-type OptionsSchema = z.ZodObject | z.ZodRawShape;
-type ObjectOf<Schema> = Schema extends z.ZodObject
+export type OptionsSchema = z.ZodObject | z.ZodRawShape;
+export type ObjectOf<Schema> = Schema extends z.ZodObject
   ? Schema
   : Schema extends z.ZodRawShape
     ? z.ZodObject<Schema>
     : never;
-type OptionsOf<Schema> = z.output<ObjectOf<Schema>>;
-type InputOf<Schema> = [keyof ObjectOf<Schema>['shape']] extends [never]
+export type OptionsOf<Schema> = z.output<ObjectOf<Schema>>;
+export type InputOf<Schema> = [keyof ObjectOf<Schema>['shape']] extends [never]
   ? unknown
   : z.input<ObjectOf<Schema>>;
 
@@ -94,7 +94,7 @@ export interface RuleDefinition<Schema extends OptionsSchema, Settings, Memory> 
   replayGap?(options: OptionsOf<Schema>): ReplayGap | null;
 }
 
-type WithMode<Input> = Input & { readonly mode?: Mode };
+export type WithMode<Input> = Input & { readonly mode?: Mode };
 
 /** What can be asked of any rule's factory without knowing its options. */
 export interface RuleKind {

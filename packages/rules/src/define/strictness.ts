@@ -1,5 +1,5 @@
 /** Whether an option's next value protects at least as much as its previous one. */
-type Comparison<Value, Options> = (
+export type Comparison<Value, Options> = (
   next: Value,
   previous: Value,
   nextOptions: Options,
