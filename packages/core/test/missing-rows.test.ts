@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { carriedPnl, type Position, plannedSize } from '../src/index.js';
-import { type Account, loaded, lockout, SECOND } from './account.js';
+import { carriedPnl, type Position, plannedSize, refOf } from '../src/index.js';
+import { type Account, loaded, lockout, rule, SECOND } from './account.js';
 import { MNQ, type Row } from './book.js';
 
 function unseen(account: Account, size: number) {
@@ -102,4 +102,15 @@ it("does not take the next position's stop for a straggler of a close that fille
   unseen(account, -1);
   account.restart().read('thorough').read().wait(100).wait(100);
   expect(account.cancels()).toEqual([]);
+});
+
+it('does not close what a trim has left for the open loss of the whole position', () => {
+  const openLoss = rule('open_loss', ({ positions: [held] }) => {
+    const isLosing = held !== undefined && (held.unrealizedPnl ?? 0) <= -50;
+    return isLosing && { goals: [{ type: 'size', position: refOf(held), maxSize: 0 }] };
+  });
+  const account = loaded([openLoss]).trade(MNQ, 3).shrink(MNQ, 1);
+  account.send({ type: 'close.sent', closeId: 1, position: account.ref(MNQ), size: 2 });
+  unseen(account, -2);
+  expect(planned(account.quote(MNQ, 20990).read())).toBe(1);
 });

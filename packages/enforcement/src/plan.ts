@@ -10,6 +10,7 @@ import {
   cutsOwedTo,
   executionOf,
   findPosition,
+  isClosing,
   isExitOf,
   isFitting,
   isLinked,
@@ -54,10 +55,8 @@ function awaitsExitRows(state: AccountState, position: Position): boolean {
 }
 
 function isExiting(state: AccountState, position: Position): boolean {
-  const isClosing = state.ledger.closes.some(
-    (close) => !close.resolved && close.position.contractId === position.contractId,
-  );
-  return isClosing || marketExitsOf(state, position).length > 0 || awaitsExitRows(state, position);
+  if (isClosing(state, position.contractId)) return true;
+  return marketExitsOf(state, position).length > 0 || awaitsExitRows(state, position);
 }
 
 /** Whether trades have been seen that make this close the wrong one. */

@@ -85,6 +85,11 @@ export function isMatched(state: AccountState, contractId: string): boolean {
   return (state.ledger.tallies[contractId]?.lead ?? null) === null;
 }
 
+/** Whether a close of the contract has left, and it is not yet known what became of it. */
+export function isClosing({ ledger }: AccountState, contractId: string): boolean {
+  return ledger.closes.some((close) => !close.resolved && close.position.contractId === contractId);
+}
+
 export function executionOf(state: AccountState, orderId: number): Execution | undefined {
   return state.executions.findLast((execution) => execution.orderId === orderId);
 }

@@ -1,7 +1,14 @@
 /** Keeps locks and tasks in step with the account: locks make tasks, and a fresh read ends the tasks that are done. */
 
 import type { AccountEvent } from '../account/account-event.js';
-import { findOrder, findPosition, isMatched, lockCovers, plannedSize } from '../account/holdings.js';
+import {
+  findOrder,
+  findPosition,
+  isClosing,
+  isMatched,
+  lockCovers,
+  plannedSize,
+} from '../account/holdings.js';
 import { symbolIn } from '../account/instruments.js';
 import { withLedger } from '../account/ledger.js';
 import type { AccountState, Imposed, Lock, Task } from '../account/state.js';
@@ -63,10 +70,7 @@ function looksDone(task: Task, state: AccountState): boolean {
     return state.matched && !state.orders.some((order) => order.id === task.orderId);
   if (task.type !== 'size') return false;
   const { contractId } = task.position;
-  const isClosing = state.ledger.closes.some(
-    (close) => !close.resolved && close.position.contractId === contractId,
-  );
-  if (isClosing || !isMatched(state, contractId)) return false;
+  if (isClosing(state, contractId) || !isMatched(state, contractId)) return false;
   const position = findPosition(state, task.position);
   if (!position) return true;
 

@@ -4,7 +4,7 @@
  */
 import type { AccountEvent } from '../account/account-event.js';
 import type { Action, Goal } from '../account/action.js';
-import { lockCovers, plannedSize, refOf } from '../account/holdings.js';
+import { isClosing, lockCovers, plannedSize, refOf } from '../account/holdings.js';
 import type { AccountState, Position } from '../account/state.js';
 import { symbolOfGoal } from '../goals/impose.js';
 import { priced } from '../reduce/marks.js';
@@ -81,7 +81,10 @@ export function onKnownHoldings(
 
   const sure = ask(withoutOpenPnl(state));
   if (sure?.kind === 'breach') return sure;
-  const closesOne = action.goals.length === 1 && action.goals[0]?.type === 'size';
+  const [only] = action.goals;
+  // What a close has left of a position may not break the rule, and no second close could leave before that is known.
+  const closesOne =
+    action.goals.length === 1 && only?.type === 'size' && !isClosing(state, only.position.contractId);
   if (closesOne && !hasGap(state)) return action;
   const askedAt = state.ledger.confirming[rule]?.since ?? null;
   const overdue = event.type === 'account.read' ? null : overdueClose(state, ask, askedAt);

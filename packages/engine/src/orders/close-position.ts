@@ -7,6 +7,7 @@ import {
   type BrokerError,
   CLOSE_PATIENCE_MS,
   findPosition,
+  isClosing,
   isSamePosition,
   type Position,
   type PositionRef,
@@ -55,11 +56,8 @@ function obstacleIn({ state, reservations }: Guard, contractId: string): 'exit' 
   const tally = state.ledger.tallies[contractId];
   const [exitSide, entrySide] = held > 0 ? (['sell', 'buy'] as const) : (['buy', 'sell'] as const);
   const isExiting = underWay(state, pending, { contractId, side: exitSide }) > 0;
-  const isClosing = state.ledger.closes.some(
-    (close) => !close.resolved && close.position.contractId === contractId,
-  );
   const hasShrunk = tally?.lead === 'trade' && tally.traded * Math.sign(held) < Math.abs(held);
-  if (held !== 0 && (isExiting || isClosing || hasShrunk)) return 'exit';
+  if (held !== 0 && (isExiting || isClosing(state, contractId) || hasShrunk)) return 'exit';
   const isEntering = isExiting || ordersToward(pending, { contractId, side: entrySide }, 'market').length > 0;
   return isEntering || tally?.lead === 'trade' ? 'entry' : null;
 }
@@ -97,6 +95,8 @@ async function send(
 async function sendUnseen({ context, guard, waits }: Counter, request: CloseRequest): Promise<Closed> {
   const { accountId, contractId, size } = request;
   const { reservations } = guard;
+  // An earlier close may yet find the position too.
+  if (isClosing(guard.state, contractId)) return err(STILL_EXITING);
   reservations.unseenCloses.add(contractId);
   const sent = await context.broker.closePosition(accountId, contractId, size, 'bot');
   void waits.pause(sent.isErr() && sent.error.retrySafe ? 0 : CLOSE_PATIENCE_MS).then(() => {

@@ -121,6 +121,9 @@ export function soakBroker(
       world.isServingBot = what.spender === 'bot';
       const served = answer(call, body);
       world.isServingBot = false;
+      // The venue judges a stop by the last trade, which in a thin book can be far from the quotes.
+      const isThin = world.pricesOf(what.contractId).market.book === 'thin';
+      if (served.isErr() && what.stopPrice && isThin) world.trouble('requests');
       watcher.served(served.isErr() ? served.error : null);
       return served;
     };

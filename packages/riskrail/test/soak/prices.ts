@@ -70,8 +70,8 @@ export class Prices {
     const ask = this.#centre + tickSize;
     if (!isLively) this.#goneSide = null;
     else if (dice.chance(0.08)) this.#goneSide = this.#goneSide ? null : dice.pick(['bid', 'ask']);
-    const trades = !this.#goneSide && dice.chance(0.15);
-    if (trades) this.#prints.push({ at: now, price: dice.pick([bid, ask]) });
+    const trades = !isLively || (!this.#goneSide && dice.chance(0.15));
+    if (trades) this.#prints.push({ at: now, price: isLively ? dice.pick([bid, ask]) : this.#centre });
     const last = this.#prints.at(-1)?.price ?? bid;
 
     // With one side gone, only the other bounds an old trade, or the mark as it was.

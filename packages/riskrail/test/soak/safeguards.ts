@@ -42,7 +42,13 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'CLOSE_PATIENCE_MS = 2_000',
     'CLOSE_PATIENCE_MS = 0',
   ),
-  safeguard('No close while ours is unanswered', { seed: 1 }, PLAN, 'return isClosing || ', 'return '),
+  safeguard(
+    'No close while ours is unanswered',
+    { seed: 1 },
+    PLAN,
+    'isClosing(state, position.contractId)',
+    'false',
+  ),
   safeguard(
     'No close while a read shows ours still working',
     { seed: 1, needs: ['slow fills'] },
