@@ -45,7 +45,7 @@ function workingSize(state: AccountState, order: Order): number {
 }
 
 /** Working, or about to: a bracket's legs wake just after their parent fills. */
-export function isResting(state: AccountState, order: Order): boolean {
+function isResting(state: AccountState, order: Order): boolean {
   if (order.type === 'market' || order.status === 'pending_cancel') return false;
   return order.status !== 'suspended' || executionOf(state, order.parentOrderId ?? 0) !== undefined;
 }

@@ -135,6 +135,8 @@ describe('under the recorded rules', () => {
       }),
       builtIn.noStopLossGrace(),
       builtIn.orphanExits(),
+      builtIn.riskAtStop({ maxPerTrade: 5_000, withinRoom: true }),
+      builtIn.orderLimits({ maxSize: 10, priceBandTicks: 40, duplicateWithin: '2s' }),
       builtIn.weeklyLoss({ limit: 5_000 }),
       builtIn.symbolBlocks({ blockedSymbols: ['M2*', 'rty'] }),
       builtIn.tradeManagement({ autoStopLoss: { ticks: 40 }, autoBreakeven: { triggerTicks: 10 } }),
