@@ -54,6 +54,7 @@ export { type Logger, silentLogger } from './ports/logger.js';
 export { type CarriedPnl, carriedPnl } from './reduce/carry.js';
 export { CLOSE_PATIENCE_MS } from './reduce/closes.js';
 export { dayResultOf } from './reduce/day-result.js';
+export { hasUnlistedExit, LIST_LAG_MS } from './reduce/lagging-lists.js';
 export { FILL_LISTED_MS, passedExitSince, READ_PATIENCE_MS } from './reduce/passed-exits.js';
 export {
   restoreAccount,

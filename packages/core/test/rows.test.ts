@@ -236,9 +236,17 @@ describe('a read', () => {
     const account = loaded();
     const pending = account.book.place(MNQ, 1, { status: 'pending' });
     account.book.place(MNQ, 1, { status: 'rejected' });
-    account.book.place(MNQ, 1, { limitPrice: 20000 });
+    account.book.place(MNQ, 1, { limitPrice: 20000, createdAt: account.state.now - 5_000 });
     account.send({ ...account.beginRead('thorough'), openOrders: all([]) });
     expect(account.events).toMatchObject([{ type: 'order.placed', order: pending }]);
+  });
+
+  it('that is thorough finds an order that is too young for the open list', () => {
+    const account = loaded();
+    const young = account.book.place(MNQ, 1, { limitPrice: 20000 });
+    account.send({ ...account.beginRead('thorough'), openOrders: all([]) });
+    account.send({ ...account.beginRead(), openOrders: all([]) });
+    expect(account.state.orders).toEqual([young]);
   });
 });
 

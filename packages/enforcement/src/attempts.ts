@@ -14,6 +14,8 @@ export interface Attempt {
   /** The gateway turned the last try down, and that is counted in `failures`. */
   wasRefused: boolean;
   lastError: BrokerError | null;
+  /** When the gateway began to answer that it was no longer there. */
+  goneSince: number | null;
   /** Ends the pause that it is in. */
   cancelPause: (() => void) | null;
   /** How many tries in a row are known to have failed. */
@@ -46,6 +48,7 @@ export class Attempts {
       awaitsRead: false,
       wasRefused: false,
       lastError: null,
+      goneSince: null,
       cancelPause: null,
       failures: 0,
     };

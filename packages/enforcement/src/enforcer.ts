@@ -150,8 +150,9 @@ export class Enforcer {
   async #cover(places: boolean): Promise<void> {
     if (this.#isReadingToCover) return;
     this.#isReadingToCover = true;
-    // An order of ours that no row has shown may have filled already, and only a thorough read would tell.
-    const beforePlacing = this.#sender.placings.isAnyUnseen ? 'thorough' : 'full';
+    // An order that no row has shown may have filled, or be too young for the open list. A thorough read would tell.
+    const mayLackOrders = this.#sender.placings.isAnyUnseen || this.#host.mayLackOrders?.();
+    const beforePlacing = mayLackOrders ? 'thorough' : 'full';
     const priority = priorityOfStopRead(this.#host.broker.budget());
     const isFresh = await this.#host.read(places ? beforePlacing : 'orders', priority);
     this.#isReadingToCover = false;
@@ -171,11 +172,11 @@ export class Enforcer {
   #sendRoutine(isFresh: boolean, wasReadFor: (command: Command) => boolean): void {
     if (this.#stopped) return;
     const ready = this.#readyOf(this.#plan()).filter(wasReadFor);
-    if (isFresh) {
-      this.#sender.send(ready);
-    } else {
-      for (const command of ready) this.#attempts.pause(this.#attempts.of(keyOf(command)), ROUTINE_PACE_MS);
-    }
+    const waiting = ready.filter(
+      (command) => !isFresh || this.#sender.placings.awaitsListing(keyOf(command)),
+    );
+    for (const command of waiting) this.#attempts.pause(this.#attempts.of(keyOf(command)), ROUTINE_PACE_MS);
+    this.#sender.send(ready.filter((command) => !waiting.includes(command)));
     this.#runAgain();
   }
 

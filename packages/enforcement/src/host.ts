@@ -16,6 +16,8 @@ export interface EnforcerHost {
   isSecondLine?(): boolean;
   /** True while a close of this contract is under way that the state has no note of. */
   isClosingUnseen?(contractId: string): boolean;
+  /** True when the stream may have missed the row of a new stop. */
+  mayLackOrders?(): boolean;
   /** Runs an event through the account's rules at once. */
   dispatch(event: AccountEvent): void;
   /** Begins a read after this call, and resolves to true once the state includes it. It never rejects. */

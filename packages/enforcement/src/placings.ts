@@ -1,9 +1,19 @@
-import type { BrokerResult } from '@riskrail/core';
+import { type BrokerResult, executionOf, LIST_LAG_MS } from '@riskrail/core';
 import type { EnforcerHost } from './host.js';
 
 /** An order that has not shown up by then was never placed. */
 const KEPT_MS = 60_000;
 const READ_GAP_MS = 2_000;
+
+interface Placing {
+  /** The key of its command. */
+  readonly key: string;
+  readonly tag: string;
+  /** Null when the reply was lost. */
+  readonly orderId: number | null;
+  readonly at: number;
+  readonly afterTradeId: number;
+}
 
 /**
  * The stops and targets that Riskrail has placed, or may have, and that no row has shown. One can fill before any list
@@ -11,7 +21,7 @@ const READ_GAP_MS = 2_000;
  */
 export class Placings {
   readonly #host: EnforcerHost;
-  #unseen: { readonly tag: string; readonly at: number; readonly afterTradeId: number }[] = [];
+  #unseen: Placing[] = [];
   /** The last trade that a thorough read has accounted for. */
   #explainedTradeId = 0;
   #isReading = false;
@@ -31,11 +41,19 @@ export class Placings {
     return this.#unseen.length > 0;
   }
 
-  async follow(tag: string, reply: BrokerResult<unknown>): Promise<void> {
+  /** Whether the gateway has accepted such an order too lately for the lists' silence to prove anything. */
+  awaitsListing(key: string): boolean {
+    const state = this.#host.state();
+    const isAwaited = ({ orderId, at }: Placing): boolean =>
+      orderId !== null && !executionOf(state, orderId) && Math.abs(state.now - at) < LIST_LAG_MS;
+    return this.isAnyUnseen && this.#unseen.some((placing) => placing.key === key && isAwaited(placing));
+  }
+
+  async follow(key: string, tag: string, reply: BrokerResult<number>): Promise<void> {
     const { now: at, ledger } = this.#host.state();
     const result = await reply;
     if (result.isOk() || !result.error.retrySafe)
-      this.#unseen.push({ tag, at, afterTradeId: ledger.lastTradeId });
+      this.#unseen.push({ key, tag, orderId: result.unwrapOr(null), at, afterTradeId: ledger.lastTradeId });
   }
 
   /** Reads when a trade has come that may be the fill of one. */

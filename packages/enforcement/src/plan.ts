@@ -10,6 +10,7 @@ import {
   cutsOwedTo,
   executionOf,
   findPosition,
+  hasUnlistedExit,
   isClosing,
   isExitOf,
   isFitting,
@@ -131,7 +132,7 @@ function stalledCancelsOf(state: AccountState, close: CloseCommand): Command[] {
 }
 
 function coversOf(state: AccountState, position: Position): Command[] {
-  const mayHaveGone = passedExitSince([position]) !== null;
+  const mayHaveGone = passedExitSince([position]) !== null || hasUnlistedExit(state, position);
   if (mayHaveGone || !isSizeCertain(state, position) || isExiting(state, position)) return [];
   const tasks = state.tasks.filter(
     (task): task is CoverTask => task.type === 'stop' || task.type === 'target',

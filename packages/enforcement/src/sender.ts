@@ -3,6 +3,7 @@ import {
   type BrokerResult,
   CLOSE_PATIENCE_MS,
   COVER_TAG_PREFIX,
+  LIST_LAG_MS,
   refOf,
 } from '@riskrail/core';
 import { describeCommand, type Trouble } from './advice.js';
@@ -91,7 +92,7 @@ export class Sender {
       case 'place': {
         const tag = `${COVER_TAG_PREFIX}${clock.now().toString(36)}-${++this.#tags}`;
         const reply = broker.placeOrder({ ...command.request, tag }, 'exit');
-        void this.placings.follow(tag, reply);
+        void this.placings.follow(keyOf(command), tag, reply);
         return reply;
       }
     }
@@ -167,6 +168,7 @@ export class Sender {
     const isRefused = error?.retrySafe === true && !isGone(error);
     attempt.wasRefused = isRefused;
     attempt.lastError = error;
+    attempt.goneSince = isGone(error) ? (attempt.goneSince ?? at) : null;
     if (isRefused) this.#noteFailure(command, attempt, error, delayMs);
     // A probe of the rate limit says nothing about the request, so it earns no longer wait.
     if (error?.code === 'rate_limited') attempt.tries = 1;
@@ -175,6 +177,9 @@ export class Sender {
 
   /** Someone who is told to close by hand just as the retry works opens a position, so the first retry gets its chance. */
   #noteFailure(command: Command, attempt: Attempt, trouble: Trouble, retryInMs: number): void {
+    const { goneSince } = attempt;
+    // The gateway says that it has gone, so the list that still shows it may only be behind.
+    if (goneSince !== null && Math.abs(this.#host.clock.now() - goneSince) < LIST_LAG_MS) return;
     attempt.failures++;
     if (attempt.failures > 1 || retryInMs > PROMPT_RETRY_MS) this.#alarms.raise(command, trouble);
   }

@@ -6,3 +6,8 @@ export function withLedger(state: AccountState, changes: Partial<Ledger>): Accou
   if (keys.every((key) => changes[key] === state.ledger[key])) return state;
   return { ...state, ledger: { ...state.ledger, ...changes } };
 }
+
+/** Whether fills may have been missed since the last read. */
+export function hasGap({ ledger }: AccountState): boolean {
+  return (ledger.gapRevision ?? null) !== null;
+}

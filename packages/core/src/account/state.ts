@@ -235,7 +235,10 @@ export type QuoteEffect = {
   readonly size: number;
   readonly quotedAt: number;
   readonly afterTradeId: number;
-} & ({ readonly type: 'lock' } | { readonly type: 'memory'; readonly before: Json | undefined });
+} & (
+  | { readonly type: 'lock'; readonly passedExits: readonly PassedExit[] }
+  | { readonly type: 'memory'; readonly before: Json | undefined }
+);
 
 /** What one contract brought into the trading day. */
 export interface CarriedPosition {

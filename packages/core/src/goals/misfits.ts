@@ -18,12 +18,10 @@ import { withLedger } from '../account/ledger.js';
 import type { Order } from '../account/records.js';
 import type { AccountState, NotedExit, Position, Shrink, Task } from '../account/state.js';
 import { kept } from '../lists.js';
+import { LIST_LAG_MS } from '../reduce/lagging-lists.js';
 import { isFitting, type Origin, OWN_ORDERS, withCancelTask, withFitTask } from './tasks.js';
 
 type Tasks = readonly Task[];
-
-/** A list of orders may lack one that was made this long before it was asked for. */
-const LIST_LAG_MS = 1_000;
 
 /** What the shrink's orders now bear on: its own position, or a later one on the same side. */
 function heirOf(state: AccountState, { position }: Shrink): Position | undefined {

@@ -5,6 +5,7 @@
 import type { AccountEvent } from '../account/account-event.js';
 import type { Action, Goal } from '../account/action.js';
 import { isClosing, lockCovers, plannedSize, refOf } from '../account/holdings.js';
+import { hasGap } from '../account/ledger.js';
 import type { AccountState, Position } from '../account/state.js';
 import { symbolOfGoal } from '../goals/impose.js';
 import { priced } from '../reduce/marks.js';
@@ -13,10 +14,6 @@ import { withValued } from '../reduce/totals.js';
 
 /** Asks one rule about a state. */
 type Ask = (state: AccountState) => Action | null;
-
-function hasGap({ ledger }: AccountState): boolean {
-  return (ledger.gapRevision ?? null) !== null;
-}
 
 function mayMissFills(state: AccountState): boolean {
   const { isPolled, closes } = state.ledger;

@@ -6,8 +6,8 @@
 import type { AccountEvent } from '../account/account-event.js';
 import { positionIn } from '../account/holdings.js';
 import { withLedger } from '../account/ledger.js';
-import type { Quote, Trade } from '../account/records.js';
-import type { AccountState, QuoteEffect } from '../account/state.js';
+import { type Quote, signOf, type Trade } from '../account/records.js';
+import type { AccountState, PassedExit, QuoteEffect } from '../account/state.js';
 import { kept, withEntry } from '../lists.js';
 import { askRule } from './ask-rule.js';
 import type { Rule } from './rule.js';
@@ -30,10 +30,12 @@ function effectsOf(before: AccountState, after: AccountState, quote: Quote): Quo
   const effects = remembering.map(
     (rule): QuoteEffect => ({ type: 'memory', rule, before: before.memory[rule], ...about }),
   );
-  // A lock that came with the position valued at its exit's price holds if that exit filled.
-  if (position.passedExits?.length) return effects;
+  const { passedExits = [] } = position;
   const started = after.locks.filter((lock) => !before.locks.some(({ rule }) => rule === lock.rule));
-  return [...effects, ...started.map(({ rule }): QuoteEffect => ({ type: 'lock', rule, ...about }))];
+  return [
+    ...effects,
+    ...started.map(({ rule }): QuoteEffect => ({ type: 'lock', rule, passedExits, ...about })),
+  ];
 }
 
 /** @param before the state that the rules were asked about */
@@ -56,6 +58,11 @@ export function withEffectsNoted(
   return quoteEffects.length === 0 ? after : withLedger(after, { quoteEffects: kept(quoteEffects, canUndo) });
 }
 
+/** A trailing stop may have moved on from the price that was last heard of. */
+function filledAsValued(trade: Trade, { orderId, price }: PassedExit): boolean {
+  return trade.orderId === orderId && (trade.price - price) * signOf(trade.side) >= 0;
+}
+
 function isDisproved(state: AccountState, effect: QuoteEffect): boolean {
   if (state.ledger.lastTradeId === effect.afterTradeId) return false;
   const wasUnheard = ({ id, contractId, at, voided }: Trade): boolean =>
@@ -63,6 +70,8 @@ function isDisproved(state: AccountState, effect: QuoteEffect): boolean {
   const unheard = state.ledger.recentTrades.filter(wasUnheard);
   const exits = unheard.filter((trade) => trade.profitAndLoss !== null);
   if (effect.type === 'memory') return exits.length > 0;
+  // A lock that came with the position valued at its exit's price holds if that exit filled.
+  if (exits.some((trade) => effect.passedExits.some((exit) => filledAsValued(trade, exit)))) return false;
   // What was left of the position, or had been opened again, may have broken the rule by itself.
   return exits.length === unheard.length && exits.reduce((sum, { size }) => sum + size, 0) >= effect.size;
 }

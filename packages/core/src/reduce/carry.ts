@@ -5,7 +5,7 @@
 import type { AccountEvent, AccountEventOf } from '../account/account-event.js';
 import { isMatched, positionIn } from '../account/holdings.js';
 import { instrumentIn } from '../account/instruments.js';
-import { withLedger } from '../account/ledger.js';
+import { hasGap, withLedger } from '../account/ledger.js';
 import { signOf, type Trade } from '../account/records.js';
 import type { AccountState, CarriedPosition, Carry } from '../account/state.js';
 import { mapped } from '../lists.js';
@@ -69,10 +69,20 @@ function carriedContracts(state: AccountState, isFirstRead: boolean): string[] {
   return [...held, ...closed].map(({ contractId }) => contractId);
 }
 
+/** The carry so far. When the first news of a day is of a gap, as after a sleep, its marks are from before that. */
+function knownCarry(before: AccountState, state: AccountState): Carry {
+  const carry = state.ledger.carry ?? NO_CARRY;
+  if (carry === NO_CARRY || state.day.start === before.day.start || !hasGap(state)) return carry;
+  const positions = Object.entries(carry.positions).map(
+    ([contractId, position]) => [contractId, { ...position, isExact: false }] as const,
+  );
+  return { ...carry, positions: Object.fromEntries(positions), awaitedUntil: state.now + MARK_PATIENCE_MS };
+}
+
 export function withCarry(before: AccountState, state: AccountState, event: AccountEvent): AccountState {
   if (!state.loaded || (event.type === 'clock.tick' && state.day === before.day)) return state;
   const isFirstRead = event.type === 'account.read' && before.ledger.readAt < state.day.start;
-  const known = state.ledger.carry ?? NO_CARRY;
+  const known = knownCarry(before, state);
   const found = carriedContracts(state, isFirstRead).map((contractId) => [contractId, UNKNOWN] as const);
   if (known === NO_CARRY && found.length === 0) return state;
 
@@ -84,7 +94,8 @@ export function withCarry(before: AccountState, state: AccountState, event: Acco
     pnl = addMoney(pnl, carried.pnl);
     realizedPnl = addMoney(realizedPnl, realized);
   }
-  const awaitedUntil = before.loaded ? known.awaitedUntil : state.now + MARK_PATIENCE_MS;
+  const isBack = !before.loaded || (hasGap(before) && !hasGap(state));
+  const awaitedUntil = isBack ? state.now + MARK_PATIENCE_MS : known.awaitedUntil;
   return withLedger(state, { carry: { positions, awaitedUntil, pnl, realizedPnl } });
 }
 

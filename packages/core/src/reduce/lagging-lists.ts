@@ -1,17 +1,22 @@
 /** The gateway's lists lag, so a read is not newer than everything that came before it. */
 import type { AccountEventOf, ReadStart } from '../account/account-event.js';
-import { executionOf, findOrder, positionIn } from '../account/holdings.js';
-import { withLedger } from '../account/ledger.js';
+import {
+  executionOf,
+  FILL_STAMP_SLACK_MS,
+  findOrder,
+  isExitOf,
+  isMatched,
+  positionIn,
+} from '../account/holdings.js';
+import { hasGap, withLedger } from '../account/ledger.js';
 import { type Order, type PositionRow, signOf, type Trade } from '../account/records.js';
-import type { AccountState } from '../account/state.js';
+import type { AccountState, Position } from '../account/state.js';
 import { lacksTrade } from './balance.js';
 import { hasHeld, keyOf, tallyOf } from './tallies.js';
 
 /** For this long, a list that contradicts the stream is taken to be behind it. */
-const LIST_LAG_MS = 5_000;
+export const LIST_LAG_MS = 5_000;
 const MAX_EARLIER_TERMS = 8;
-/** A position is stamped a moment after the fill that opens it. */
-const FILL_STAMP_SLACK_MS = 100;
 
 function isRecent(at: number | undefined, read: ReadStart): boolean {
   return at !== undefined && Math.abs(read.at - at) < LIST_LAG_MS;
@@ -19,6 +24,23 @@ function isRecent(at: number | undefined, read: ReadStart): boolean {
 
 export function isOrderJustHeard(state: AccountState, orderId: number, read: ReadStart): boolean {
   return isRecent(state.ledger.heardOrders?.[orderId]?.at, read);
+}
+
+/** Whether the order is news, and so young that the list of open orders may not have it yet. */
+export function isJustMade(state: AccountState, order: Order, read: ReadStart): boolean {
+  return isRecent(order.createdAt, read) && !findOrder(state, order.id);
+}
+
+/** Whether an exit has just been seen filled, while the lists of trades and positions have yet to follow. */
+export function hasUnlistedExit(state: AccountState, position: Position): boolean {
+  const { endedOrders, heardOrders } = state.ledger;
+  const isUnlisted = (order: Order): boolean =>
+    order.status === 'filled' &&
+    isExitOf(order, position) &&
+    order.createdAt >= position.openedAt - FILL_STAMP_SLACK_MS &&
+    Math.abs(state.now - (heardOrders?.[order.id]?.at ?? 0)) < LIST_LAG_MS &&
+    !executionOf(state, order.id);
+  return isMatched(state, position.contractId) && endedOrders.some(isUnlisted);
 }
 
 function termsOf({ size, filledSize, stopPrice, limitPrice }: Order): string {
@@ -31,7 +53,7 @@ export function hasEarlierTerms(state: AccountState, order: Order, read: ReadSta
   return heard !== undefined && isRecent(heard.at, read) && heard.earlier.includes(termsOf(order));
 }
 
-/** Remembers that the stream's row of this order has turned `before` into `state`. */
+/** Remembers that a row which may be ahead of the open list has turned `before` into `state`. */
 export function withOrderHeard(before: AccountState, state: AccountState, orderId: number): AccountState {
   const known = findOrder(before, orderId);
   const earlier = [
@@ -59,15 +81,15 @@ function isClosedByStream(state: AccountState, row: PositionRow, read: ReadStart
 
 /** Whether the trades show the position's opening, and then as many contracts closed. */
 function isClosedByTrades(state: AccountState, { contractId, openedAt, size }: PositionRow): boolean {
-  let held = 0;
+  /** Null until the trade that opened it. */
+  let held: number | null = null;
   for (const trade of state.ledger.recentTrades) {
     if (trade.contractId !== contractId || trade.voided) continue;
     const opens = trade.profitAndLoss === null;
-    if (held === 0 && !(opens && Math.abs(trade.at - openedAt) <= FILL_STAMP_SLACK_MS)) continue;
+    if (held === null && !(opens && Math.abs(trade.at - openedAt) <= FILL_STAMP_SLACK_MS)) continue;
     // An exit that is no later than the opening belongs to the position before this one.
-    held = !opens && trade.at <= openedAt ? 0 : held + signOf(trade.side) * trade.size;
-    if (held === 0 && trade.at > openedAt)
-      return !opens && !reverses(state, trade) && signOf(trade.side) * size < 0;
+    held = !opens && trade.at <= openedAt ? null : (held ?? 0) + signOf(trade.side) * trade.size;
+    if (held === 0 && !reverses(state, trade)) return !opens && signOf(trade.side) * size < 0;
   }
   return false;
 }
@@ -100,11 +122,10 @@ export function isClosed(
 /** Whether the row shows a size that the stream's rows and trades have only just left behind. */
 export function isBehindStream(state: AccountState, row: PositionRow, read: ReadStart): boolean {
   const { contractId } = row;
-  const { isPolled, gapRevision = null, closes } = state.ledger;
+  const { isPolled, closes } = state.ledger;
   const { lead, since } = tallyOf(state, contractId);
   const held = positionIn(state, contractId);
-  if (!state.loaded || isPolled || gapRevision !== null || lead !== null || !isRecent(since, read))
-    return false;
+  if (!state.loaded || isPolled || hasGap(state) || lead !== null || !isRecent(since, read)) return false;
   // A close of ours takes a position back to an earlier size.
   if (closes.some((close) => !close.resolved && close.position.contractId === contractId)) return false;
   return (

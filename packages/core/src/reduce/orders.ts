@@ -4,7 +4,7 @@ import { withLedger } from '../account/ledger.js';
 import type { Order, OrderStatus, Rows } from '../account/records.js';
 import type { AccountState } from '../account/state.js';
 import { mapped, sameFields, withEntry } from '../lists.js';
-import { hasEarlierTerms, isOrderJustHeard, withOrderHeard } from './lagging-lists.js';
+import { hasEarlierTerms, isJustMade, isOrderJustHeard, withOrderHeard } from './lagging-lists.js';
 
 const MAX_ENDED_ORDERS = 200;
 
@@ -82,7 +82,7 @@ function isProvedGone(
   return order.status === 'open' || order.status === 'pending_cancel' || (recent?.complete ?? false);
 }
 
-/** The recent orders were read first, so one that was open then and is not on the open list has ended since. */
+/** The recent orders were read first, so one that was open then and is not on the open list has ended, unless it is new. */
 function addsToOpenList(state: AccountState, order: Order): boolean {
   if (!hasEnded(order)) return order.status !== 'open' || order.type === 'market';
   const mayBeOwnClose =
@@ -92,7 +92,11 @@ function addsToOpenList(state: AccountState, order: Order): boolean {
         close.position.contractId === order.contractId &&
         close.afterTradeId < (executionOf(state, order.id)?.first.tradeId ?? 0),
     );
-  return mayBeOwnClose || isOwnCover(order) || findOrder(state, order.id) !== undefined;
+  const wasExit = state.ledger.notedPositions.some(({ exits }) =>
+    exits.some(({ orderId }) => orderId === order.id),
+  );
+  const isUntradedExit = wasExit && order.status === 'filled' && !executionOf(state, order.id);
+  return mayBeOwnClose || isUntradedExit || isOwnCover(order) || findOrder(state, order.id) !== undefined;
 }
 
 /** Whether a listed order is an earlier version of the one that the stream has shown. */
@@ -116,9 +120,15 @@ export function withOrdersRead(
   const isSettled = (id: number): boolean => (state.ledger.orderRevisions[id] ?? 0) <= read.revision;
 
   let next = state;
+  for (const order of recent?.rows ?? []) {
+    if (!rows.has(order.id) && order.status === 'open' && isJustMade(state, order, read))
+      next = withOrderRow(next, order);
+  }
   for (const order of rows.values()) {
     const isCurrent = isSettled(order.id) && !isOutdated(state, order, read);
-    if (isCurrent || isAhead(order, findOrder(state, order.id))) next = withOrder(next, order);
+    if (!isCurrent && !isAhead(order, findOrder(state, order.id))) continue;
+    // A fill is final, and may be ahead of the other lists, just as a row of the stream may.
+    next = order.status === 'filled' ? withOrderRow(next, order) : withOrder(next, order);
   }
   if (!open.complete) return next;
   for (const order of state.orders) {

@@ -7,6 +7,7 @@ import { isExitOf, unfilledSize } from '../account/holdings.js';
 import type { Order, Trade } from '../account/records.js';
 import type { AccountState, PassedExit, Position } from '../account/state.js';
 import { kept, mapped } from '../lists.js';
+import { LIST_LAG_MS } from './lagging-lists.js';
 import { priced } from './marks.js';
 
 /** A read that is sent sooner after the price has passed an exit may not show its fill yet. */
@@ -62,9 +63,7 @@ export function withStillHeld(state: AccountState, event: AccountEventOf<'accoun
   const isInDoubt = ({ orderId, at }: PassedExit): boolean => {
     // An order that has left its list has more likely filled than not, and the other lists may lag.
     const isListed = event.openOrders.rows.some(({ id }) => id === orderId);
-    return (
-      at <= state.now && event.read.at - at < (isListed ? FILL_LISTED_MS : READ_PATIENCE_MS - FILL_LISTED_MS)
-    );
+    return at <= state.now && event.read.at - at < (isListed ? FILL_LISTED_MS : LIST_LAG_MS);
   };
   const positions = mapped(state.positions, (position) => {
     const { passedExits, contractId } = position;

@@ -28,6 +28,14 @@ function hasPassingOrders({ orders }: AccountState): boolean {
   );
 }
 
+/** The first read asks for the recent orders itself. */
+function showsNewSize({ loaded, positions }: AccountState, event: AccountEvent): boolean {
+  if (!loaded || event.type !== 'account.read') return false;
+  return event.positions.rows.some(
+    (row) => !positions.some(({ id, size }) => id === row.id && size === row.size),
+  );
+}
+
 /** Reads one account from the gateway, and feeds what it finds to the same `reduce` as the streams. */
 export class AccountReader {
   readonly #context: Context;
@@ -45,6 +53,8 @@ export class AccountReader {
   #failures = 0;
   /** Reads that have found a fill since the stream last delivered one, though it seemed up. */
   #missedFills = 0;
+  /** The latest fill was found by a read. */
+  #wasFillRead = false;
   /** Looks since the last full read. */
   #looks = 0;
   #tradesDueAt = Number.POSITIVE_INFINITY;
@@ -87,6 +97,11 @@ export class AccountReader {
     return this.#missedFills >= MISSED_FILLS_OF_DEAF_STREAM;
   }
 
+  /** The stream may have missed the orders that came with the latest fill. */
+  get mayLackOrders(): boolean {
+    return this.#wasFillRead || this.#context.connections.streams.user !== 'up';
+  }
+
   /** What a look would take now. */
   get callsPerLook(): number {
     return this.#depthOf('look') === 'look' ? CALLS_PER_LOOK : CALLS_PER_READ;
@@ -99,6 +114,7 @@ export class AccountReader {
   }
 
   noteStreamedFill(): void {
+    this.#wasFillRead = false;
     this.#missedFills = 0;
   }
 
@@ -189,6 +205,7 @@ export class AccountReader {
         this.#tradesDueAt = Number.POSITIVE_INFINITY;
       this.#appliedFull = number;
     }
+    this.#wasFillRead ||= showsNewSize(this.#account.state, event);
     this.#account.dispatch(event);
 
     if (!wasStreaming || this.#account.state.ledger.lastTradeId === ledger.lastTradeId) return;

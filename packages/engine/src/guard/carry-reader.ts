@@ -7,6 +7,7 @@ const RETRY_MS = 30_000;
 export class CarryReader {
   readonly #context: Context;
   readonly #askedAt = new Map<string, number>();
+  #awaitedUntil = 0;
 
   constructor(context: Context) {
     this.#context = context;
@@ -16,6 +17,9 @@ export class CarryReader {
     const { broker, clock } = this.#context;
     const { loaded, ledger, day, now } = account.state;
     if (!loaded || !ledger.carry) return;
+    // The limits are waiting afresh, and a look-up that failed during the outage may work now.
+    if (ledger.carry.awaitedUntil !== this.#awaitedUntil) this.#askedAt.clear();
+    this.#awaitedUntil = ledger.carry.awaitedUntil;
     for (const [contractId, { isExact }] of Object.entries(ledger.carry.positions)) {
       if (isExact || Math.abs(now - (this.#askedAt.get(contractId) ?? 0)) < RETRY_MS) continue;
       this.#askedAt.set(contractId, now);

@@ -2,6 +2,7 @@ import {
   type AccountEvent,
   type AccountState,
   FILL_LISTED_MS,
+  LIST_LAG_MS,
   passedExitSince,
   READ_PATIENCE_MS,
 } from '@riskrail/core';
@@ -11,7 +12,6 @@ import type { Context } from './context.js';
 /** A fill's rows arrive within about 25 ms. The second wait outlasts the time after which a read settles the matter. */
 const MISMATCH_READS_MS = [400, 2_000, 5_000];
 const AMPLE_SHARE = 0.4;
-/** The gap between reads about a passed exit grows with its age, up to this. */
 const LONGEST_GAP_MS = 5_000;
 
 type Timer = 'mismatch' | 'passed exit' | 'patience';
@@ -32,6 +32,12 @@ function unansweredSince({ positions, ledger }: AccountState): number | null {
   const passedAt = passedExitSince(positions);
   if (passedAt !== null) times.push(passedAt);
   return times.length === 0 ? null : Math.min(...times);
+}
+
+/** The gap between reads about a passed exit grows with its age. One falls at each age at which a read can settle it. */
+function gapAfter(ageMs: number): number {
+  if (ageMs < FILL_LISTED_MS) return FILL_LISTED_MS - ageMs;
+  return ageMs < LIST_LAG_MS ? Math.min(ageMs, LIST_LAG_MS - ageMs) : LONGEST_GAP_MS;
 }
 
 /** Makes the reads that settle what one account's rows and prices leave in doubt. */
@@ -62,10 +68,7 @@ export class DoubtReads {
     });
 
     const passedAt = passedExitSince(state.positions);
-    const ageMs = passedAt === null ? null : Math.abs(state.now - passedAt);
-    const gapMs = (age: number): number =>
-      age < FILL_LISTED_MS ? FILL_LISTED_MS - age : Math.min(age, LONGEST_GAP_MS);
-    this.#set('passed exit', ageMs === null ? null : gapMs(ageMs), read);
+    this.#set('passed exit', passedAt === null ? null : gapAfter(Math.abs(state.now - passedAt)), read);
 
     const since = unansweredSince(state);
     const leftMs = since === null ? 0 : since + READ_PATIENCE_MS - state.now;

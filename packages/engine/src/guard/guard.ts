@@ -75,6 +75,7 @@ export class Guard {
       isClosingUnseen: (contractId) => this.reservations.unseenCloses.has(contractId),
       dispatch: (event) => this.dispatch(event),
       read: (kind, priority = 'verify') => this.reader.read(kind, priority),
+      mayLackOrders: () => this.reader.mayLackOrders,
       confirm: () => this.reader.confirm(),
       emit: (event) => reporter.emit(event),
       fault: (thrown) => this.#noteFault('enforcement', thrown),

@@ -249,7 +249,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     'enforcement/src/enforcer.ts',
     'void this.#sender.placings.review();',
     '',
-    { file: 'enforcement/src/enforcer.ts', from: 'this.#sender.placings.isAnyUnseen ? ', to: 'false ? ' },
+    { file: 'enforcement/src/enforcer.ts', from: 'mayLackOrders ? ', to: 'false ? ' },
   ),
   safeguard(
     'A read bears out no row halfway through its trades',
@@ -311,7 +311,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   safeguard(
     'After a gap, a read comes before a price',
     { seed: 1, needs: ['"includeUnrealized":true', '"fault":"sleep"'] },
-    'core/src/judge/known-holdings.ts',
+    'core/src/account/ledger.ts',
     'return (ledger.gapRevision ?? null) !== null;',
     'return false;',
   ),
