@@ -297,6 +297,9 @@ importers:
       '@riskrail/replay':
         specifier: workspace:*
         version: link:../replay
+      '@riskrail/rules':
+        specifier: workspace:*
+        version: link:../rules
       '@riskrail/storage':
         specifier: workspace:*
         version: link:../storage

@@ -21,7 +21,7 @@ const ROOMS: Record<string, readonly string[]> = {
   simulator: ['clock.ts', 'conditions.ts', 'venue', 'server'],
   'bot-gateway': ['api', 'access', 'rest', 'hubs'],
   replay: ['history', 'export', 'survival', 'what-if', 'journal', 'page'],
-  config: ['api', 'text', 'plugins', 'file', 'live'],
+  config: ['api', 'text', 'plugins', 'file', 'edit', 'live'],
   dashboard: ['api', 'server', 'page'],
   daemon: ['access', 'logs', 'journal', 'outlets', 'duty', 'offline', 'remote', 'doctor'],
   cli: [
@@ -31,6 +31,8 @@ const ROOMS: Record<string, readonly string[]> = {
     'check',
     'service',
     'init',
+    'guarding',
+    'setup',
     'demo',
     'history',
     'replay',

@@ -10,11 +10,13 @@ import { flattenCommand } from './commands/flatten.js';
 import { historyCommand } from './commands/history.js';
 import { initCommand } from './commands/init.js';
 import { lockCommand } from './commands/lock.js';
+import { openCommand } from './commands/open.js';
 import { passphraseCommand } from './commands/passphrase.js';
 import { reconnectCommand } from './commands/reconnect.js';
 import { replayCommand } from './commands/replay.js';
 import { runCommand } from './commands/run.js';
 import { serviceCommand } from './commands/service.js';
+import { setupCommand } from './commands/setup.js';
 import { simulateCommand } from './commands/simulate.js';
 import { statusCommand } from './commands/status.js';
 import { unlockCommand } from './commands/unlock.js';
@@ -28,6 +30,8 @@ import { ignoreClosedOutput, printError } from './terminal/terminal.js';
 function commands(): Command[] {
   return [
     demoCommand(),
+    setupCommand(),
+    openCommand(),
     initCommand(),
     checkCommand(),
     doctorCommand(),

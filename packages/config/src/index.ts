@@ -1,6 +1,18 @@
 export type * from './api/config.js';
+export type * from './api/editing.js';
 export type * from './api/live-api.js';
 export { pluginPresets } from './api/policy.js';
+export {
+  draftOf,
+  editablePart,
+  PHONE_VARIABLE,
+  presetForms,
+  readConfigText,
+  saveConfigText,
+  versionOf,
+} from './edit/config-draft.js';
+export { ruleForms } from './edit/rule-forms.js';
+export { saveVariables } from './edit/save-variables.js';
 export { dataDirOf } from './file/data-dir-of.js';
 export { loadCredentials } from './file/environment.js';
 export { configJsonSchema } from './file/json-schema.js';

@@ -17,7 +17,7 @@ export { withExitsJoined } from './account/joined-exits.js';
 export { newAccountState } from './account/new-account.js';
 export * from './account/records.js';
 export type * from './account/risk-event.js';
-export { ruleTitle } from './account/rule-titles.js';
+export { inPlainWords, ruleTitle } from './account/rule-titles.js';
 export type * from './account/state.js';
 export { cutsOwedTo, type Orphans, orphansOf } from './goals/misfits.js';
 export { isFitting, OWN_ORDERS } from './goals/tasks.js';

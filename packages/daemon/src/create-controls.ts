@@ -1,5 +1,5 @@
 import { type LiveConfig, type Nicknames, verifyPassphrase } from '@riskrail/config';
-import type { Failure } from '@riskrail/core';
+import { type Failure, inPlainWords } from '@riskrail/core';
 import type { ControlFailure, ControlResult, Controls, DaemonStatus } from '@riskrail/dashboard';
 import type { AccountRef, AccountStatus, Status } from '@riskrail/engine';
 import { err, ok, type Result } from 'neverthrow';
@@ -10,6 +10,7 @@ import { refuse } from './access/refuse.js';
 import { checkDaemon } from './doctor/examination.js';
 import type { Duty } from './duty/duty.js';
 import { loginControls } from './duty/login-controls.js';
+import { settingsControls } from './duty/settings-controls.js';
 import type { ShiftParts, ShiftSetup } from './duty/shift.js';
 
 type Done = Awaited<ControlResult>;
@@ -60,7 +61,7 @@ export function createControls(setup: ShiftSetup, duty: Duty): Controls {
     const parts = guarding();
     if (parts.isErr()) return err(parts.error);
     const applied = await act(parts.value.liveConfig);
-    return applied.map((changes) => ({ message: ['Applied:', ...changes].join('\n') }));
+    return applied.map((changes) => ({ message: ['Applied:', ...changes.map(inPlainWords)].join('\n') }));
   }
 
   return {
@@ -107,6 +108,8 @@ export function createControls(setup: ShiftSetup, duty: Duty): Controls {
     apply: (passphrase) => onConfig((liveConfig) => liveConfig.applyNow(passphrase)),
 
     ...loginControls(setup, () => guarding().map(({ gateway }) => gateway)),
+
+    settings: settingsControls(setup, status, () => guarding().map(({ liveConfig }) => liveConfig)),
 
     doctor: () => checkDaemon(setup, duty),
     startRecording: async () =>

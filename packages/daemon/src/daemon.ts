@@ -29,6 +29,8 @@ export interface Daemon {
   readonly controls: Controls;
   /** Null when no port could be opened. */
   readonly dashboardUrl: string | null;
+  /** A link to the dashboard or to the settings page that allows editing, once. Null without a port. */
+  editLink?(page: '/' | '/settings'): string | null;
   /** Resolves if a standby is elected and then cannot start guarding. Stop the daemon, so that another can try. */
   readonly failed: Promise<Failure>;
   /** For a process's `uncaughtException`: logs it and alerts. */
@@ -90,6 +92,7 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
   return ok({
     controls,
     dashboardUrl: server?.url ?? null,
+    editLink: (page) => server?.editLink(page) ?? null,
     failed: duty.failed,
     reportUncaught(thrown) {
       outlets.log.error({ stack: thrown instanceof Error ? thrown.stack : null }, 'An error was not caught');

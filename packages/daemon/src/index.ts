@@ -43,6 +43,7 @@ export type {
   Role,
   UnlockRequest,
 } from '@riskrail/dashboard';
+export { accountTerms, settingsView, testPhone, withoutPlaces } from './access/settings-view.js';
 export type { Daemon, DaemonOptions } from './daemon.js';
 export type { Examination } from './doctor/examination.js';
 export { journalDates, readJournal } from './journal/files.js';

@@ -3,7 +3,8 @@ import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 
-const PREACT_NOTICE = '/*! Includes Preact, copyright Jason Miller, under the MIT licence. */';
+const NOTICE =
+  '/*! Includes Preact, copyright Jason Miller, and uqr, copyright Project Nayuki and Anthony Fu, under the MIT licence. */';
 
 function inSource(path: string): string {
   return fileURLToPath(new URL(`../src/${path}`, import.meta.url));
@@ -20,7 +21,7 @@ function bundle(name: string): string {
     minify: true,
     write: false,
     target: ['chrome123', 'firefox120', 'safari17.5'],
-    banner: { js: PREACT_NOTICE },
+    banner: { js: NOTICE },
   });
   return outputFiles.map((file) => file.text).join('');
 }

@@ -65,7 +65,7 @@ describe.skipIf(!browserPath)('the dashboard', () => {
       region('With the firm'),
       /topstep-50k-xfa\s+Floor\s+\$0\s+Room above it\s+\$500\s+Contracts today\s+2.*2 of 5 days.*40%/s,
     );
-    await shows(page.getByRole('navigation'), /Gone/);
+    await shows(region('Accounts'), /Gone/);
     await shows(page.locator('.notices'), /Not guarded: <b>NEW \(7\)/);
     expect(faults).toEqual([]);
   });
@@ -147,6 +147,59 @@ describe.skipIf(!browserPath)('the dashboard', () => {
     expect(faults).toEqual([]);
   });
 
+  it('has a row for each account, turns amber near a limit, and locks all that are in play', async () => {
+    const accounts = [
+      accountStatus({ id: 100, name: 'FAILED', canTrade: false }),
+      accountStatus({ nickname: 'Main', totalPnl: -374, rules: [lossRule(374)] }),
+      accountStatus({ id: 102, name: 'B', totalPnl: -375, rules: [lossRule(375)], positions: [POSITION] }),
+    ];
+    const server = await serve({ status: { accounts } });
+    const { page, region, shows } = await visit(server);
+    await shows(
+      region('Accounts'),
+      /-\$749.*Main\s+OK to trade\s+-\$374.00\s+\$126 left Daily loss\s+Flat\s+B\s+Near a limit.*Short 3 MNQ\s+FAILED/s,
+    );
+    expect(await page.getByText('Near a limit').getAttribute('data-tone')).toBe('warn');
+    await page.getByRole('button', { name: 'Lock all' }).press('Enter');
+    await page.getByRole('button', { name: 'Lock now' }).press('Enter');
+    await shows(region('Accounts').getByRole('status'), 'Did lock.');
+    expect(server.calls).toEqual([101, 102].map((account) => ['lock', { account, forMs: 1_800_000 }]));
+  });
+
+  it('gives a notice and a sound from a hidden tab, for news alone', async () => {
+    const server = await serve({ status: { accounts: [accountStatus({ nickname: 'Main' })] } });
+    const warning = { type: 'rule.warning', severity: 'warning', rule: 'daily_realized_loss' };
+    server.emit({ ...warning, reason: 'Old news' });
+    const { page, faults } = await visit(server);
+    await page.evaluate(() => {
+      Object.assign(window, { said: [], beeps: 0 });
+      window.Notification = class {
+        static permission = 'granted';
+        static requestPermission = async () => 'granted';
+        constructor(_title, { body }) {
+          window.said.push(body);
+        }
+      };
+      OscillatorNode.prototype.start = () => window.beeps++;
+      OscillatorNode.prototype.stop = () => {};
+    });
+    await page.getByLabel('Desktop notice').press('Space');
+    await page.getByLabel('Sound').press('Space');
+    const poll = (read) => expect.poll(() => page.evaluate(read), { timeout: 20_000 });
+    await poll(async () => (await navigator.locks.query()).held.length).toBe(1);
+    await page.evaluate(() => {
+      Object.defineProperty(document, 'hidden', { value: true });
+      document.dispatchEvent(new Event('visibilitychange'));
+    });
+    server.emit({ ...warning, reason: 'Lost $400' });
+    await server.clock.advance(1000);
+    await poll(() => [window.said, window.beeps]).toEqual([
+      ['Main: Warning from Daily loss limit: Lost $400.'],
+      2,
+    ]);
+    expect(faults).toEqual([]);
+  });
+
   it('never says OK TO TRADE of an account that is not guarded', async () => {
     const server = await serve();
     const { region, shows } = await visit(server);
@@ -172,7 +225,7 @@ describe.skipIf(!browserPath)('the dashboard', () => {
       for (const key of keys) await page.keyboard.press(key);
     };
 
-    await press('Tab', 'Tab', 'Tab', 'Enter');
+    await press('Tab', 'Tab', 'Tab', 'Tab', 'Enter');
     await shows(dialog, /Flatten 50KTC-101\?/);
     await press('Enter');
     await page.locator('dialog').waitFor({ state: 'detached' });
@@ -226,7 +279,9 @@ describe.skipIf(!browserPath)('the dashboard', () => {
     const viewport = { width: 360, height: 740 };
     const { page, faults, region, shows } = await visit(server, { viewport, colorScheme: 'dark' });
 
-    const list = page.getByRole('navigation').getByRole('button', { name: /Locked 30:00/ });
+    const list = region('Accounts')
+      .getByRole('row', { name: /Locked 30:00/ })
+      .getByRole('button');
     expect(await list.count()).toBe(20);
     await list.last().press('Enter');
     await shows(region('State'), `20${markup}`);

@@ -42,7 +42,7 @@ export function lossRule(used, changes = {}) {
 }
 
 /** A real server on a fake clock, in front of controls that record what they are asked. */
-export async function serve({ port = 0, status = {}, trades = [], events = [] } = {}) {
+export async function serve({ port = 0, status = {}, trades = [], events = [], settings = undefined } = {}) {
   const clock = fakeClock(NOW);
   const listeners = new Set();
   const calls = [];
@@ -73,6 +73,7 @@ export async function serve({ port = 0, status = {}, trades = [], events = [] } 
       listeners.add(listener);
       return () => listeners.delete(listener);
     },
+    settings,
     recentEvents: () => events,
     todaysTrades: async () => trades,
     lock: recorded('lock'),

@@ -1,13 +1,10 @@
-import type { DaemonStatus } from '@riskrail/daemon';
 import { Command } from 'commander';
 import { type ConfigOptions, configOption } from '../arguments/config-option.js';
+import { isRestrained } from '../arguments/restraint.js';
 import { currentStatus, openConfig, unwrap } from '../arguments/setup.js';
 import { askSecrets } from '../terminal/ask-secret.js';
 import { failUsage } from '../terminal/failure.js';
 import { print } from '../terminal/terminal.js';
-
-/** The rules whose locks come straight back when they are lifted. */
-const RETURNING_LOCKS = ['session_block_outside', 'symbol_blocks', 'auth_loss_guard'];
 
 export function passphraseCommand(): Command {
   return new Command('passphrase')
@@ -32,12 +29,4 @@ async function changePassphrase(options: ConfigOptions): Promise<void> {
   const restrained = !isChange && isRestrained(await currentStatus(options.config));
   unwrap(await setPassphrase(dataDir, { next, current, restrained }));
   print(`The admin passphrase is ${isChange ? 'changed' : 'set'}. It cannot be recovered, so keep it safe.`);
-}
-
-function isRestrained({ accounts, waiting }: DaemonStatus): boolean {
-  // Trading hours lock every evening and weekend, which is when people set things up.
-  const locks = accounts
-    .flatMap((account) => account.locks)
-    .filter((lock) => !RETURNING_LOCKS.includes(lock.rule));
-  return locks.length > 0 || waiting.some((change) => change.waitsFor === 'next_trading_day');
 }

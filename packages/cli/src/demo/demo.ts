@@ -79,10 +79,8 @@ function printNextSteps(configPath: string): void {
   const flag = configPath === 'riskrail.yaml' ? '' : ` --config "${safeLine(configPath)}"`;
   print(`
 ${paint('bold', 'To guard your own account:')}
-  1. Put PROJECT_X_USERNAME and PROJECT_X_API_KEY in the environment, or in a .env file beside the config.
-  2. \`riskrail init${flag}\` writes the config.
-  3. \`riskrail doctor${flag}\` checks the connection, and places nothing.
-  4. \`riskrail run${flag}\` guards the account. Start with \`mode: observe\` to see what it would do.
+  \`riskrail setup${flag}\` opens a page that asks for your API key and your limits, and starts guarding.
+  In a terminal alone: \`riskrail init${flag}\`, \`riskrail doctor${flag}\`, then \`riskrail run${flag}\`.
 In a clone of the repository, \`riskrail\` is \`node dist/bin.js\`.
 
 ${paint('bold', 'No API key?')} See what your rules would have saved on a TopstepX export:

@@ -19,7 +19,7 @@ import { askChoices } from './questions.js';
 import { configText, ENV_TEMPLATE, SCHEMA_FILE } from './template.js';
 
 /** One gateway's token must never go to another's hubs. */
-function gatewayFromFlags({ apiUrl, userHubUrl, marketHubUrl }: GatewayUrls): GatewayUrls {
+export function gatewayFromFlags({ apiUrl, userHubUrl, marketHubUrl }: GatewayUrls): GatewayUrls {
   for (const [flag, url] of Object.entries({
     api: apiUrl,
     'user-hub': userHubUrl,
@@ -77,7 +77,7 @@ function refuseToOverwrite(path: string): never {
   );
 }
 
-async function writeConfig(path: string, text: string): Promise<void> {
+export async function writeConfig(path: string, text: string): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true });
     await writeFile(join(dirname(path), SCHEMA_FILE), configJsonSchema());

@@ -46,7 +46,9 @@ async function askAccounts(
   let havePresets = candidates.length > 0;
   for (const account of candidates) {
     const offer = calledFor(account.name);
-    const preset = await ask(`Preset for ${account.name ?? account.ref}`, offer, readPreset);
+    const answer = await ask(`Preset for ${account.name ?? account.ref}`, offer, readPreset);
+    // For an Express Funded Account, `100k` is its size.
+    const preset = presetsCalledFor(account.name ?? '').find((each) => each === `${answer}-xfa`) ?? answer;
     const isByName = preset === offer || preset === BY_NAME;
     havePresets &&= (isByName ? offer : preset) !== 'none';
     accounts.push({ ...account, preset: isByName ? null : preset });

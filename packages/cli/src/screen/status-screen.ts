@@ -1,4 +1,4 @@
-import { formatMoney, ruleTitle, type Usage } from '@riskrail/core';
+import { formatMoney, inPlainWords, ruleTitle, type Usage } from '@riskrail/core';
 import type { DaemonStatus, NamedAccount } from '@riskrail/daemon';
 import { NEAR_SHARE, nearlyReached } from '@riskrail/dashboard';
 import type { AccountStatus, LockStatus, PositionStatus, Protection, RuleStatus } from '@riskrail/engine';
@@ -55,7 +55,7 @@ function detailsOf(status: DaemonStatus, width: number): string[] {
   if (status.configError) screen.add(`The config file is not in force: ${status.configError}`, 'red');
   for (const problem of status.alertProblems) screen.add(problem, 'yellow');
   for (const { change, waitsFor } of status.waiting) {
-    screen.add(`Waiting for ${WAITS_FOR[waitsFor]}: ${change}`, 'yellow');
+    screen.add(`Waiting for ${WAITS_FOR[waitsFor]}: ${inPlainWords(change)}`, 'yellow');
   }
   const accounts = status.accounts.toSorted(
     (first, second) => Number(isOver(first)) - Number(isOver(second)),

@@ -13,6 +13,12 @@ export interface WaitingChange {
   readonly appliesAt: string | null;
 }
 
+/** What saving a file would do. */
+export interface ChangePreview {
+  readonly now: readonly string[];
+  readonly waiting: readonly WaitingChange[];
+}
+
 /** For status output. It is JSON. */
 export interface ConfigStatus {
   readonly waiting: readonly WaitingChange[];
@@ -66,6 +72,8 @@ export interface LiveConfig {
   status(): ConfigStatus;
   /** As the file was last saved. They never wait. */
   nicknames(): Nicknames;
+  /** What a reload would do if the file held this. It changes nothing. */
+  preview(config: Config): ChangePreview;
   /** Reads the file now. */
   reload(): Promise<void>;
   /** Applies the stricter changes that wait because they would close or lock something. */

@@ -8,7 +8,7 @@ const USER_NAME = 'PROJECT_X_USERNAME';
 const API_KEY = 'PROJECT_X_API_KEY';
 
 // Also as a shell, cmd.exe or PowerShell would have it. Node's own parser takes none of those, and cuts a value at any #.
-const ASSIGNMENT = /^(?:export\s+|set\s+|\$env:)?([a-z_][\w.-]*)\s*[=:](.*)$/i;
+export const ASSIGNMENT = /^(?:export\s+|set\s+|\$env:)?([a-z_][\w.-]*)\s*[=:](.*)$/i;
 const QUOTED = /^(?:"(.*?)"|'(.*?)'|[“„”](.*?)[”“]|[‘’](.*?)’);?(?:\s*#.*)?$/;
 
 function unquoted(written: string): string {

@@ -23,7 +23,7 @@ import type { PluginNames } from './file-plugins.js';
 import type { PolicyFile } from './file-schema.js';
 import { schemaIssues } from './schema-issues.js';
 
-const ALWAYS_ON = 'auth_loss_guard';
+export const ALWAYS_ON = 'auth_loss_guard';
 
 interface PluggedSource extends Source {
   readonly plugins: PluginNames;

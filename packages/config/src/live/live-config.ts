@@ -6,6 +6,7 @@ import type { Config, Nicknames } from '../api/config.js';
 import type {
   AccountIdentity,
   Applied,
+  ChangePreview,
   ConfigNotice,
   ConfigStatus,
   GuardingManager,
@@ -115,19 +116,26 @@ class FollowedConfig implements LiveConfig {
       if (!this.manager) return;
       if (loaded.isErr()) return this.refuse(loaded.error.message);
       if (this.error !== null) this.notify('applied', 'info', 'The config file is valid again.');
-      const { manager } = this;
       const patternsChanged = !isDeepStrictEqual(
         this.saved.settings.patterns,
         loaded.value.settings.patterns,
       );
       this.error = null;
       this.saved = loaded.value;
-      const edited = correct({ ...this.transition, wanted: this.saved.policy });
-      this.moveTo(
-        tightenSafely(edited, (policy) => manager.previewRules(this.settingsOf(policy))),
-        patternsChanged,
-      );
+      this.moveTo(this.towards(this.saved), patternsChanged);
     });
+  }
+
+  preview(config: Config): ChangePreview {
+    this.learnAccounts();
+    const next = this.towards(config);
+    const now = differences(this.transition.inForce, next.inForce, next.accounts).map(({ text }) => text);
+    if (!isDeepStrictEqual(this.nicknames(), config.nicknames ?? {})) now.push('nicknames changed');
+    const waiting = [
+      ...waitingRuleChanges(next, this.dayEnd),
+      ...waitingForRestart(this.options.config, config),
+    ];
+    return { now, waiting };
   }
 
   confirm(): Applied {
@@ -159,6 +167,12 @@ class FollowedConfig implements LiveConfig {
     this.manager = null;
     await this.queue;
     if (wasWatching) await this.store();
+  }
+
+  /** As far towards the file as the rules may go at once. */
+  private towards({ policy: wanted }: Config): Transition {
+    const edited = correct({ ...this.transition, wanted });
+    return tightenSafely(edited, (policy) => this.manager?.previewRules(this.settingsOf(policy)) ?? []);
   }
 
   private settingsOf(policy: Policy): RuleSettings {

@@ -24,7 +24,7 @@ export function issueAt(source: Source, path: Path, cause: string, suggestion: s
 }
 
 /** `{ limit: $1,000.00 }` is two entries to YAML, and one amount to its writer. */
-function rejoinAmounts(map: YAMLMap): void {
+export function rejoinAmounts(map: YAMLMap): void {
   let amount: Scalar | null = null;
   map.items = map.items.filter(({ key, value }) => {
     const digits = isScalar(key) && value === null && /^\d[\d.]*\)?$/.test(String(key.value)) ? key : null;

@@ -39,6 +39,8 @@ const EXPLANATIONS: Partial<Record<ErrorCode, Explanation>> = {
 export interface ParsedYaml {
   /** Null when the file has only comments. */
   readonly document: Document.Parsed | null;
+  /** What was parsed: the same lines as were written, evened out. */
+  readonly text: string;
   lineAt(offset: number): number;
 }
 
@@ -73,7 +75,7 @@ function parseStrictly(text: string, file: string): Result<ParsedYaml, ConfigErr
   const [document, second] = documents.filter(({ contents }) => !isScalar(contents) || contents.value);
   if (second)
     return refuse(second.range[0], ['A second YAML document starts here.', 'Remove the "---" line.']);
-  return ok({ document: document ?? null, lineAt });
+  return ok({ document: document ?? null, text, lineAt });
 }
 
 /** YAML forbids indenting with tabs. Here they pass, as long as the usual tab widths leave only one reading. */

@@ -20,6 +20,10 @@ const TITLES: ReadonlyMap<string, string> = new Map(
     weekly_loss: 'Weekly loss limit',
     news_guard: 'News releases',
     risk_at_stop: 'Risk at the stop',
+    evaluation_target: 'Evaluation target',
+    order_limits: 'Order limits',
+    sizing_up: 'Sizing up',
+    fast_trading: 'Fast trading',
     quick_reentry: 'Quick re-entry',
     adding_to_loser: 'Adding to a loser',
     widening_stop: 'Widening a stop',
@@ -30,4 +34,14 @@ const TITLES: ReadonlyMap<string, string> = new Map(
 /** A rule's name as a trader reads it, such as "Daily loss limit". A custom `no_shorts` gives "No shorts". */
 export function ruleTitle(ruleName: string): string {
   return TITLES.get(ruleName) ?? ruleName.charAt(0).toUpperCase() + ruleName.slice(1).replaceAll('_', ' ');
+}
+
+const NAME_AND_OPTION = /(?<![\w"])(?:rules\.)?([a-z]+_[a-z_]+)(?:\.([a-z_.]*[a-z]))?/g;
+
+/** A sentence about the config, with each built-in rule's title in place of its name. */
+export function inPlainWords(text: string): string {
+  return text.replace(NAME_AND_OPTION, (whole, name: string, option?: string) => {
+    if (!TITLES.has(name)) return whole;
+    return option ? `${ruleTitle(name)}, ${option.replace(/[._]/g, ' ')}` : ruleTitle(name);
+  });
 }

@@ -12,6 +12,7 @@ import {
   type Clock,
   defaultSchedule,
   type Failure,
+  inPlainWords,
   type JudgingClock,
   judgingClock,
   ruleTitle,
@@ -265,7 +266,9 @@ export class Shift {
     );
   }
 
-  #onNotice({ kind, severity, message }: ConfigNotice): void {
+  #onNotice({ kind, severity, message: written }: ConfigNotice): void {
+    // A mistake is looked for in the file, so it keeps the file's words.
+    const message = kind === 'applied' || kind === 'waiting' ? inPlainWords(written) : written;
     const { outlets } = this.#setup;
     if (severity === 'info' || severity === 'debug') outlets.tell(message, { config: kind });
     else outlets.raise(severity, `config_${kind}`, message);

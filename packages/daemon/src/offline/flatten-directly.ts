@@ -8,7 +8,7 @@ import { ok, type Result } from 'neverthrow';
 import { findAccount } from '../access/accounts.js';
 import { claimDataFolder } from '../access/data-folder.js';
 import { flattenAndConfirm } from '../access/flatten-account.js';
-import { listAccounts, openGateway, WITHOUT_HUBS } from '../access/gateway.js';
+import { openGateway, WITHOUT_HUBS } from '../access/gateway.js';
 import { withNicknames } from '../access/nicknames.js';
 import { refuse } from '../access/refuse.js';
 import { withStorage } from './stored.js';
@@ -57,11 +57,16 @@ async function flatten(
   audit: AuditEntry[],
 ): Promise<Result<{ readonly message: string }, Failure>> {
   const gateway = openGateway(config, credentials, WITHOUT_HUBS);
-  const chosen = (await listAccounts(gateway)).andThen((listed) => {
+  const chosen = (await gateway.rest.accounts.list()).andThen(({ rows }) => {
+    const listed = rows.map((row) => ({ ...row, name: row.name ?? String(row.id) }));
     const named = withNicknames(listed, config.nicknames);
     if (typeof ref !== 'object') return findAccount(named, ref, config.nicknames).map((account) => [account]);
     const guarded = config.policy.accounts;
-    return ok(named.filter((account) => !guarded || refsFor(guarded, account).length > 0));
+    return ok(
+      named.filter((account) =>
+        guarded ? refsFor(guarded, account).length > 0 : account.isVisible !== false,
+      ),
+    );
   });
   if (chosen.isErr()) {
     await gateway.close();

@@ -30,6 +30,7 @@ export interface DaemonClient {
   confirm(): Reply;
   apply(passphrase: string): Reply;
   reconnect(): Reply;
+  editLink(): Reply<{ readonly link: string }>;
   gatewayAccounts(login: LoginQuery): Reply<readonly Account[]>;
   gatewayTrades(query: TradeQuery): Reply<Rows<Trade>>;
   doctor(): Reply<Check[]>;
@@ -68,6 +69,7 @@ export async function findDaemon(configPath: string): Reply<DaemonClient | null>
     unlock: (body) => post(routes.unlock, body),
     confirm: () => post(routes.confirm),
     apply: (passphrase) => post(routes.apply, { passphrase }),
+    editLink: () => post(routes.editLink),
     reconnect: () => post(routes.reconnect),
     gatewayAccounts: (login) => post(routes.gatewayAccounts, login),
     gatewayTrades: (query) => post(routes.gatewayTrades, query),

@@ -3,6 +3,7 @@ import type { Account, Failure, RiskEvent, Rows, Trade } from '@riskrail/core';
 import type { AccountRef } from '@riskrail/engine';
 import type { Result } from 'neverthrow';
 import type { DaemonStatus } from './daemon-status.js';
+import type { SettingsControls } from './settings.js';
 
 export type ControlFailure = Failure<
   | 'unknown_account'
@@ -72,6 +73,9 @@ export interface Controls {
   confirm(): ControlResult;
   /** Applies every waiting change now, the looser ones included. */
   apply(passphrase: string): ControlResult;
+
+  /** For the settings page. */
+  readonly settings?: SettingsControls;
 
   /** Logs in again, and opens new streams. */
   reconnect?(): ControlResult;

@@ -29,8 +29,24 @@ export const routes = {
   startRecording: '/api/recording/start',
   /** POST `{}`: the recording, as JSON lines. */
   stopRecording: '/api/recording/stop',
+  /** POST `{}`: `{ link }`, a one-time link to the settings page. */
+  editLink: '/api/link',
   health: '/healthz',
   metrics: '/metrics',
+} as const;
+
+/** What the settings page and the setup page POST. Their shapes may change in any release. */
+export const pageRoutes = {
+  redeem: '/api/link/redeem',
+  testPhone: '/api/phone/test',
+  view: '/api/settings/view',
+  preview: '/api/settings/preview',
+  save: '/api/settings/save',
+  confirm: '/api/settings/confirm',
+  start: '/api/setup/start',
+  logIn: '/api/setup/login',
+  review: '/api/setup/review',
+  finish: '/api/setup/finish',
 } as const;
 
 export interface ErrorBody {

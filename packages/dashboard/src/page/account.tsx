@@ -1,19 +1,12 @@
-import { formatMoney } from '@riskrail/core';
+import { formatMoney, ruleTitle, timeOfDay, zoneName } from '@riskrail/core';
 import type { AccountStatus, LockStatus } from '@riskrail/engine';
 import type { JSX } from 'preact';
+import type { NamedAccount } from '../api/daemon-status.js';
+import { nearestLimit } from '../api/near-limit.js';
 import { Actions } from './actions.js';
 import { Bots } from './bots.js';
 import { Chart } from './chart.js';
-import {
-  countdown,
-  ruleTitle,
-  shortMoney,
-  signedMoney,
-  type Tone,
-  timeOfDay,
-  toneOfMoney,
-  UNKNOWN,
-} from './format.js';
+import { countdown, nameOf, shortMoney, signedMoney, type Tone, toneOfMoney, UNKNOWN } from './format.js';
 import { endOf, headlineOf } from './headline.js';
 import { Limits } from './limits.js';
 import type { Snapshot } from './live.js';
@@ -23,7 +16,7 @@ import { Positions } from './positions.js';
 const DAY_MS = 24 * 60 * 60_000;
 
 interface Props {
-  readonly account: AccountStatus;
+  readonly account: NamedAccount;
   readonly snapshot: Snapshot;
   readonly lost: boolean;
 }
@@ -37,7 +30,11 @@ export function Account({ account, snapshot, lost }: Props): JSX.Element {
       <section class="panel standing" data-tone={tone} aria-label="State">
         <div class="state">
           <h2>
-            {account.name} <small>{account.id}</small>
+            {nameOf(account)}{' '}
+            <small>
+              {account.nickname && `${account.name} `}
+              {account.id}
+            </small>
           </h2>
           <div aria-live="polite">
             <p class="word">{label}</p>
@@ -46,7 +43,7 @@ export function Account({ account, snapshot, lost }: Props): JSX.Element {
         </div>
         {lock && <Countdown lock={lock} now={now} timezone={timezone} />}
         {!lock && !lost && !account.gone && <NearestLimit account={account} />}
-        <Actions account={account} token={snapshot.token} disabled={lost || account.gone === true} />
+        <Actions target={account} token={snapshot.token} disabled={lost || account.gone === true} />
         {!lost && <Caveats account={account} shown={lock} now={now} />}
       </section>
       <Outlook account={account} />
@@ -80,21 +77,16 @@ function Countdown({
   return (
     <p class="headline">
       <b role="timer">{countdown(leftMs)}</b>
-      {leftMs < DAY_MS ? `until ${timeOfDay(endOf(lock), timezone).slice(0, 5)}` : 'left'}
+      {leftMs < DAY_MS
+        ? `until ${timeOfDay(endOf(lock), timezone).slice(0, 5)} ${zoneName(timezone)}`
+        : 'left'}
     </p>
   );
 }
 
 /** How much more can be lost today before a rule breaks. */
 function NearestLimit({ account }: { account: AccountStatus }): JSX.Element | null {
-  const [nearest] = account.rules
-    .filter((rule) => rule.mode === 'enforce')
-    .flatMap((rule) => rule.usage)
-    // A limit with unknown room may be the nearest, so it comes first. One above the day's P&L is a target.
-    .filter(
-      ({ atPnl, room }) => atPnl !== undefined && (!room || atPnl <= Math.max(0, account.totalPnl ?? 0)),
-    )
-    .sort((a, b) => (a.room ?? -1) - (b.room ?? -1));
+  const nearest = nearestLimit(account);
   if (!nearest) return null;
   return (
     <p class="headline">

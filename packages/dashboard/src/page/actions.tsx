@@ -1,9 +1,13 @@
-import type { AccountStatus } from '@riskrail/engine';
 import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { type ErrorBody, routes } from '../api/routes.js';
+import type { NamedAccount } from '../api/daemon-status.js';
+import { routes } from '../api/routes.js';
+import { nameOf } from './format.js';
+import { post } from './request.js';
 
-const ANSWER_MS = 10_000;
+/** A flatten gives up after 15 s, and says which accounts are not flat. */
+const ANSWER_MS = 20_000;
+const NO_ANSWER = 'Riskrail did not answer, so this may not have happened. Check in TopstepX.';
 const SHOW_DONE_MS = 8000;
 const MINUTE_MS = 60_000;
 const LOCK_LENGTHS: readonly (readonly [label: string, forMs: number | undefined])[] = [
@@ -19,19 +23,22 @@ interface Outcome {
 }
 
 interface Props {
-  readonly account: AccountStatus;
+  readonly target: NamedAccount | 'all';
   readonly token: string;
   readonly disabled: boolean;
 }
 
 /** The Flatten and Lock buttons, each behind a confirmation. */
-export function Actions({ account, token, disabled }: Props): JSX.Element {
+export function Actions({ target, token, disabled }: Props): JSX.Element {
   const [asking, setAsking] = useState<'flatten' | 'lock' | null>(null);
   const [forMs, setForMs] = useState<number | undefined>(30 * MINUTE_MS);
   const [notice, setNotice] = useState('');
 
   async function send(route: string, extra: object = {}): Promise<Outcome> {
-    const outcome = await post(route, token, { account: account.id, ...extra });
+    const body = { ...(target === 'all' ? { all: true } : { account: target.id }), ...extra };
+    const reply = (await post<{ message: string }>(route, token, body, ANSWER_MS)) ?? { problem: NO_ANSWER };
+    const outcome =
+      'value' in reply ? { done: true, ...reply.value } : { done: false, message: reply.problem };
     if (outcome.done) {
       setNotice(outcome.message);
       setTimeout(() => setNotice((shown) => (shown === outcome.message ? '' : shown)), SHOW_DONE_MS);
@@ -39,20 +46,21 @@ export function Actions({ account, token, disabled }: Props): JSX.Element {
     return outcome;
   }
 
+  const [name, suffix] = target === 'all' ? ['all accounts', ' all'] : [nameOf(target), ''];
   const close = (): void => setAsking(null);
   return (
     <div class="actions">
       <button type="button" disabled={disabled} onClick={() => setAsking('lock')}>
-        Lock
+        Lock{suffix}
       </button>
       <button type="button" class="danger" disabled={disabled} onClick={() => setAsking('flatten')}>
-        Flatten
+        Flatten{suffix}
       </button>
-      <p class="toast" role="status">
+      <p class="toast lines" role="status">
         {notice}
       </p>
       {asking === 'flatten' && (
-        <Confirm verb="Flatten" name={account.name} act={() => send(routes.flatten)} onClose={close}>
+        <Confirm verb="Flatten" name={name} act={() => send(routes.flatten)} onClose={close}>
           <p>
             This closes every position at market and cancels every working order. You can still trade
             afterwards.
@@ -60,7 +68,7 @@ export function Actions({ account, token, disabled }: Props): JSX.Element {
         </Confirm>
       )}
       {asking === 'lock' && (
-        <Confirm verb="Lock" name={account.name} act={() => send(routes.lock, { forMs })} onClose={close}>
+        <Confirm verb="Lock" name={name} act={() => send(routes.lock, { forMs })} onClose={close}>
           <p>
             This closes your positions, cancels your orders, and closes whatever you open until the lock ends.
             Ending it early takes the admin passphrase.
@@ -116,7 +124,7 @@ function Confirm({ verb, name, act, onClose, children }: ConfirmProps): JSX.Elem
       </h2>
       {children}
       {problem && (
-        <p class="notice" data-tone="bad" role="alert">
+        <p class="notice lines" data-tone="bad" role="alert">
           {problem}
         </p>
       )}
@@ -130,24 +138,4 @@ function Confirm({ verb, name, act, onClose, children }: ConfirmProps): JSX.Elem
       </footer>
     </dialog>
   );
-}
-
-async function post(route: string, token: string, body: object): Promise<Outcome> {
-  try {
-    const response = await fetch(route, {
-      method: 'POST',
-      headers: { authorization: `Bearer ${token}`, 'content-type': 'application/json' },
-      body: JSON.stringify(body),
-      signal: AbortSignal.timeout(ANSWER_MS),
-    });
-    const answer: { message: string } | ErrorBody = await response.json();
-    return 'error' in answer
-      ? { done: false, message: answer.error.message }
-      : { done: true, message: answer.message };
-  } catch {
-    return {
-      done: false,
-      message: 'Riskrail did not answer, so this may not have happened. Check in TopstepX.',
-    };
-  }
 }

@@ -1,17 +1,17 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { Account } from './account.js';
-import { AccountList } from './account-list.js';
+import { AttentionSwitches, useAnnouncements, useAttention } from './attention.js';
 import { Header } from './header.js';
 import { type Snapshot, useLive } from './live.js';
 import { LostBanner, Notices } from './notices.js';
+import { Overview } from './overview.js';
 import { Timeline } from './timeline.js';
 
-/** As many as fit in a row above the account. More get a column beside it. */
-const FEW_ACCOUNTS = 4;
-
 export function App(): JSX.Element {
-  const { snapshot, link } = useLive();
+  const attention = useAttention();
+  const { snapshot, link } = useLive(attention.isOnWatch);
+  useAnnouncements(attention, snapshot, link);
   const lost = link === 'lost';
 
   useLayoutEffect(() => {
@@ -24,6 +24,9 @@ export function App(): JSX.Element {
       <Header status={snapshot?.status} link={link} />
       {snapshot && !lost && <Notices status={snapshot.status} />}
       {snapshot && <Board snapshot={snapshot} lost={lost} stale={link !== 'live'} />}
+      <footer>
+        <AttentionSwitches attention={attention} />
+      </footer>
     </>
   );
 }
@@ -52,8 +55,8 @@ function Board({
   }
 
   return (
-    <main class="board" data-many={status.accounts.length > FEW_ACCOUNTS} data-stale={stale}>
-      {several && <AccountList status={status} chosenId={account?.id} lost={lost} onChoose={choose} />}
+    <main class="board" data-stale={stale}>
+      {several && <Overview snapshot={snapshot} chosenId={account?.id} lost={lost} onChoose={choose} />}
       {account ? (
         <Account key={account.id} account={account} snapshot={snapshot} lost={lost} />
       ) : (

@@ -1,7 +1,7 @@
 import type { BotStatus } from '@riskrail/bot-gateway';
+import { timeOfDay, zoneName } from '@riskrail/core';
 import type { JSX } from 'preact';
 import type { DaemonStatus } from '../api/daemon-status.js';
-import { timeOfDay } from './format.js';
 
 export function Bots({
   status: { botGateway, bots = [], timezone },
@@ -35,7 +35,9 @@ export function Bots({
 
 function presenceOf({ connected, lastSeenAt }: BotStatus, timezone: string): string {
   if (connected) return 'connected';
-  return lastSeenAt === null ? 'not seen yet' : `last seen ${timeOfDay(Date.parse(lastSeenAt), timezone)}`;
+  return lastSeenAt === null
+    ? 'not seen yet'
+    : `last seen ${timeOfDay(Date.parse(lastSeenAt), timezone)} ${zoneName(timezone)}`;
 }
 
 function Row({ bot, timezone }: { bot: BotStatus; timezone: string }): JSX.Element {

@@ -1,3 +1,4 @@
+import { timeOfDay } from '@riskrail/core';
 import type { AccountStatus } from '@riskrail/engine';
 import type { JSX, RefObject } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
@@ -12,7 +13,7 @@ import {
   timeRange,
   timeTicks,
 } from './chart-layout.js';
-import { shortMoney, signedMoney, timeOfDay } from './format.js';
+import { shortMoney, signedMoney } from './format.js';
 
 const HEIGHT = 236;
 const TOP = 6;

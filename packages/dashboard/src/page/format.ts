@@ -1,10 +1,10 @@
 import { formatMoney, type Usage } from '@riskrail/core';
+import type { NamedAccount } from '../api/daemon-status.js';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'quiet';
 
 export const UNKNOWN = '–';
 
-const timeFormats = new Map<string, Intl.DateTimeFormat>();
 const priceFormat = new Intl.NumberFormat('en-US', { minimumFractionDigits: 2, maximumFractionDigits: 7 });
 
 export function signedMoney(dollars: number | null): string {
@@ -38,14 +38,6 @@ export function countdown(ms: number): string {
   return hours < 24 ? `${hours}:${tail}` : `${Math.floor(hours / 24)}d ${hours % 24}:${tail}`;
 }
 
-/** Such as `09:31:07`. */
-export function timeOfDay(at: number, timeZone: string): string {
-  const format =
-    timeFormats.get(timeZone) ?? new Intl.DateTimeFormat('en-GB', { timeStyle: 'medium', timeZone });
-  timeFormats.set(timeZone, format);
-  return format.format(at);
-}
-
 /** Such as `30 s`, `15 min` or `5 h 25 min`. */
 function duration(seconds: number): string {
   if (seconds < 120) return `${Math.round(seconds)} s`;
@@ -58,7 +50,6 @@ export function amount(value: number, unit: Usage['unit']): string {
   return unit === 'seconds' ? duration(value) : String(Number(value.toFixed(2)));
 }
 
-/** `daily_realized_loss` as "Daily realized loss". */
-export function ruleTitle(name: string): string {
-  return name.charAt(0).toUpperCase() + name.slice(1).replaceAll('_', ' ');
+export function nameOf({ name, nickname }: Pick<NamedAccount, 'name' | 'nickname'>): string {
+  return nickname ?? name;
 }

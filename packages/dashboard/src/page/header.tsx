@@ -1,8 +1,9 @@
 import type { StreamState } from '@riskrail/core';
+import { timeOfDay, zoneName } from '@riskrail/core';
 import type { Protection } from '@riskrail/engine';
 import type { JSX } from 'preact';
 import type { DaemonStatus } from '../api/daemon-status.js';
-import { type Tone, timeOfDay } from './format.js';
+import type { Tone } from './format.js';
 import type { Link } from './live.js';
 import { ThemeButton } from './theme.js';
 
@@ -37,8 +38,9 @@ export function Header({ status, link }: { status: DaemonStatus | undefined; lin
       </p>
       {live && <Health status={live} />}
       <p class="clock">
-        {live && `${timeOfDay(Date.parse(live.at), live.timezone)} ${cityOf(live.timezone)}`}
+        {live && `${timeOfDay(Date.parse(live.at), live.timezone)} ${zoneName(live.timezone)}`}
       </p>
+      <a href="/settings">Settings</a>
       <ThemeButton />
     </header>
   );
@@ -51,10 +53,6 @@ function protectionOf(status: DaemonStatus | undefined, link: Link): Reading {
   return status.protection === 'full' && !enforces
     ? ['Observing only', 'warn']
     : PROTECTION[status.protection];
-}
-
-function cityOf(timezone: string): string {
-  return timezone.slice(timezone.lastIndexOf('/') + 1).replaceAll('_', ' ');
 }
 
 function Health({ status: { connections, storage, budget } }: { status: DaemonStatus }): JSX.Element {

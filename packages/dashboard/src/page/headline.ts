@@ -1,5 +1,6 @@
 import type { AccountStatus, LockStatus } from '@riskrail/engine';
-import type { Tone } from './format.js';
+import { nearlyReached } from '../api/near-limit.js';
+import { shortMoney, type Tone } from './format.js';
 
 /** The answer to "may I trade?". */
 export interface Headline {
@@ -45,6 +46,11 @@ function unlockedHeadline(account: AccountStatus): Omit<Headline, 'lock'> {
       tone: 'warn',
       detail: 'No rule will close or lock anything on this account.',
     };
+  }
+  const near = nearlyReached(account);
+  if (near) {
+    const detail = `${near.label}: ${shortMoney(Math.max(0, near.room ?? 0))} left of ${shortMoney(near.limit)}.`;
+    return { label: 'Near a limit', tone: 'warn', detail };
   }
   const symbols = [...new Set(account.locks.map((lock) => lock.symbol))];
   if (symbols.length > 0)

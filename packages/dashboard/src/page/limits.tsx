@@ -1,9 +1,10 @@
 import type { Usage } from '@riskrail/core';
+import { ruleTitle } from '@riskrail/core';
 import type { RuleStatus } from '@riskrail/engine';
 import type { JSX } from 'preact';
-import { amount, ruleTitle, type Tone } from './format.js';
+import { NEAR_SHARE } from '../api/near-limit.js';
+import { amount, type Tone } from './format.js';
 
-const NEAR_SHARE = 0.75;
 /** The last quarter of a trading session is hours long, and no cause for alarm. */
 const NEAR_SECONDS = 15 * 60;
 const UNIT_ORDER: readonly Usage['unit'][] = ['dollars', 'contracts', 'trades', 'seconds'];

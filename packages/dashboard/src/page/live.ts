@@ -16,8 +16,8 @@ export interface Snapshot {
 
 export type Link = 'connecting' | 'live' | 'lost';
 
-/** The last that the daemon said, and whether it is still speaking. */
-export function useLive(): { snapshot: Snapshot | null; link: Link } {
+/** The last that the daemon said, and whether it is still speaking. A hidden tab hangs up, unless it is on watch. */
+export function useLive(isOnWatch: boolean): { snapshot: Snapshot | null; link: Link } {
   const [snapshot, setSnapshot] = useState<Snapshot | null>(null);
   const [link, setLink] = useState<Link>('connecting');
 
@@ -55,9 +55,10 @@ export function useLive(): { snapshot: Snapshot | null; link: Link } {
 
     // A browser allows six connections to a host. Six forgotten tabs would leave none for Flatten.
     function followVisibility(): void {
+      if (isOnWatch && source) return;
       hangUp();
       setLink('connecting');
-      if (!document.hidden) connect();
+      if (isOnWatch || !document.hidden) connect();
     }
 
     followVisibility();
@@ -66,7 +67,7 @@ export function useLive(): { snapshot: Snapshot | null; link: Link } {
       document.removeEventListener('visibilitychange', followVisibility);
       hangUp();
     };
-  }, []);
+  }, [isOnWatch]);
 
   return { snapshot, link };
 }

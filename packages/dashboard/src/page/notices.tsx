@@ -1,7 +1,8 @@
 import type { WaitingChange } from '@riskrail/config';
+import { inPlainWords, timeOfDay, zoneName } from '@riskrail/core';
 import type { JSX } from 'preact';
 import type { DaemonStatus } from '../api/daemon-status.js';
-import { timeOfDay } from './format.js';
+import { nameOf } from './format.js';
 
 const WAITS: Record<WaitingChange['waitsFor'], string> = {
   next_trading_day: 'Waiting for the next trading day:',
@@ -14,7 +15,8 @@ export function LostBanner({ status }: { status: DaemonStatus | undefined }): JS
     <div class="lost" role="alert">
       <strong>Riskrail is not answering. Assume that you are not protected.</strong>
       <span>
-        {status && `Last heard at ${timeOfDay(Date.parse(status.at), status.timezone)}. `}
+        {status &&
+          `Last heard at ${timeOfDay(Date.parse(status.at), status.timezone)} ${zoneName(status.timezone)}. `}
         Watch your positions in TopstepX, and check that Riskrail is running. This page keeps trying.
       </span>
     </div>
@@ -39,7 +41,7 @@ export function Notices({ status }: { status: DaemonStatus }): JSX.Element {
       )}
       {unguarded.length > 0 && (
         <p class="notice" data-tone="warn">
-          <b>Not guarded:</b> {unguarded.map(({ id, name }) => `${name} (${id})`).join(', ')}.{' '}
+          <b>Not guarded:</b> {unguarded.map((account) => `${nameOf(account)} (${account.id})`).join(', ')}.{' '}
           <small>
             Without its <code>accounts</code> key, the config file guards them all.
           </small>
@@ -58,7 +60,7 @@ export function Notices({ status }: { status: DaemonStatus }): JSX.Element {
       ))}
       {status.waiting.map(({ change, waitsFor, reason }) => (
         <p key={change} class="notice" data-tone={waitsFor === 'confirmation' ? 'warn' : 'quiet'}>
-          <b>{WAITS[waitsFor]}</b> {change}. <small>{reason}</small>
+          <b>{WAITS[waitsFor]}</b> {inPlainWords(change)}. <small>{reason}</small>
         </p>
       ))}
     </div>

@@ -1,22 +1,14 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import { siteData } from './site-data.js';
 
 const KEY = 'riskrail-theme';
 const NEXT = { auto: 'light', light: 'dark', dark: 'auto' } as const;
 
 type Theme = keyof typeof NEXT;
 
-/** Null where the browser blocks site data, in which case the choice lasts until a reload. */
-function storage(): Storage | null {
-  try {
-    return localStorage;
-  } catch {
-    return null;
-  }
-}
-
 function savedTheme(): Theme {
-  const saved = storage()?.getItem(KEY);
+  const saved = siteData('localStorage')?.getItem(KEY);
   return saved === 'light' || saved === 'dark' ? saved : 'auto';
 }
 
@@ -29,7 +21,7 @@ export function ThemeButton(): JSX.Element {
 
   function change(): void {
     setTheme(NEXT[theme]);
-    storage()?.setItem(KEY, NEXT[theme]);
+    siteData('localStorage')?.setItem(KEY, NEXT[theme]);
   }
 
   return (

@@ -1,8 +1,9 @@
+import { timeOfDay, zoneName } from '@riskrail/core';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { DaemonStatus } from '../api/daemon-status.js';
 import type { TimelineEntry } from '../api/frame.js';
-import { type Tone, timeOfDay } from './format.js';
+import { nameOf, type Tone } from './format.js';
 
 const TOPICS: Readonly<Record<string, string>> = {
   enforcement: 'Action',
@@ -23,14 +24,16 @@ export function Timeline({ entries, status, chosenId }: Props): JSX.Element {
   const [onlyChosen, setOnlyChosen] = useState(false);
   const [withTrades, setWithTrades] = useState(false);
   const several = status.accounts.length > 1;
-  const names = new Map(status.accounts.map((account) => [account.id, account.name]));
+  const names = new Map(status.accounts.map((account) => [account.id, nameOf(account)]));
   const shown = entries
     .filter(({ accountId }) => !onlyChosen || accountId === null || accountId === chosenId)
     .filter((entry) => withTrades || !entry.isRoutine);
   return (
     <section class="panel timeline" aria-label="Timeline">
       <header>
-        <h2>Timeline</h2>
+        <h2>
+          Timeline <small>{zoneName(status.timezone)}</small>
+        </h2>
         <label>
           <input type="checkbox" checked={withTrades} onChange={() => setWithTrades(!withTrades)} />
           Trades

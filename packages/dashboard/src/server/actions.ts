@@ -1,6 +1,5 @@
-import type { HttpBindings } from '@hono/node-server';
 import type { AccountRef } from '@riskrail/engine';
-import { type Context, Hono } from 'hono';
+import { Hono } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { Result } from 'neverthrow';
 import { z } from 'zod';
@@ -9,8 +8,7 @@ import { isInPlay, joinOutcomes } from '../api/every-account.js';
 import { routes } from '../api/routes.js';
 import { needsToken } from './admission.js';
 import { HttpError } from './http-error.js';
-
-export type NodeEnv = { Bindings: HttpBindings };
+import { bodyOf, type NodeEnv } from './request-body.js';
 
 export interface Tokens {
   /** Allows every action. */
@@ -19,7 +17,6 @@ export interface Tokens {
   readonly page: string;
 }
 
-const MAX_BODY_BYTES = 16 * 1024;
 const LONGEST_LOCK_MS = 366 * 24 * 60 * 60_000;
 
 const account = z.union([z.int(), z.string().min(1).max(200)], 'must be an account id or name');
@@ -113,27 +110,4 @@ function granted<Value>(result: Result<Value, ControlFailure> | undefined): Valu
   const { code, message } = result.error;
   // The remaining codes are about the passphrase.
   throw new HttpError(STATUSES[code] ?? 403, code, message);
-}
-
-async function bodyOf<Body>(context: Context<NodeEnv>, schema: z.ZodType<Body>): Promise<Body> {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of context.env.incoming.iterator({ destroyOnReturn: false })) {
-    bytes += chunk.length;
-    if (bytes > MAX_BODY_BYTES) throw new HttpError(413, 'too_large', 'The request is larger than 16 KiB.');
-    chunks.push(chunk);
-  }
-  const parsed = schema.safeParse(jsonOf(Buffer.concat(chunks).toString()));
-  if (parsed.success) return parsed.data;
-  const causes = parsed.error.issues.map((issue) => `${issue.path.join('.') || 'body'}: ${issue.message}`);
-  throw new HttpError(400, 'bad_request', causes.join('; '));
-}
-
-function jsonOf(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    // The parser's own message quotes the body, which may hold a passphrase.
-    throw new HttpError(400, 'bad_request', 'The request body is not JSON.');
-  }
 }

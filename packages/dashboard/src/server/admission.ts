@@ -1,5 +1,5 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
-import type { MiddlewareHandler } from 'hono';
+import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import type { Context, MiddlewareHandler } from 'hono';
 import { HttpError } from './http-error.js';
 
 const LOOPBACK_HOST = /^(?:127\.0\.0\.1|localhost)(?::\d{1,5})?$/;
@@ -38,10 +38,18 @@ export const localOnly: MiddlewareHandler = (context, next) => {
   return next();
 };
 
+export function newToken(): string {
+  return randomBytes(32).toString('base64url');
+}
+
+export function bearerOf(context: Context): string {
+  return /^Bearer (.+)$/i.exec(context.req.header('authorization') ?? '')?.[1] ?? '';
+}
+
 export function needsToken(...tokens: readonly string[]): MiddlewareHandler {
   const accepted = tokens.map(digest);
   return (context, next) => {
-    const given = digest(/^Bearer (.+)$/i.exec(context.req.header('authorization') ?? '')?.[1] ?? '');
+    const given = digest(bearerOf(context));
     if (!accepted.some((token) => timingSafeEqual(token, given))) {
       throw new HttpError(
         401,
@@ -54,6 +62,6 @@ export function needsToken(...tokens: readonly string[]): MiddlewareHandler {
 }
 
 /** Digests have one length, which a comparison in constant time needs. */
-function digest(token: string): Buffer {
+export function digest(token: string): Buffer {
   return createHash('sha256').update(token).digest();
 }
