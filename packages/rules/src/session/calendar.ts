@@ -1,6 +1,7 @@
 import { holidayOn } from '@riskrail/core';
 import { DateTime } from 'luxon';
 import { WEEKDAYS } from '../options/lists.js';
+import { zoneNamed } from './remembering-zone.js';
 import { isDaily, type SessionOptions, type Window } from './session-options.js';
 
 const FIRM_ZONE = 'America/Chicago';
@@ -46,7 +47,7 @@ function dateOf(day: DateTime): string {
 function firmClosures(date: string, marginMs: number): Closure[] {
   const holiday = holidayOn(date);
   if (!holiday) return [];
-  const day = DateTime.fromISO(date, { zone: FIRM_ZONE });
+  const day = DateTime.fromISO(date, { zone: zoneNamed(FIRM_ZONE) });
   const until = timeOn(day, FIRM_OPENING);
   const note = holiday.derived ? ' (derived from the usual US holidays)' : '';
   if (holiday.flatBy === null) {
@@ -93,7 +94,7 @@ function searchSpell(
   at: number,
   daysAhead: number,
 ): Spell {
-  const today = DateTime.fromMillis(at, { zone }).startOf('day');
+  const today = DateTime.fromMillis(at, { zone: zoneNamed(zone) }).startOf('day');
   // One day more than is searched, since its hours can begin on the evening before.
   const days = Array.from({ length: DAYS_BEHIND + daysAhead + 2 }, (_, index) =>
     today.plus({ days: index - DAYS_BEHIND }),
