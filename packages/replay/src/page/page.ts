@@ -44,8 +44,7 @@ function worstDays(days: readonly ReplayedDay[]): Markup | false {
 
 function ruleRow({ rule, description, mode, gap, ...outcome }: RuleOutcome): Markup {
   const partly = gap?.judged === 'partly' && html`<small>Not judged in full. ${gap.reason}</small>`;
-  const caveat = isLossLimit(rule) && html`<small>${LIMIT_CAVEAT}</small>`;
-  const name = html`<td class="text">${rule}${mode === 'observe' && ' (observing)'}<small>${description}</small>${caveat || partly}</td>`;
+  const name = html`<td class="text">${rule}${mode === 'observe' && ' (observing)'}<small>${description}</small>${partly}</td>`;
   if (gap?.judged === 'not_at_all') {
     return html`<tr>${name}<td class="text soft" colspan="4">Not judged<small>${gap.reason}</small></td></tr>`;
   }
@@ -108,6 +107,7 @@ function acrossLimits(report: ReplayReport, { limits, ownLimit }: PageOptions): 
 function findings(report: ReplayReport, options: PageOptions): Markup {
   const { days, tradingDay } = report;
   const clock = clockIn(tradingDay.timezone);
+  const caveat = report.rules.some(({ rule }) => isLossLimit(rule)) ? ` ${LIMIT_CAVEAT}` : '';
   const keys = html`<span class="key">Guarded</span><span class="key dashed">Actual</span><span class="key dot">A breach</span>`;
   return html`${[
     tiles(report),
@@ -115,7 +115,7 @@ function findings(report: ReplayReport, options: PageOptions): Markup {
     worstDays(days),
     section(
       'What each rule saved or cost',
-      'The losses that its locks prevented, less the wins. A force-closed trade keeps its real result.',
+      `The losses that its locks prevented, less the wins. A force-closed trade keeps its real result.${caveat}`,
       table(['Rule', 'Breaches', 'Prevented', 'Force-closed', 'Saved'], [0], report.rules.map(ruleRow)),
     ),
     acrossLimits(report, options),
@@ -134,9 +134,10 @@ function findings(report: ReplayReport, options: PageOptions): Markup {
 export function renderPage(report: ReplayReport, options: PageOptions): string {
   const [first, last] = [report.days[0], report.days.at(-1)];
   const trades = report.days.reduce((sum, day) => sum + day.trades, 0);
+  const dates = [...new Set([first, last].flatMap((day) => (day ? longDate(day.date) : [])))];
   const period =
-    first && last
-      ? `${counted(trades, 'trade')} from ${longDate(first.date)} to ${longDate(last.date)}. `
+    trades > 0
+      ? `${counted(trades, 'trade')} ${dates.length > 1 ? 'from' : 'on'} ${dates.join(' to ')}. `
       : '';
   const story = survivalStoryOf(report);
   const dollars = story ? html`<p class="lead">${headlineOf(report)}.</p>` : false;

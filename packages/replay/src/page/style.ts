@@ -80,8 +80,13 @@ details li { display: grid; grid-template-columns: 64px 92px 1fr; gap: 8px; padd
 @media (max-width: 560px) {
   h1 { font-size: 24px; }
   section { padding: 16px 14px; }
+  .tile { padding: 14px; }
+  .tile b { font-size: 20px; }
+  table { font-size: 13px; }
+  th, td { padding-left: 10px; }
+  .compact td:first-child { white-space: normal; }
   section .tiles { grid-template-columns: 1fr 1fr; }
-  .compact, .compact th, .survival { font-size: 12.5px; }
+  .compact table, .compact th { font-size: 12px; }
   .compact td, .compact th { padding-left: 5px; }
   .day { gap: 6px; font-size: 13px; }
   details li { grid-template-columns: 64px 1fr; }

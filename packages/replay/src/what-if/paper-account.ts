@@ -54,6 +54,7 @@ export const FILLS_IN_SIGHT = 500;
 /** Every position row is checked against them in case it is late, and here none ever is. */
 const MAX_CLOSED_POSITIONS = 8;
 
+const SHORTEST_DAY_MS = 23 * 3_600_000;
 /** After a longer break, reading the history again is quicker than passing through each day. */
 const MAX_FOLLOWED_BREAK_MS = 60 * 24 * 3_600_000;
 
@@ -140,7 +141,9 @@ export function openPaperAccount({ rules, schedule, startAt, balance, onStep }: 
   /** Tells the account what the engine reads at the start of a day. */
   function openDay(at: number, readsHistory: boolean): void {
     if (startBalance !== null) state = { ...state, balance: startBalance, startBalance };
-    if (readsHistory && readers.length > 0) send({ type: 'history.read', at, days: [...pastDays] });
+    if (readers.length === 0) return;
+    // Either event has the rules judge the day's balance before its first entry.
+    send(readsHistory ? { type: 'history.read', at, days: [...pastDays] } : { type: 'clock.tick', at });
   }
 
   function moveClock(at: number, readsHistory: boolean): void {
@@ -154,7 +157,7 @@ export function openPaperAccount({ rules, schedule, startAt, balance, onStep }: 
 
   function tick(at: number): void {
     const follows = followsDays && at - state.now <= MAX_FOLLOWED_BREAK_MS;
-    while (follows && state.day.end < at) moveClock(state.day.end, false);
+    while (follows && at - state.day.end >= SHORTEST_DAY_MS) moveClock(state.day.end, false);
     moveClock(at, !follows);
   }
 

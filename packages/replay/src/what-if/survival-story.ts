@@ -13,7 +13,8 @@ export interface SurvivalStory {
 
 const LOWER_BOUND =
   'Failures are a lower bound: past trades have no prices between entry and exit, so a touch of the floor on open P&L goes unseen.';
-const OVERLAP = 'The starts overlap and share their trades, so they are not independent trials.';
+const OVERLAP =
+  'A new account starts on each day with trades. The starts overlap, so they are not independent trials.';
 const NO_WITHDRAWAL =
   'Nothing is withdrawn here, so days and payouts are the most that you could have had. A payout puts the floor at the starting balance: later ones count only while the balance stays above that.';
 
