@@ -2,19 +2,20 @@ import type { Clock, Logger, RiskEvent, RiskEventType } from '@riskrail/core';
 import { rankOf } from './alert.js';
 import { allowancesFor, type DailyAllowance } from './daily-allowance.js';
 import { DeliveryQueue } from './delivery-queue.js';
+import { Gathering, type Group } from './gathering.js';
 import type { AlertOptions } from './options.js';
 import { Repeats } from './repeats.js';
 import { sendersFor } from './services.js';
 import { withinDeadline } from './time-limit.js';
 import { endsTrouble, Troubles } from './troubles.js';
-import { alertFor, TEST_ALERT } from './wording.js';
+import { alertFor, TEST_ALERT, type Wording } from './wording.js';
 
-export interface AlertsOptions {
+export interface AlertsOptions extends Wording {
   readonly channels: readonly AlertOptions[];
   readonly clock: Clock;
   readonly logger: Logger;
-  /** Default: alerts give the account's id. */
-  readonly accountName?: (accountId: number) => string | undefined;
+  /** While true, an account's alert waits a moment for the same news from the others. */
+  readonly hasSeveralAccounts?: () => boolean;
   /** Told once each time that a channel starts to fail. */
   readonly onFailing?: (message: string) => void;
 }
@@ -91,20 +92,26 @@ function openChannel(
   options: AlertOptions,
   name: string,
   allowance: DailyAllowance | undefined,
-  { clock, logger, accountName, onFailing }: AlertsOptions,
+  setup: AlertsOptions,
 ): Channel {
+  const { clock, logger, onFailing, hasSeveralAccounts = () => false } = setup;
   const report = (problem: string): void => logger.warn({ channel: name }, `Alerts by ${name}: ${problem}`);
   const describe = (problem: string): string => `Alerts by ${name} are not getting through: ${problem}.`;
   const queues = sendersFor(options).map(
     (send) => new DeliveryQueue(send, clock, report, (problem) => onFailing?.(describe(problem))),
   );
   const troubles = new Troubles();
-  const repeats = new Repeats(clock, (event, count) => {
-    const worded = alertFor(event, count, accountName);
+  function send(group: Group): void {
+    const worded = alertFor(group, setup);
     const alert = allowance ? allowance.admit(worded) : worded;
-    if (!alert) return;
+    if (alert) for (const queue of queues) queue.add(alert);
+  }
+  const gathering = new Gathering(clock, hasSeveralAccounts, send);
+  const repeats = new Repeats(clock, (event, count) => {
     troubles.noteSent(event);
-    for (const queue of queues) queue.add(alert);
+    // A program reads the webhook, and counts on one event in each request.
+    if (options.type === 'webhook') send([{ event, count }]);
+    else gathering.add({ event, count });
   });
   let causes: Cause[] = [];
 
@@ -132,6 +139,7 @@ function openChannel(
     ],
     close() {
       repeats.flush();
+      gathering.flush();
       return Promise.all(queues.map((queue) => queue.close()));
     },
   };

@@ -53,7 +53,7 @@ export async function mailService(replies = {}) {
   return { options: { ...options, from: 'rr@example.com', to: 'me@example.com' }, commands, messages };
 }
 
-export function alertsTo(channels, accountName = '50KTC-101') {
+export function alertsTo(channels, accountName = '50KTC-101', options = {}) {
   const clock = fakeClock('2026-11-02T16:00:00Z');
   const logs = [];
   const failings = [];
@@ -64,6 +64,7 @@ export function alertsTo(channels, accountName = '50KTC-101') {
     logger,
     accountName: () => accountName,
     onFailing: (message) => failings.push(message),
+    ...options,
   });
   const raise = (fields = {}) => {
     const breach = {

@@ -46,7 +46,7 @@ describe('request formats', () => {
     const [{ url: path, json }] = requests;
     expect(path).toBe('/api/webhooks/1/t?thread_id=2&wait=true');
     expect(json.allowed_mentions).toEqual({ parse: [] });
-    expect(json.content).toContain(String.raw`daily\_loss: @everyone \[a\](b) \<@1\> \*\*`);
+    expect(json.content).toContain(String.raw`Daily loss: @everyone \[a\](b) \<@1\> \*\*`);
     expect(json.content.length).toBe(2000);
   });
 

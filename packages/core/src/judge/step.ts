@@ -13,6 +13,7 @@ import { newsFrom, withoutLocksOf } from './discovery.js';
 import { knownState, onKnownHoldings } from './known-holdings.js';
 import { withEffectsNoted, withoutDisproved } from './quote-effects.js';
 import type { Rule } from './rule.js';
+import { withScheduledLocksAsInfo } from './scheduled-locks.js';
 import { announcementsOf, applyVerdict, isUntroubled } from './verdict.js';
 
 export interface Step {
@@ -101,5 +102,5 @@ export function step(before: AccountState, event: AccountEvent, rules: readonly 
     ...lockEvents(reduced, state, 'rule'),
     ...enforcementEvents(before, state, event),
   ];
-  return { state, events };
+  return { state, events: withScheduledLocksAsInfo(events, state) };
 }
