@@ -44,7 +44,7 @@ export {
   tradingDayAt,
 } from './market/trading-day.js';
 export type * from './ports/broker.js';
-export { nullIfAbsent, whileBusy } from './ports/busy-files.js';
+export { isAbsence, nullIfAbsent, whileBusy } from './ports/busy-files.js';
 export { type Clock, systemClock } from './ports/clock.js';
 export { type Failure, messageOf } from './ports/failure.js';
 export { type FakeClock, fakeClock } from './ports/fake-clock.js';

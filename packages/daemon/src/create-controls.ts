@@ -12,6 +12,13 @@ import type { Duty } from './duty/duty.js';
 import { loginControls } from './duty/login-controls.js';
 import { settingsControls } from './duty/settings-controls.js';
 import type { ShiftParts, ShiftSetup } from './duty/shift.js';
+import { tellKeeper } from './duty/tell-keeper.js';
+import {
+  type KeeperNotice,
+  keeperNotice,
+  unlockNotice,
+  wrongPassphraseNotice,
+} from './outlets/keeper-notices.js';
 
 type Done = Awaited<ControlResult>;
 
@@ -64,6 +71,11 @@ export function createControls(setup: ShiftSetup, duty: Duty): Controls {
     return applied.map((changes) => ({ message: ['Applied:', ...changes.map(inPlainWords)].join('\n') }));
   }
 
+  async function noteRefusal({ code }: Failure, attempt: string): Promise<void> {
+    if (code === 'wrong_passphrase')
+      await tellKeeper(setup, duty, [wrongPassphraseNotice(attempt, clock.now())]);
+  }
+
   return {
     status,
     subscribe: (listener) => outlets.feed.subscribe(listener),
@@ -94,18 +106,32 @@ export function createControls(setup: ShiftSetup, duty: Duty): Controls {
       const verified = await verifyPassphrase(config.dataDir, passphrase);
       if (verified.isErr()) {
         outlets.log.warn({ account: ref, code: verified.error.code }, 'An unlock was refused');
+        await noteRefusal(verified.error, 'unlock an account');
         return err(verified.error);
       }
-      return onAccount(ref, ({ manager }, account) =>
+      let notices: KeeperNotice[] = [];
+      const unlocked = onAccount(ref, ({ manager }, account) =>
         manager.unlock(account.id, { rule }).map(() => {
+          notices = unlockNotice(account, rule, clock.now());
           const locks = status().accounts.find(({ id }) => id === account.id)?.locks ?? [];
           return { message: unlockedMessage(account, locks) };
         }),
       );
+      await tellKeeper(setup, duty, notices);
+      return unlocked;
     },
 
     confirm: () => onConfig((liveConfig) => liveConfig.confirm()),
-    apply: (passphrase) => onConfig((liveConfig) => liveConfig.applyNow(passphrase)),
+    apply: (passphrase) =>
+      onConfig(async (liveConfig) => {
+        const applied = await liveConfig.applyNow(passphrase);
+        if (applied.isErr()) await noteRefusal(applied.error, 'apply looser limits');
+        else {
+          const message = `Put in force with the passphrase, without the wait: ${applied.value.join('; ')}.`;
+          await tellKeeper(setup, duty, [keeperNotice('applied_early', message, clock.now())]);
+        }
+        return applied;
+      }),
 
     ...loginControls(setup, () => guarding().map(({ gateway }) => gateway)),
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { startHeartbeat } from '@riskrail/alerts';
 import { type Config, type Credentials, formatIssue } from '@riskrail/config';
 import { type Clock, type Failure, isOpeningFarOff, messageOf, systemClock } from '@riskrail/core';
@@ -7,11 +8,17 @@ import { claimDataFolder } from './access/data-folder.js';
 import { createControls } from './create-controls.js';
 import { Duty } from './duty/duty.js';
 import type { ShiftSetup } from './duty/shift.js';
+import { tellKeeper } from './duty/tell-keeper.js';
 import { TrafficRecorder } from './logs/traffic-recorder.js';
+import { keepAwake } from './outlets/keep-awake.js';
+import { endNotices } from './outlets/keeper-notices.js';
 import { Outlets, type Report } from './outlets/outlets.js';
-import { removeAddress, writeAddress } from './remote/address-file.js';
+import { type Publication, publishAddress, removeAddress } from './remote/address-file.js';
+import { accountsLeftByKill } from './remote/last-run.js';
 
 const STATUS_REUSE_MS = 250;
+/** Guarding waits no longer than this for the address file. */
+const ADDRESS_PATIENCE_MS = 1000;
 
 export interface DaemonOptions {
   /** From `loadConfig`. The daemon follows the file from then on. */
@@ -45,6 +52,7 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
   const claimed = await claimDataFolder(config.dataDir);
   if (claimed.isErr()) return err(claimed.error);
   const folderLock = claimed.value;
+  let killNotices = endNotices('killed', await accountsLeftByKill(config, credentials.userName), clock.now());
 
   const recentStatus = remembered(() => controls.status(), clock);
   const accountName = (accountId: number): string | undefined => {
@@ -53,7 +61,15 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
     return account?.nickname ?? account?.name;
   };
   const timezone = (): string => recentStatus().timezone;
-  const outlets: Outlets = new Outlets({ config, clock, accountName, timezone, onReport });
+  const hasSeveralAccounts = (): boolean => recentStatus().accounts.length !== 1;
+  const outlets: Outlets = new Outlets({
+    config,
+    clock,
+    accountName,
+    timezone,
+    hasSeveralAccounts,
+    onReport,
+  });
   const setup: ShiftSetup = { config, credentials, clock, outlets, recorder: new TrafficRecorder(clock) };
   const duty = new Duty(setup);
   const controls: Controls = createControls(setup, duty);
@@ -62,15 +78,32 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
   outlets.checkpoint('config loaded', config.path);
   for (const warning of config.warnings) outlets.raise('warning', 'config_warning', formatIssue(warning));
   const server = await serve(controls, setup);
+  const address = server && publish(server, controls.status(), setup);
+  await Promise.race([address?.firstTry, sleep(ADDRESS_PATIENCE_MS, undefined, { ref: false })]);
+  const allowSleep = keepAwake({
+    clock,
+    isNeeded: () => controls.status().accounts.some(holdsSomething),
+    onFailure(message) {
+      // Most Linux machines are servers, which have no way to sleep.
+      if (process.platform === 'linux') outlets.log.warn({}, message);
+      else outlets.raise('warning', 'may_sleep', message);
+    },
+  });
   const isProtected = (): boolean => needsNoAlarm(controls.status());
   let stopHeartbeat = (): void => {};
 
   async function stopOnce(): Promise<void> {
-    if (duty.shift?.isGuarding) outlets.tell('Stopping. Enforcement in flight is finished or stored first.');
+    if (duty.shift?.isGuarding) {
+      outlets.tell('Stopping. Enforcement in flight is finished or stored first.');
+      await tellKeeper(setup, duty, endNotices('stopped', controls.status().accounts, clock.now()));
+    }
     stopHeartbeat();
     await duty.stop();
+    allowSleep();
     await outlets.close();
-    await removeAddress(config.dataDir);
+    await address?.stop();
+    // The file is how the next start learns of a kill that this one did not get to tell.
+    if (killNotices.length === 0) await removeAddress(config.dataDir);
     await server?.close();
     folderLock.release();
   }
@@ -86,6 +119,10 @@ export async function startDaemon(options: DaemonOptions): Promise<Result<Daemon
     await stop();
     return err(started.error);
   }
+  // A daemon that comes back as a standby had a successor, so its locks were enforced.
+  if (duty.role === 'active') await tellKeeper(setup, duty, killNotices);
+  killNotices = [];
+  await address?.firstTry;
   if (config.heartbeat && !stopping) {
     stopHeartbeat = startHeartbeat(config.heartbeat, { clock, logger: outlets.log, isProtected });
   }
@@ -116,6 +153,11 @@ function remembered(read: () => DaemonStatus, clock: Clock): () => DaemonStatus 
   };
 }
 
+/** A working order can become a position at any moment. */
+function holdsSomething({ gone, positions, orders }: DaemonStatus['accounts'][number]): boolean {
+  return !gone && positions.length + orders.length > 0;
+}
+
 /** A heartbeat that stops is an alarm, and a gateway that is away while the market is closed deserves none. */
 function needsNoAlarm({ protection, daemon, at, accounts }: DaemonStatus): boolean {
   if (protection !== 'offline') return true;
@@ -137,14 +179,19 @@ async function serve(
     const outcome = server ? `For now the dashboard is at ${server.url}.` : 'Guarding goes on without it.';
     outlets.raise('warning', wanted.error.code, `${wanted.error.message} ${outcome}`);
   }
-  const { daemon } = controls.status();
-  if (!server || !daemon) return null;
-  const { pid, startedAt } = daemon;
-  await writeAddress(config.dataDir, { pid, startedAt, port: server.port, token: server.token }).catch(
-    (thrown) => {
-      const message = `Commands cannot find this daemon, as its address could not be saved: ${messageOf(thrown)}`;
-      outlets.raise('warning', 'address_not_saved', message);
-    },
-  );
   return server;
+}
+
+function publish(
+  { port, token }: LocalServer,
+  { daemon }: DaemonStatus,
+  setup: ShiftSetup,
+): Publication | null {
+  if (!daemon) return null;
+  const { config, clock, outlets } = setup;
+  const { pid, startedAt } = daemon;
+  return publishAddress(config.dataDir, { pid, startedAt, port, token }, clock, (cause) => {
+    const message = `Commands cannot find this daemon until its address is saved, which it keeps trying: ${cause}`;
+    outlets.raise('warning', 'address_not_saved', message);
+  });
 }

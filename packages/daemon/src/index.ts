@@ -49,6 +49,8 @@ export type { Examination } from './doctor/examination.js';
 export { journalDates, readJournal } from './journal/files.js';
 export { lockStoredAccount, unlockStoredAccount } from './offline/locks.js';
 export { type HistoryQuery, readHistory, readStoredStatus } from './offline/stored.js';
+export { reportWrongPassphrase } from './offline/tell-keeper.js';
 export { flattenDirectly, openExamination, startDaemon } from './on-demand.js';
+export { isRestrained } from './outlets/keeper-notices.js';
 export type { Report } from './outlets/outlets.js';
 export { type DaemonClient, findDaemon } from './remote/daemon-client.js';

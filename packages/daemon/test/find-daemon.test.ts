@@ -3,9 +3,10 @@ import { mkdtemp, rm, stat, writeFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { systemClock } from '@riskrail/core';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { findDaemon } from '../src/index.js';
-import { writeAddress } from '../src/remote/address-file.js';
+import { publishAddress } from '../src/remote/address-file.js';
 
 const daemon = { pid: process.pid, startedAt: '2027-01-04T15:00:00.000Z' };
 
@@ -24,7 +25,8 @@ async function addressOf(answer) {
   });
   const configPath = join(folder, 'riskrail.yaml');
   await writeFile(configPath, 'rules: [\r\ndata_dir: "my data" # here\r\n');
-  await writeAddress(join(folder, 'my data'), { ...daemon, port: server.address().port, token: 'secret' });
+  const address = { ...daemon, port: server.address().port, token: 'secret' };
+  await publishAddress(join(folder, 'my data'), address, systemClock, expect.fail).firstTry;
   return { configPath, authorizations, addressPath: join(folder, 'my data', 'daemon.json') };
 }
 

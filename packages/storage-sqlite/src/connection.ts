@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
+import { loadDriver } from './driver.js';
 import { type Reply, type Request, type SqlValue, serve } from './thread.js';
 
 /** How long a statement waits for another program to let go of the file. */
@@ -73,7 +73,7 @@ export function codeOf(thrown: unknown): string {
 }
 
 function startThread(uri: string): Worker {
-  const driver = createRequire(import.meta.url).resolve('libsql');
+  const driver = loadDriver().path;
   const program = `
     const { parentPort, workerData } = require('node:worker_threads');
     (${serve})(parentPort, require(workerData.driver), workerData.uri);`;

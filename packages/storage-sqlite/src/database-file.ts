@@ -1,7 +1,7 @@
-import { existsSync } from 'node:fs';
+import type { Stats } from 'node:fs';
 import { mkdir, mkdtemp, rename, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { messageOf } from '@riskrail/core';
+import { messageOf, nullIfAbsent, whileBusy } from '@riskrail/core';
 import { type Connection, codeOf, connect } from './connection.js';
 import { fileUri } from './file-uri.js';
 import { FORMAT, migrate, readFormat } from './format.js';
@@ -34,7 +34,7 @@ export async function openForWriting(path: string): Promise<OpenFile> {
 export async function openForReading(path: string): Promise<OpenFile> {
   const stamp = await stampOf(path);
   if (await hasContent(path)) {
-    const connection = connectReadOnly(path);
+    const connection = await connectReadOnly(path);
     const format = await closeOnFailure(connection, () => readFormat(connection));
     if (format === FORMAT) return { connection, isOutdated: async () => (await stampOf(path)) !== stamp };
     await connection.close();
@@ -47,28 +47,31 @@ export async function openForReading(path: string): Promise<OpenFile> {
 }
 
 /** Even a reader would create the log files of a database at rest, unless told that it will not change. */
-function connectReadOnly(path: string): Connection {
-  return connect(fileUri(path, existsSync(`${path}-wal`) ? 'mode=ro' : 'mode=ro&immutable=1'));
+async function connectReadOnly(path: string): Promise<Connection> {
+  return connect(fileUri(path, (await entryAt(`${path}-wal`)) ? 'mode=ro' : 'mode=ro&immutable=1'));
 }
 
 /** Changes when a database at rest is written to. Through its log, a reader follows the changes by itself. */
 async function stampOf(path: string): Promise<string> {
-  if (existsSync(`${path}-wal`)) return 'logged';
-  if (!existsSync(path)) return 'missing';
-  const { mtimeMs, size } = await stat(path);
-  return `${mtimeMs} ${size}`;
+  if (await entryAt(`${path}-wal`)) return 'logged';
+  const entry = await entryAt(path);
+  return entry ? `${entry.mtimeMs} ${entry.size}` : 'missing';
+}
+
+function entryAt(path: string): Promise<Stats | null> {
+  return whileBusy(() => stat(path)).catch(nullIfAbsent);
 }
 
 async function hasContent(path: string): Promise<boolean> {
-  if (!existsSync(path)) return false;
-  const entry = await stat(path);
+  const entry = await entryAt(path);
+  if (!entry) return false;
   if (!entry.isFile()) throw new Error('it is not a file. Give the path of a file, such as riskrail.db.');
   return entry.size > 0;
 }
 
 /** Looks without writing, since merely closing a writable connection folds the log into the file. */
 async function findDamage(path: string): Promise<string | null> {
-  const connection = connectReadOnly(path);
+  const connection = await connectReadOnly(path);
   try {
     if ((await readFormat(connection)) === 0) return null;
     const [verdict] = await connection.select<string>('PRAGMA quick_check(1)');
@@ -91,7 +94,7 @@ async function findDamage(path: string): Promise<string | null> {
 async function setAside(path: string): Promise<string> {
   const folder = await mkdtemp(`${path}.corrupt-`);
   for (const file of [path, `${path}-wal`, `${path}-shm`]) {
-    if (existsSync(file)) await rename(file, join(folder, basename(file)));
+    await whileBusy(() => rename(file, join(folder, basename(file)))).catch(nullIfAbsent);
   }
   return folder;
 }

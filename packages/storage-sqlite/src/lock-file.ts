@@ -1,8 +1,9 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { messageOf } from '@riskrail/core';
-import Database from 'libsql';
+import type Libsql from 'libsql';
 import { codeOf } from './connection.js';
+import { loadDriver } from './driver.js';
 import { fileUri } from './file-uri.js';
 
 /** Long enough to settle a tie between two processes that start together. */
@@ -14,7 +15,7 @@ export interface FileLock {
 }
 
 /** A connection that nothing refers to would be collected, and its lock with it. */
-const held = new Set<Database.Database>();
+const held = new Set<Libsql.Database>();
 
 /**
  * Takes the operating system's exclusive lock on a file, or returns null when it is already taken. The system
@@ -24,7 +25,8 @@ const held = new Set<Database.Database>();
  * holds the lock: on Linux and macOS, closing it again would drop the lock.
  */
 export function lockFile(path: string): FileLock | null {
-  let database: Database.Database | undefined;
+  const { Database } = loadDriver();
+  let database: Libsql.Database | undefined;
   try {
     mkdirSync(dirname(path), { recursive: true });
     database = new Database(fileUri(path, 'mode=rwc'), { timeout: TIE_BREAK_MS });

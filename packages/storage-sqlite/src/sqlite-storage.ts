@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { messageOf } from '@riskrail/core';
+import { messageOf, whileBusy } from '@riskrail/core';
 import type { AuditEntry, StorageAdapter } from '@riskrail/storage';
 import type { Connection } from './connection.js';
 import { type OpenFile, openForReading, openForWriting } from './database-file.js';
@@ -28,7 +28,8 @@ export function sqliteStorage(options: SqliteStorageOptions): StorageAdapter {
     throw new TypeError('sqliteStorage needs the `path` of a file. For no file at all, use memoryStorage().');
   }
   const path = resolve(options.path);
-  const openFile = options.readOnly ? openForReading : openForWriting;
+  const openOnce = options.readOnly ? openForReading : openForWriting;
+  const openFile = (): Promise<OpenFile> => whileBusy(() => openOnce(path));
   let file: OpenFile | null = null;
   let queue: Promise<unknown> = Promise.resolve();
 
@@ -45,7 +46,7 @@ export function sqliteStorage(options: SqliteStorageOptions): StorageAdapter {
     if (file === null) throw new Error('it is not open. Call open() first.');
     if (await file.isOutdated?.()) {
       const outdated = file;
-      file = await openFile(path);
+      file = await openFile();
       await outdated.connection.close();
     }
     return file.connection;
@@ -63,7 +64,7 @@ export function sqliteStorage(options: SqliteStorageOptions): StorageAdapter {
     open: () =>
       inTurn('open', async () => {
         if (file !== null) return undefined;
-        file = await openFile(path);
+        file = await openFile();
         return file.warning === undefined ? undefined : { warning: file.warning };
       }),
 

@@ -2,7 +2,7 @@ import type { AccountRef } from '@riskrail/engine';
 import { Command } from 'commander';
 import { accountArgument, needOneOrAll } from '../arguments/account-argument.js';
 import { type ConfigOptions, configOption } from '../arguments/config-option.js';
-import { openConfig, openCredentials, runningDaemon, unwrap } from '../arguments/setup.js';
+import { openConfig, openCredentials, unwrap } from '../arguments/setup.js';
 import { print, safeText } from '../terminal/terminal.js';
 
 interface FlattenOptions extends ConfigOptions {
@@ -20,14 +20,19 @@ export function flattenCommand(): Command {
 
 async function flatten(account: AccountRef | undefined, options: FlattenOptions): Promise<void> {
   needOneOrAll(account, options.all);
-  const daemon = await runningDaemon(options.config);
+  const { findDaemon, flattenDirectly } = await import('@riskrail/daemon');
+  const found = await findDaemon(options.config);
+  // A file that cannot be read must not stand in the way of an exit.
+  const isUnknown = found.isErr() && found.error.code === 'address_unreadable';
+  const daemon = isUnknown ? null : unwrap(found);
   if (daemon) {
     print(safeText(unwrap(await daemon.flatten(account ?? { all: true })).message));
     return;
   }
   const config = await openConfig(options.config, { skipRules: true });
   const credentials = await openCredentials(options.config);
-  const { flattenDirectly } = await import('@riskrail/daemon');
-  print('Riskrail is not running, so this command goes to the gateway itself.');
+  print(
+    `Riskrail ${isUnknown ? 'cannot be found' : 'is not running'}, so this command goes to the gateway itself.`,
+  );
   print(safeText(unwrap(await flattenDirectly(config, credentials, account ?? { all: true })).message));
 }

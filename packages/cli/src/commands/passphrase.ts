@@ -1,6 +1,5 @@
 import { Command } from 'commander';
 import { type ConfigOptions, configOption } from '../arguments/config-option.js';
-import { isRestrained } from '../arguments/restraint.js';
 import { currentStatus, openConfig, unwrap } from '../arguments/setup.js';
 import { askSecrets } from '../terminal/ask-secret.js';
 import { failUsage } from '../terminal/failure.js';
@@ -14,8 +13,11 @@ export function passphraseCommand(): Command {
 }
 
 async function changePassphrase(options: ConfigOptions): Promise<void> {
-  const { hasPassphrase, setPassphrase } = await import('@riskrail/daemon');
-  const { dataDir } = await openConfig(options.config);
+  const { hasPassphrase, isRestrained, reportWrongPassphrase, setPassphrase } = await import(
+    '@riskrail/daemon'
+  );
+  const config = await openConfig(options.config);
+  const { dataDir } = config;
   const isChange = hasPassphrase(dataDir);
   const answers = await askSecrets([
     ...(isChange ? ['Current passphrase'] : []),
@@ -27,6 +29,9 @@ async function changePassphrase(options: ConfigOptions): Promise<void> {
   const [next = '', again = next] = answers;
   if (next !== again) failUsage('The two passphrases differ. Nothing has changed.');
   const restrained = !isChange && isRestrained(await currentStatus(options.config));
-  unwrap(await setPassphrase(dataDir, { next, current, restrained }));
+  const saved = await setPassphrase(dataDir, { next, current, restrained });
+  if (saved.isErr() && saved.error.code === 'wrong_passphrase')
+    await reportWrongPassphrase(config, 'change the passphrase');
+  unwrap(saved);
   print(`The admin passphrase is ${isChange ? 'changed' : 'set'}. It cannot be recovered, so keep it safe.`);
 }

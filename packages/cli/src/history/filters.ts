@@ -14,6 +14,7 @@ const AUDITED_TYPES: readonly RiskEventType[] = [
   'lock.started',
   'lock.ended',
   'account.updated',
+  'system.error',
 ];
 
 /** A list such as `rule.violated,lock`, in which a first word stands for every type that starts with it. */

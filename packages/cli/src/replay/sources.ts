@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
-import { type Account, defaultSchedule, messageOf, tradingDayAt } from '@riskrail/core';
+import { type Account, defaultSchedule, messageOf, tradingDayAt, whileBusy } from '@riskrail/core';
 import type { Config } from '@riskrail/daemon';
 import { type AccountRef, refsFor } from '@riskrail/engine';
 import { type ExportFile, exportLimits, type History, historyOfTrades } from '@riskrail/replay';
@@ -27,14 +27,16 @@ export async function readFiles(paths: readonly string[]): Promise<ExportFile[]>
           ? `${name}: there is no such file. To see a report first, run \`riskrail replay --example\`.`
           : `${name}: cannot read it (${messageOf(error)}).`,
       );
-    const found = await stat(name).catch(cannotRead);
+    const found = await whileBusy(() => stat(name)).catch(cannotRead);
     if (found.isDirectory()) failUsage(`${name} is a folder. Name the export files in it.`);
     if (found.size > bytesLeft) {
       failUsage(
         `${name} is too large: a replay reads at most ${exportLimits.bytes / 1e6} MB. Export a shorter period.`,
       );
     }
-    const content = await buffer(createReadStream(name, { end: bytesLeft })).catch(cannotRead);
+    const content = await whileBusy(() => buffer(createReadStream(name, { end: bytesLeft }))).catch(
+      cannotRead,
+    );
     bytesLeft = Math.max(0, bytesLeft - content.length);
     files.push({ name, content });
   }

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { messageOf } from '@riskrail/core';
+import { messageOf, whileBusy } from '@riskrail/core';
 import type { Config } from '@riskrail/daemon';
 import { accountRules, type RuleSettings, rulesFor } from '@riskrail/engine';
 import {
@@ -110,7 +110,7 @@ function presetNotes(settings: RuleSettings, account: NamedAccount): string[] {
 async function writePage(path: string, page: string): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true });
-    await writeFile(path, page);
+    await whileBusy(() => writeFile(path, page));
   } catch (thrown) {
     fail(`Cannot write ${path} (${messageOf(thrown)}).`);
   }

@@ -5,8 +5,10 @@ import { type Failure, messageOf, systemClock } from '@riskrail/core';
 import {
   type Config,
   type Daemon,
+  isRestrained,
   loadCredentials,
   readStoredStatus,
+  reportWrongPassphrase,
   setPassphrase,
   settingsView,
   testPhone,
@@ -24,7 +26,6 @@ import type {
   SetupStart,
 } from '@riskrail/dashboard';
 import { err, ok, type Result } from 'neverthrow';
-import { isRestrained } from '../arguments/restraint.js';
 import { BY_NAME, type GatewayUrls } from '../init/choices.js';
 import { writeConfig } from '../init/init.js';
 import { installService } from '../service/service.js';
@@ -133,7 +134,10 @@ export class SetupSteps implements SetupControls {
 
 /** The data folder may be older than the config, and hold a lock or another passphrase. */
 async function keepPassphrase(config: Config, next: string | undefined): Answer<void> {
-  if (next === undefined || (await verifyPassphrase(config.dataDir, next)).isOk()) return ok();
+  if (next === undefined) return ok();
+  const verified = await verifyPassphrase(config.dataDir, next);
+  if (verified.isOk()) return ok();
+  if (verified.error.code === 'wrong_passphrase') await reportWrongPassphrase(config, 'finish the setup');
   const stored = await readStoredStatus(config);
   if (stored.isErr()) return err(stored.error);
   return setPassphrase(config.dataDir, { next, restrained: isRestrained(stored.value) });

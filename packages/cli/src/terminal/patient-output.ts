@@ -1,14 +1,18 @@
 import { write } from 'node:fs';
+import { consoleWriter, type Writer } from './console-writer.js';
 
 const STDOUT = 1;
 const MAX_WAITING_BYTES = 1_000_000;
 const RETRY_MS = 50;
+
+const writeRaw: Writer = (bytes, done) => write(STDOUT, bytes, done);
 
 /**
  * Stdout for a process that must never wait. `process.stdout` blocks while a terminal is paused, as it is after Ctrl-S
  * or while text is selected in a Windows console. This writes from a worker thread, and drops what finds no room.
  */
 export class PatientOutput {
+  readonly #write = process.platform === 'win32' && process.stdout.isTTY ? consoleWriter(writeRaw) : writeRaw;
   #waiting: Buffer = Buffer.alloc(0);
   #writing = false;
 
@@ -28,7 +32,7 @@ export class PatientOutput {
   #writeWaiting(): void {
     this.#writing = this.#waiting.length > 0;
     if (!this.#writing) return;
-    write(STDOUT, this.#waiting, (error, written) => {
+    this.#write(this.#waiting, (error, written) => {
       if (error?.code === 'EAGAIN') {
         setTimeout(() => this.#writeWaiting(), RETRY_MS).unref();
         return;

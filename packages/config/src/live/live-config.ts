@@ -301,7 +301,7 @@ class FollowedConfig implements LiveConfig {
  */
 export async function openLiveConfig(
   options: LiveConfigOptions,
-): Promise<Result<LiveConfig, Failure<'newer_format'>>> {
+): Promise<Result<LiveConfig, Failure<'newer_format' | 'storage_failed'>>> {
   const warn = (message: string): void => options.notify({ kind: 'warning', severity: 'warning', message });
   const earlier = await readRulesInForce(options.config.dataDir, warn);
   return earlier.map((rules) => new FollowedConfig(options, rules));

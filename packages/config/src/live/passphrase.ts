@@ -1,11 +1,11 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
-import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { messageOf } from '@riskrail/core';
+import { messageOf, whileBusy } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
 import { z } from 'zod';
 import type { PassphraseError } from '../api/live-api.js';
+import { mayExist } from '../text/may-exist.js';
 import { writeAtomically } from '../text/write-atomically.js';
 
 export interface PassphraseChange {
@@ -52,7 +52,7 @@ function hashOf(passphrase: string, salt: Buffer): Promise<Buffer> {
 }
 
 export function hasPassphrase(dataDir: string): boolean {
-  return existsSync(pathIn(dataDir));
+  return mayExist(pathIn(dataDir));
 }
 
 /** Checks the admin passphrase, off the event loop. */
@@ -63,10 +63,15 @@ export async function verifyPassphrase(
   if (!hasPassphrase(dataDir)) {
     return failure('no_passphrase', 'This needs the admin passphrase, and none was set beforehand.');
   }
-  const stored = await readFile(pathIn(dataDir), 'utf8')
-    .then((text) => storedSchema.parse(JSON.parse(text)))
-    .catch(() => null);
-  if (!stored) {
+  let stored: z.output<typeof storedSchema>;
+  try {
+    stored = storedSchema.parse(JSON.parse(await whileBusy(() => readFile(pathIn(dataDir), 'utf8'))));
+  } catch (thrown) {
+    if (!(thrown instanceof SyntaxError || thrown instanceof z.ZodError))
+      return failure(
+        'passphrase_file_failed',
+        `${pathIn(dataDir)} cannot be read (${messageOf(thrown)}). Try again.`,
+      );
     const cause = `${pathIn(dataDir)} is damaged, or comes from a newer Riskrail.`;
     return failure('passphrase_file_failed', `${cause} Delete it and set the passphrase again.`);
   }

@@ -1,6 +1,6 @@
 import { readFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type Failure, isTimezone, messageOf } from '@riskrail/core';
+import { type Failure, isAbsence, isTimezone, messageOf, whileBusy } from '@riskrail/core';
 import { err, ok, type Result } from 'neverthrow';
 import { z } from 'zod';
 import {
@@ -17,6 +17,8 @@ import type { KnownAccount } from './account-policies.js';
 
 /** What has been added to format 1 is optional, so a file of any release opens as it is. */
 const FORMAT_VERSION = 1;
+/** Longer than for other files, since no start goes ahead without this one. */
+const READ_PATIENCE_MS = 10_000;
 
 /** What a restart must know, so that it gets round no wait. It holds no secret. */
 export interface RulesInForce {
@@ -92,14 +94,28 @@ function buildable(policy: Policy, leftOut: Set<string>): Policy {
   return { ...policy, shared: kept(policy.shared), overrides: mapValues(policy.overrides, kept) };
 }
 
-/** Null when nothing is stored. A damaged file is set aside, and `warn` hears of it. */
+/**
+ * Null when nothing is stored. A damaged file is set aside, and `warn` hears of it. One that cannot be read is an
+ * error: going on without it would put a looser limit in force at once.
+ */
 export async function readRulesInForce(
   dataDir: string,
   warn: (message: string) => void,
-): Promise<Result<RulesInForce | null, Failure<'newer_format'>>> {
+): Promise<Result<RulesInForce | null, Failure<'newer_format' | 'storage_failed'>>> {
   const path = pathIn(dataDir);
+  let text = '';
   try {
-    const json = JSON.parse(await readFile(path, 'utf8'));
+    text = await whileBusy(() => readFile(path, 'utf8'), READ_PATIENCE_MS);
+  } catch (error) {
+    if (isAbsence(error)) return ok(null);
+    // A folder in its place holds no rules, and is set aside below.
+    if ((error as NodeJS.ErrnoException).code !== 'EISDIR') {
+      const message = `${path} cannot be read (${messageOf(error)}), so today's rules are unknown. Another program may be holding it. Try again.`;
+      return err({ code: 'storage_failed', message, retrySafe: true });
+    }
+  }
+  try {
+    const json = JSON.parse(text);
     if (json.version > FORMAT_VERSION) {
       const message = `${path} was written by a newer Riskrail (format ${json.version}). Upgrade to use it.`;
       return err({ code: 'newer_format', message, retrySafe: true });
@@ -114,10 +130,8 @@ export async function readRulesInForce(
     if (leftOut.size > 0)
       warn(`These rules in ${path} cannot be built, and are left out: ${[...leftOut].join(', ')}.`);
     return ok({ ...stored, policy });
-  } catch (error) {
-    const code = (error as NodeJS.ErrnoException).code;
-    if (code === 'ENOENT' || code === 'ENOTDIR') return ok(null);
-    const outcome = await rename(path, `${path}.damaged`).then(
+  } catch {
+    const outcome = await whileBusy(() => rename(path, `${path}.damaged`)).then(
       () => 'and was set aside',
       (cause) => `nor set aside (${messageOf(cause)})`,
     );

@@ -1,8 +1,9 @@
 /** Imports a plugin so that its own `riskrail` is the running copy, wherever the plugin lies. */
-import { existsSync } from 'node:fs';
+
 import Module, { createRequire, register } from 'node:module';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { mayExist } from '../text/may-exist.js';
 
 const LIBRARY = 'riskrail';
 const FROM_FOLDER = 'riskrail-plugin:';
@@ -47,7 +48,7 @@ async function shareLibrary(): Promise<void> {
 export function fileOf(name: string, folder: string): string | null {
   const file = resolve(folder, name.replaceAll('\\', '/'));
   const isPath = /^(?:\.{0,2}[\\/]|[a-z]:)/i.test(name);
-  return isPath || (/\.[cm]?[jt]s$/.test(name) && existsSync(file)) ? file : null;
+  return isPath || (/\.[cm]?[jt]s$/.test(name) && mayExist(file)) ? file : null;
 }
 
 function specifierOf(name: string, folder: string): string {

@@ -1,11 +1,12 @@
 /** The rules and presets that plugins bring. Like its module, a plugin is loaded once and stays for the process's life. */
-import { existsSync } from 'node:fs';
+
 import { messageOf, systemClock } from '@riskrail/core';
 import { patternKinds } from '@riskrail/engine';
 import { builtInRules, type Preset, presets, type RuleKind } from '@riskrail/rules';
 import { err, ok, type Result } from 'neverthrow';
 import { BY_NAME, type PluginRef, takeOn } from '../api/policy.js';
 import { isMapping } from '../text/key-names.js';
+import { mayExist } from '../text/may-exist.js';
 import { fileOf, importPlugin } from './import-plugin.js';
 
 const LOAD_TIMEOUT_MS = 30_000;
@@ -75,7 +76,7 @@ function faultOf({ name, folder }: PluginRef, thrown: unknown): PluginFault {
 
 async function read(ref: PluginRef): Promise<Result<Plugin, PluginFault>> {
   const file = fileOf(ref.name, ref.folder);
-  if (file !== null && !existsSync(file)) {
+  if (file !== null && !mayExist(file)) {
     const cause = `The plugin ${ref.name} is missing: there is no file ${file}.`;
     return err({ cause, suggestion: "Write its path from the config's folder, with its extension." });
   }

@@ -1,10 +1,11 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
-import { messageOf } from '@riskrail/core';
+import { messageOf, whileBusy } from '@riskrail/core';
 import { ok, type Result } from 'neverthrow';
 import type { ConfigError } from '../api/config.js';
 import { invalid } from './issues.js';
+import { mayExist } from './may-exist.js';
 
 export const MAX_FILE_BYTES = 256 * 1_024;
 
@@ -65,8 +66,9 @@ export async function readTextFile(file: string): Promise<Result<string | null, 
     invalid([{ file, line: null, cause, suggestion }]);
   let bytes: Buffer;
   try {
-    if ((await stat(file)).isDirectory()) return refuse('This is a folder, not a file.', null);
-    bytes = await buffer(createReadStream(file, { end: MAX_FILE_BYTES }));
+    if ((await whileBusy(() => stat(file))).isDirectory())
+      return refuse('This is a folder, not a file.', null);
+    bytes = await whileBusy(() => buffer(createReadStream(file, { end: MAX_FILE_BYTES })));
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return ok(null);
     return refuse(`The file cannot be read: ${messageOf(error)}.`, null);
@@ -81,8 +83,5 @@ export async function readTextFile(file: string): Promise<Result<string | null, 
 
 /** The path itself if it exists, or else the first that does of its other spellings. Windows hides a name's `.txt`. */
 export async function findSaved(path: string, otherPaths: readonly string[] = []): Promise<string> {
-  for (const candidate of [path, `${path}.txt`, ...otherPaths]) {
-    if (await stat(candidate).catch(() => null)) return candidate;
-  }
-  return path;
+  return [path, `${path}.txt`, ...otherPaths].find(mayExist) ?? path;
 }

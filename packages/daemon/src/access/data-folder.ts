@@ -2,7 +2,7 @@ import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from '@riskrail/config';
-import { type Failure, messageOf } from '@riskrail/core';
+import { type Failure, messageOf, whileBusy } from '@riskrail/core';
 import type { StorageAdapter } from '@riskrail/storage';
 import type { GuardElection } from '@riskrail/storage-postgres';
 import type { FileLock } from '@riskrail/storage-sqlite';
@@ -36,13 +36,15 @@ export async function claimDataFolder(
 ): Promise<Result<FileLock, Failure<'already_running' | 'storage_failed'>>> {
   const { lockFile } = await import('@riskrail/storage-sqlite');
   try {
-    await mkdir(dataDir, { recursive: true, mode: 0o700 });
+    await whileBusy(() => mkdir(dataDir, { recursive: true, mode: 0o700 }));
     for (let attempt = 1; attempt <= LOCK_ATTEMPTS; attempt++) {
-      const lock = lockFile(join(dataDir, 'daemon.lock'));
+      const lock = await whileBusy(() => lockFile(join(dataDir, 'daemon.lock')));
       if (lock) return ok(lock);
       await sleep(LOCK_RETRY_MS);
     }
   } catch (thrown) {
+    if ((thrown as NodeJS.ErrnoException).code === 'driver_missing')
+      return refuse('storage_failed', messageOf(thrown));
     return refuse(
       'storage_failed',
       `Cannot use the data folder ${dataDir} (${messageOf(thrown)}). Check data_dir.`,

@@ -12,6 +12,7 @@ import { withStorage } from '../offline/stored.js';
 import type { DaemonClient } from '../remote/daemon-client.js';
 import { checkBotGateway } from './bot-gateway-check.js';
 import { checkGateway, type GatewayCheckOptions } from './gateway-checks.js';
+import { checkSyncedFolder } from './synced-folder-check.js';
 
 /** What `riskrail doctor` asks, of a running daemon or of a connection of its own. */
 export interface Examination extends Pick<DaemonClient, 'doctor' | 'startRecording' | 'stopRecording'> {
@@ -110,6 +111,7 @@ async function checkEverything(
     ),
     gateway ? checkGateway(gateway, { hold, accounts: config.settings.accounts }) : LEFT_TO_GUARD,
     checkStorage(config, credentials),
+    checkSyncedFolder(config.dataDir),
     checkAlerts(config, clock),
   ]);
   return checks.flat();

@@ -1,5 +1,6 @@
 import { type FileHandle, mkdir, open, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { nullIfAbsent, whileBusy } from '@riskrail/core';
 import type { JournalFile } from '@riskrail/replay';
 
 /** A trading day, and a number that goes up with each start of the daemon and each full file. */
@@ -19,10 +20,7 @@ const folderOf = (dataDir: string): string => join(dataDir, 'journal');
 
 /** Oldest first. Whatever else is in the folder is not ours, and is left alone. */
 async function listFiles(dataDir: string): Promise<StoredFile[]> {
-  const names = await readdir(folderOf(dataDir)).catch((error: NodeJS.ErrnoException) => {
-    if (error.code === 'ENOENT') return [];
-    throw error;
-  });
+  const names = (await whileBusy(() => readdir(folderOf(dataDir))).catch(nullIfAbsent)) ?? [];
   const files = names.flatMap((name) => {
     const [, date, sequence] = FILE_NAME.exec(name) ?? [];
     return date ? [{ path: join(folderOf(dataDir), name), name, date, sequence: Number(sequence) }] : [];
@@ -32,10 +30,10 @@ async function listFiles(dataDir: string): Promise<StoredFile[]> {
 
 /** Never an old file, whose last line a crash may have torn. */
 export async function createFile(dataDir: string, date: string): Promise<FileHandle> {
-  await mkdir(folderOf(dataDir), { recursive: true, mode: 0o700 });
+  await whileBusy(() => mkdir(folderOf(dataDir), { recursive: true, mode: 0o700 }));
   const last = (await listFiles(dataDir)).findLast((file) => file.date === date);
   const sequence = String((last?.sequence ?? 0) + 1).padStart(4, '0');
-  return open(join(folderOf(dataDir), `${date}.${sequence}.jsonl`), 'ax', 0o600);
+  return whileBusy(() => open(join(folderOf(dataDir), `${date}.${sequence}.jsonl`), 'ax', 0o600));
 }
 
 /** Deletes the days that are too old, then the oldest files until the rest fit. */
@@ -48,8 +46,9 @@ export async function prune(
   const oldestKept = Date.parse(today) - (keepDays - 1) * DAY_MS;
   let bytes = 0;
   for (const file of (await listFiles(dataDir)).reverse()) {
-    bytes += (await stat(file.path)).size;
-    if (bytes > maxBytes || Date.parse(file.date) < oldestKept) await rm(file.path, { force: true });
+    bytes += (await whileBusy(() => stat(file.path))).size;
+    if (bytes > maxBytes || Date.parse(file.date) < oldestKept)
+      await whileBusy(() => rm(file.path, { force: true }));
   }
 }
 
@@ -62,9 +61,9 @@ export async function journalDates(dataDir: string): Promise<string[]> {
 export async function* readJournal(dataDir: string, date: string): AsyncGenerator<JournalFile> {
   for (const { path, name, date: fileDate } of await listFiles(dataDir)) {
     if (fileDate !== date) continue;
-    if ((await stat(path)).size > MAX_READ_BYTES) {
+    if ((await whileBusy(() => stat(path))).size > MAX_READ_BYTES) {
       throw new Error(`${path} is over ${MAX_READ_BYTES / 1e6} MB, which no journal file is. Move it away.`);
     }
-    yield { name, text: await readFile(path, 'utf8') };
+    yield { name, text: await whileBusy(() => readFile(path, 'utf8')) };
   }
 }

@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path';
-import { type Clock, type Logger, messageOf } from '@riskrail/core';
+import { type Clock, type Logger, messageOf, whileBusy } from '@riskrail/core';
 import { pino } from 'pino';
 import { createStream, type RotatingFileStream } from 'rotating-file-stream';
 
@@ -95,7 +95,7 @@ export class LogFile implements Logger {
   async #writeSome(): Promise<void> {
     const entries = this.#waiting.slice(0, ENTRIES_PER_WRITE);
     try {
-      await this.#write(this.#format(entries));
+      await whileBusy(() => this.#write(this.#format(entries)));
     } catch (thrown) {
       this.#fail(thrown);
       return;
@@ -122,20 +122,22 @@ export class LogFile implements Logger {
     return this.#formatted;
   }
 
-  #write(text: string): Promise<void> {
+  async #write(text: string): Promise<void> {
     const { path } = this.#options;
     // Each failure also reaches the write's own callback.
     this.#stream ??= createStream(basename(path), { ...ROTATION, path: dirname(path) }).on('error', () => {});
     const stream = this.#stream;
-    return new Promise((resolve, reject) =>
-      stream.write(text, (error) => (error ? reject(error) : resolve())),
+    const error = await new Promise<NodeJS.ErrnoException | null | undefined>((resolve) =>
+      stream.write(text, resolve),
     );
+    if (!error) return;
+    this.#mayEndMidLine ||= error.syscall === 'write';
+    stream.destroy();
+    this.#stream = null;
+    throw error;
   }
 
   #fail(thrown: unknown): void {
-    this.#mayEndMidLine ||= (thrown as NodeJS.ErrnoException).syscall === 'write';
-    this.#stream?.destroy();
-    this.#stream = null;
     if (this.#failing) return;
     this.#failing = true;
     this.#options.onFailure(`Cannot write ${this.#options.path} (${messageOf(thrown)}). Guarding goes on.`);

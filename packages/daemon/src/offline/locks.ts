@@ -27,7 +27,9 @@ import {
 import { claimDataFolder } from '../access/data-folder.js';
 import { withNicknames } from '../access/nicknames.js';
 import { refuse } from '../access/refuse.js';
+import { unlockNotice } from '../outlets/keeper-notices.js';
 import { withStorage } from './stored.js';
+import { reportWrongPassphrase, tellKeeperDirectly } from './tell-keeper.js';
 
 type Outcome = Promise<Result<{ readonly message: string }, Failure>>;
 type Edit = (storage: StorageAdapter, account: SavedAccount) => Outcome;
@@ -60,8 +62,12 @@ export function lockStoredAccount(config: Config, request: LockRequest): Outcome
 
 export async function unlockStoredAccount(config: Config, request: UnlockRequest): Outcome {
   const verified = await verifyPassphrase(config.dataDir, request.passphrase);
-  if (verified.isErr()) return err(verified.error);
-  return editing(config, request.account, async (storage, account) => {
+  if (verified.isErr()) {
+    if (verified.error.code === 'wrong_passphrase') await reportWrongPassphrase(config, 'unlock an account');
+    return err(verified.error);
+  }
+  let tellKeeper = async (): Promise<void> => {};
+  const unlocked = await editing(config, request.account, async (storage, account) => {
     const at = Date.now();
     const rule = request.rule ?? null;
     if (!account.locks.some((lock) => rule === null || lock.rule === rule)) {
@@ -69,8 +75,13 @@ export async function unlockStoredAccount(config: Config, request: UnlockRequest
     }
     const { locks } = await store(storage, account, { type: 'unlock.requested', rule, by: 'admin', at });
     const holding = locks.filter(({ until }) => until === null || until > at);
-    return ok({ message: unlockedMessage(named(account, config), holding) });
+    const identity = named(account, config);
+    tellKeeper = () => tellKeeperDirectly(config, unlockNotice(account, request.rule, at), titleOf(identity));
+    return ok({ message: unlockedMessage(identity, holding) });
   });
+  // Only now, so that a slow service does not keep a daemon from the data folder.
+  await tellKeeper();
+  return unlocked;
 }
 
 /**

@@ -31,6 +31,7 @@ export interface OutletOptions {
   readonly clock: Clock;
   readonly accountName: (accountId: number) => string | undefined;
   readonly timezone: () => string;
+  readonly hasSeveralAccounts?: () => boolean;
   readonly onReport: (report: Report) => void;
 }
 
@@ -53,7 +54,7 @@ export class Outlets {
   readonly #alerts: Alerts;
 
   constructor(options: OutletOptions) {
-    const { config, clock, accountName } = options;
+    const { config, clock, accountName, timezone, hasSeveralAccounts } = options;
     const openLog = (name: string): LogFile =>
       new LogFile({
         path: join(config.dataDir, name),
@@ -69,6 +70,8 @@ export class Outlets {
       clock,
       logger: this.#decisions,
       accountName,
+      timezone,
+      hasSeveralAccounts,
       onFailing: (message) => this.raise('warning', 'alert_failed', message),
     });
     this.feed = new EventFeed((thrown) => this.log.error({ error: messageOf(thrown) }, 'A listener failed'));

@@ -43,7 +43,9 @@ const ACTION_TIMEOUT_MS = 90_000;
 
 /** The daemon that runs on this config file, or null when none does. */
 export async function findDaemon(configPath: string): Reply<DaemonClient | null> {
-  const address = await readAddress(await dataDirOf(configPath));
+  const saved = await readAddress(await dataDirOf(configPath));
+  if (saved.isErr()) return err(saved.error);
+  const address = saved.value;
   if (!address) return ok(null);
   let status: DaemonStatus | null;
   try {
