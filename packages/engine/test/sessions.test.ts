@@ -83,12 +83,37 @@ describe('a token that the hubs no longer serve', () => {
     await wait(desk, 70_000);
     expect([logins(desk), desk.account().protection]).toEqual([1, 'full']);
     desk.trader.buy(101, MNQ, 1);
-    await wait(desk, 70_000);
+    await wait(desk, 10_000);
+    expect(desk.account().protectionReasons).toContainEqual(expect.stringContaining('has missed changes'));
+    await wait(desk, 60_000);
     expect(logins(desk)).toBe(1);
     expect(desk.account().protectionReasons).toContainEqual(expect.stringContaining('has a position'));
     desk.trader.sell(101, MNQ, 1);
     await wait(desk, 10_000);
     expect([logins(desk), desk.account().protection]).toEqual([2, 'full']);
+  });
+
+  it('is not blamed for one socket that a sign-in closed just after it had opened', async () => {
+    const desk = await startDesk();
+    desk.faults.evictSockets('user');
+    await wait(desk, 75_000);
+    expect([logins(desk), desk.account().protection]).toEqual([1, 'full']);
+  });
+
+  it.each([
+    ['is not blamed for what a socket missed before a steady one replaced it', [70_000], 1],
+    ['is blamed when the sockets that follow a miss do not last', [20_000, 20_000, 20_000, 25_000], 2],
+  ])('%s', async (_name, livesMs, count) => {
+    const desk = await startDesk();
+    await wait(desk, 10_000);
+    await spoil(desk, 'mute');
+    desk.lose(10);
+    await wait(desk, 10_000);
+    for (const ms of livesMs) {
+      desk.faults.dropSockets();
+      await wait(desk, ms);
+    }
+    expect(logins(desk)).toBe(count);
   });
 
   it.each([

@@ -40,7 +40,7 @@ export class ConnectionWatch {
   readonly streams: Record<Stream, StreamState> = { user: 'down', market: 'down' };
   /** Why the last poll failed. Null when it worked. */
   restError: BrokerError | null = { code: 'not_connected', message: 'Not connected yet', retrySafe: true };
-  /** Why the streams need a new login, and have not had one. */
+  /** Why the streams are in doubt although they connect, and why that has not been cured by a new login. */
   sessionTrouble: string | null = null;
   /** The gateway's clock less the host's. */
   #clockOffsetMs = 0;

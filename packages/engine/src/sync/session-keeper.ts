@@ -20,6 +20,8 @@ export class SessionKeeper {
   readonly #health: StreamHealth;
   /** Since when there has been a symptom, in market hours and while REST works. */
   #ailingSince: number | null = null;
+  #cutAt = Number.NEGATIVE_INFINITY;
+  #hasExplained = false;
   #loginAt = Number.NEGATIVE_INFINITY;
   /** What the last look at the gateway found in the way of a login. */
   #finding: { readonly obstacle: string; readonly at: number } | null = null;
@@ -37,6 +39,7 @@ export class SessionKeeper {
   }
 
   noteStream(report: StreamReport): void {
+    if (report.cutShort) this.#cutAt = this.#context.clock.now();
     this.#health.noteStream(report);
   }
 
@@ -54,14 +57,17 @@ export class SessionKeeper {
     const { clock, connections } = this.#context;
     const now = clock.now();
     this.#health.review(this.#roster.guards().map(({ state }) => state));
-    const { symptom } = this.#health;
-    if (symptom === null) connections.sessionTrouble = null;
+    const { symptom, isMute, isOnTrial } = this.#health;
+    this.#hasExplained &&= symptom !== null;
+    if (!this.#hasExplained) connections.sessionTrouble = isMute ? symptom : null;
     if (symptom === null || !connections.isRestUp || !isExchangeOpen(now)) {
       this.#ailingSince = null;
       return;
     }
     this.#ailingSince = Math.min(this.#ailingSince ?? now, now);
-    if (now - this.#ailingSince < PATIENCE_MS) return;
+    // A hub that is only waiting to try again has not shown that it still fails.
+    const stillFails = isMute || (!isOnTrial && this.#cutAt - this.#ailingSince >= PATIENCE_MS / 2);
+    if (now - this.#ailingSince < PATIENCE_MS || !stillFails) return;
     const obstacle = this.#knownObstacle() ?? this.#standingFinding();
     if (obstacle) this.#explain(symptom, obstacle);
     else void this.#logInIfFlat(symptom);
@@ -89,9 +95,9 @@ export class SessionKeeper {
   #explain(symptom: string, obstacle: string): void {
     const { connections, reporter } = this.#context;
     const trouble = `${symptom}. Riskrail polls, and does not log in again, as ${obstacle}. \`riskrail reconnect\` does it now`;
-    const isNews = connections.sessionTrouble === null;
     connections.sessionTrouble = trouble;
-    if (isNews) reporter.anomaly('warning', 'relogin_withheld', `${trouble}.`);
+    if (!this.#hasExplained) reporter.anomaly('warning', 'relogin_withheld', `${trouble}.`);
+    this.#hasExplained = true;
   }
 
   async #logInIfFlat(symptom: string): Promise<void> {
