@@ -51,6 +51,7 @@ export { type FakeClock, fakeClock } from './ports/fake-clock.js';
 export { type JudgingClock, judgingClock } from './ports/judging-clock.js';
 export type { LogMethod } from './ports/logger.js';
 export { type Logger, silentLogger } from './ports/logger.js';
+export { mayBeLag } from './reduce/balance.js';
 export { type CarriedPnl, carriedPnl } from './reduce/carry.js';
 export { CLOSE_PATIENCE_MS } from './reduce/closes.js';
 export { dayResultOf } from './reduce/day-result.js';

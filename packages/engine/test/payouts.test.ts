@@ -108,6 +108,32 @@ describe('a payout', () => {
   });
 
   it.each([
+    ['before the first run', false],
+    ['between two runs', true],
+  ])("is found in seconds when it took just the morning's profit %s", async (_, start) => {
+    const { manager, newManager, seed, payOut, pass, floor, clock } = await fundedDesk({ start });
+    await manager.stop();
+    seed(500);
+    payOut(500);
+    clock.jump(10 * 60_000);
+    const next = newManager();
+    await next.start();
+    await pass(18);
+    expect(floor(next)).toBe(0);
+  });
+
+  it('is a doubt, and after a minute a fact, when the balance never shows a win', async () => {
+    const { manager, seed, payOut, pass, floor, account, clock } = await fundedDesk();
+    seed(500);
+    payOut(500);
+    await pass(12);
+    expect(account(101, manager).protectionReasons).toContainEqual(expect.stringContaining('$500.00 below'));
+    clock.jump(50_000);
+    await pass(15);
+    expect(floor()).toBe(0);
+  });
+
+  it.each([
     ['while running', true],
     ['at start-up', false],
   ])('is not seen in a balance that lags a win %s', async (_, start) => {
@@ -182,5 +208,48 @@ describe('the history', () => {
     lag.history = 'up';
     await pass(7);
     expect([floor(), doubts().length]).toEqual([-1_200, 0]);
+  });
+});
+
+describe('options for another account', () => {
+  it.each([
+    [100_000, 'degraded'],
+    [50_000, 'full'],
+  ])(
+    'with a floor that does not trail, leave an account that began at %i %s',
+    async (balance, protection) => {
+      const rules = [trailingDrawdown({ maxLoss: 2_000, startingBalance: 50_000, trail: 'none' })];
+      const { manager, venue, account } = await openDesk({
+        rules,
+        simulator: { accounts: [{ id: 101, balance }] },
+      });
+      venue.seedTrade({ accountId: 101, contractId: MNQ, profitAndLoss: 12_000, at: START - DAY });
+      await manager.start();
+      await until(() => manager.status().connections.market === 'up');
+      expect(account().protection).toBe(protection);
+    },
+  );
+});
+
+describe('an account that has failed', () => {
+  const failed = { balance: -2_100, canTrade: false };
+
+  it('is not taken for one with the wrong options', async () => {
+    const simulator = { accounts: [{ id: 101, ...failed }] };
+    const { manager, account, events } = await openDesk({ rules: [funded], simulator });
+    await manager.start();
+    expect(events.filter(({ severity }) => severity === 'critical')).toEqual([]);
+    expect(account().likelyPreset).toBeNull();
+    expect(account().protectionReasons).toContainEqual(expect.stringContaining('has failed'));
+  });
+
+  it('is announced on that day only', async () => {
+    const { venue, seed, pass, clock, eventsOf } = await fundedDesk();
+    seed(-2_100);
+    venue.updateAccount(101, { canTrade: false });
+    await pass(6);
+    clock.jump(DAY);
+    await pass(12);
+    expect(eventsOf('drawdown.alert')).toHaveLength(1);
   });
 });

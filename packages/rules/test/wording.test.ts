@@ -179,7 +179,7 @@ it.each([
 
 it.each([
   ['trailing_drawdown', DRAWDOWN, ['history']],
-  ['trailing_drawdown', { ...DRAWDOWN, trail: 'none' }, []],
+  ['trailing_drawdown', { ...DRAWDOWN, trail: 'none' }, ['history']],
   ['hedge_guard', {}, ['peers']],
   ['max_contracts', { limit: 5 }, []],
 ])('%s asks the engine for what it needs (case %#)', (name, options, needs) => {

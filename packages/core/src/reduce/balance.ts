@@ -12,6 +12,17 @@ import { netResultOf } from './trades.js';
 
 /** A balance that lags does not go back to an older figure for this long. */
 const STEP_BACK_MS = 10_000;
+/** A balance that lacks a win for longer than this has had the win paid out. */
+const LONGEST_LAG_MS = 60_000;
+
+/** Whether a balance that is short by this much may only be lagging the latest trades. */
+export function mayBeLag({ trades, now }: AccountState, shortfall: number): boolean {
+  let latest = 0;
+  return trades.toReversed().some((trade) => {
+    if (!trade.voided) latest = addMoney(latest, netResultOf(trade));
+    return latest === shortfall && Math.abs(now - trade.at) < LONGEST_LAG_MS;
+  });
+}
 
 /** Whether the account had this balance at some point today, as far as the known trades tell. */
 function isKnownBalance({ startBalance, trades }: AccountState, balance: number): boolean {
@@ -63,11 +74,14 @@ function withBalanceRead(
 
   // A balance that has not caught up with the trades would cancel their result out of the equity. One that had
   // caught up and then went back is a payout of just the latest profit.
-  const { since: seenAt = state.now, previous } = probe;
+  const { since = state.now, previous } = probe;
   const hasGoneBack =
-    previous === addMoney(state.startBalance, state.realizedPnl) && state.now - seenAt >= STEP_BACK_MS;
-  if (startBalance === state.startBalance || (isKnownBalance(state, balance) && !hasGoneBack)) return state;
-  const startMove = { by: addMoney(startBalance, -state.startBalance), seenAt };
+    previous === addMoney(state.startBalance, state.realizedPnl) && state.now - since >= STEP_BACK_MS;
+  const isBehind = isKnownBalance(state, balance) && !hasGoneBack;
+  const by = addMoney(startBalance, -state.startBalance);
+  if (by === 0 || (isBehind && (by > 0 || mayBeLag(state, -by)))) return state;
+  // A balance that never moved was right until the trades came, so its age proves nothing.
+  const startMove = { by, seenAt: isBehind ? state.now : since };
   return withLedger({ ...state, startBalance }, { startMove });
 }
 

@@ -1,14 +1,25 @@
 /** What the drawdown adds to its account's status. */
 import { type AccountState, addMoney, formatMoney, type Outlook } from '@riskrail/core';
-import { likelyPresetOf, surplusOutlook } from '../judging/misfit.js';
+import { likelyPresetOf, MISFIT_DOLLARS, surplusOutlook } from '../judging/misfit.js';
 import { BALANCE_DOUBT, HISTORY_DOUBT } from '../judging/past-days.js';
 import { floorNow, isBelowFloor, lastPayout, type Peaks } from './floor.js';
 import type { Settings } from './options.js';
 import { gapWarning, isPayout, payoutProgress } from './payouts.js';
 import { suspectedOf } from './withdrawals.js';
 
-export function needsHistory({ trail, afterPayout }: Pick<Settings, 'trail' | 'afterPayout'>): boolean {
-  return trail !== 'none' || typeof afterPayout === 'number';
+const FAILED =
+  'The firm has shut it with its balance below the floor, so it has failed, or the options are for another account';
+
+/** The firm allows it no trade, as after a failure, and it holds nothing. */
+export function isShut({ canTrade, positions }: AccountState): boolean {
+  return canTrade === false && positions.length === 0;
+}
+
+/** A floor that never moves needs the history only to tell a large profit from another account's balance. */
+function restsOnHistory({ startBalance }: AccountState, settings: Settings, { fitsFor }: Peaks): boolean {
+  const { trail, payoutFloor, startingBalance } = settings;
+  if (trail !== 'none' || payoutFloor !== null) return true;
+  return fitsFor !== startingBalance && (startBalance ?? 0) - startingBalance > MISFIT_DOLLARS;
 }
 
 /** The floor was above the balance when the account was first seen with these options. */
@@ -30,7 +41,7 @@ export function presetBelowFloor(state: AccountState, settings: Settings, peaks:
 }
 
 function doubtsAbout(state: AccountState, settings: Settings, peaks: Peaks): string[] {
-  if (needsHistory(settings) && state.pastDays === null) return [HISTORY_DOUBT];
+  if (state.pastDays === null && restsOnHistory(state, settings, peaks)) return [HISTORY_DOUBT];
   const awaitsPayout = settings.payoutFloor !== null && !lastPayout(settings, peaks);
   const suspected = awaitsPayout && peaks.withdrawals ? suspectedOf(state, peaks.withdrawals) : null;
   if (suspected === null) return [];
@@ -43,6 +54,7 @@ export function drawdownOutlook(state: AccountState, settings: Settings, peaks: 
   const { startBalance, totalPnl } = state;
   if (startBalance === null) return { doubts: [BALANCE_DOUBT] };
   if (isUnsound(state, startBalance, settings, peaks)) {
+    if (isShut(state)) return { doubts: [FAILED] };
     const likelyPreset = presetBelowFloor(state, settings, peaks);
     return likelyPreset ? { likelyPreset } : {};
   }

@@ -8,6 +8,7 @@ import {
   type AccountState,
   addMoney,
   type DayResult,
+  mayBeLag,
   netResultOf,
   signOf,
 } from '@riskrail/core';
@@ -16,8 +17,6 @@ import { earlierDays, impliedStartOf } from '../judging/past-days.js';
 
 const LEAST_DOLLARS = 100;
 const STEADY_MS = 10_000;
-/** A gap that the day's latest trades add up to is what a lagging balance looks like. */
-const STEADY_IF_LAGGING_MS = 5 * 60_000;
 /** A late trade or a void does not take longer. After this, a history that has lost its first days undoes nothing. */
 const FINAL_AFTER_MS = 7 * 24 * 3_600_000;
 const FIRST_RECHECK_MS = 20_000;
@@ -71,18 +70,26 @@ function matters(gap: number, { taken }: Withdrawals, now: number): boolean {
   return now - latest.at < FINAL_AFTER_MS && addMoney(latest.amount, gap) < LEAST_DOLLARS;
 }
 
-/** The dollars that may be a withdrawal and are not yet known to be one. */
-export function suspectedOf(state: AccountState, known: Withdrawals): number | null {
-  const gap = settledGap(state, known);
-  return gap !== null && gap >= LEAST_DOLLARS ? gap : null;
+/** How far the last read of the balance is below the day's own figures, once it has had time to show every trade. */
+function unsettledGap({
+  startBalance,
+  realizedPnl,
+  balance,
+  trades,
+  matched,
+  now,
+  ledger,
+}: AccountState): number {
+  const isRead = balance !== null && balance === ledger.balanceProbe?.balance;
+  const isQuiet = matched && Math.abs(now - (trades.at(-1)?.at ?? 0)) >= STEADY_MS;
+  if (startBalance === null || !isRead || !isQuiet) return 0;
+  return Math.max(0, addMoney(addMoney(startBalance, realizedPnl), -balance));
 }
 
-function looksLikeLag({ trades }: AccountState, gap: number): boolean {
-  let latest = 0;
-  return trades.toReversed().some((trade) => {
-    if (!trade.voided) latest = addMoney(latest, netResultOf(trade));
-    return latest === gap;
-  });
+/** The dollars that may be a withdrawal and are not yet known to be one. */
+export function suspectedOf(state: AccountState, known: Withdrawals): number | null {
+  const gap = addMoney(settledGap(state, known) ?? 0, unsettledGap(state));
+  return gap >= LEAST_DOLLARS ? gap : null;
 }
 
 function isRipe(state: AccountState, known: Withdrawals): boolean {
@@ -91,8 +98,8 @@ function isRipe(state: AccountState, known: Withdrawals): boolean {
   // Today's may be about to close a position, so it is taken back with no wait.
   if (open.amount < 0 && taken.at(-1)?.date === state.day.date) return true;
   // A balance that has been seen to fall has caught up. One that was short from the first may not have.
-  const mayLag = !state.ledger.startMove && looksLikeLag(state, open.amount);
-  return Math.abs(state.now - open.since) >= (mayLag ? STEADY_IF_LAGGING_MS : STEADY_MS);
+  if (!state.ledger.startMove && mayBeLag(state, open.amount)) return false;
+  return Math.abs(state.now - open.since) >= STEADY_MS;
 }
 
 /** A new withdrawal is looked at again, less and less often, since a late trade of an earlier day moves no balance. */

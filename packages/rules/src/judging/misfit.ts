@@ -3,7 +3,7 @@ import { type AccountState, addMoney, formatMoney, type Outlook } from '@riskrai
 import { impliedStartOf } from './past-days.js';
 
 /** No credit or correction is this large, and the sizes of account lie much further apart. */
-const MISFIT_DOLLARS = 10_000;
+export const MISFIT_DOLLARS = 10_000;
 
 const SIZES = [
   { thousands: 50, maxLoss: 2_000 },

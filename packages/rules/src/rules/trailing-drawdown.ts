@@ -12,7 +12,7 @@ import {
   reviewed,
 } from '../drawdown/floor.js';
 import { type Settings, schema, TRAILS } from '../drawdown/options.js';
-import { drawdownOutlook, isUnsound, needsHistory, presetBelowFloor } from '../drawdown/outlook.js';
+import { drawdownOutlook, isShut, isUnsound, presetBelowFloor } from '../drawdown/outlook.js';
 import { newsOf } from '../drawdown/payouts.js';
 import { noWithdrawals, wantsCheck, withdrawalsAfter } from '../drawdown/withdrawals.js';
 import { adviceOn } from '../judging/misfit.js';
@@ -65,7 +65,7 @@ export const trailingDrawdown = defineRule({
       typeof afterPayout === 'number' ? `, and at least ${formatMoney(afterPayout)} after a payout` : '';
     return `Lock out until the next trading day ${where} a floor ${formatMoney(maxLoss)} under ${peak[trail]} ${place}${paid}`;
   },
-  needs: (options) => (needsHistory(options) ? ['history'] : []),
+  needs: ['history'],
   memory: NO_PEAKS,
   remember(event, state, settings, known) {
     const { startBalance, totalPnl } = state;
@@ -83,7 +83,10 @@ export const trailingDrawdown = defineRule({
   evaluate(_event, state, settings, peaks) {
     const { startBalance } = state;
     if (startBalance === null) return null;
+    // A failed account can stay listed for months, and is news only on its last day.
+    if (isShut(state) && state.trades.length === 0) return null;
     if (isUnsound(state, startBalance, settings, peaks)) {
+      if (isShut(state)) return null;
       return misconfigured(
         addMoney(startBalance, state.realizedPnl),
         floorNow(startBalance, settings, peaks),
