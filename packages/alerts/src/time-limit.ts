@@ -2,6 +2,9 @@ import type { Clock } from '@riskrail/core';
 import type { SendFailure } from './alert.js';
 
 const TIMEOUT_MS = 10_000;
+const UNKNOWN_ISSUER = /SELF_SIGNED_CERT|UNABLE_TO_GET_ISSUER_CERT|UNABLE_TO_VERIFY_LEAF|CERT_UNTRUSTED/;
+const TRUST_ADVICE =
+  ": its certificate is not trusted. If an antivirus re-signs HTTPS, set NODE_EXTRA_CA_CERTS to that program's root certificate";
 
 /** Runs one attempt to reach a service, and gives it up after ten seconds or when `stop` fires. It never rejects. */
 export async function withinDeadline(
@@ -21,7 +24,9 @@ export async function withinDeadline(
   try {
     return await Promise.race([givenUp, attempt(controller.signal)]);
   } catch (thrown) {
-    return { message: `could not connect (${codeOf(thrown)})`, temporary: true };
+    const code = codeOf(thrown);
+    const advice = UNKNOWN_ISSUER.test(code) ? TRUST_ADVICE : '';
+    return { message: `could not connect (${code})${advice}`, temporary: true };
   } finally {
     cancelTimer();
     stop?.removeEventListener('abort', abort);

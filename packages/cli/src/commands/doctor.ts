@@ -66,6 +66,7 @@ async function examine(configPath: string): Promise<Examination> {
   const config = await openConfig(configPath);
   const credentials = await openCredentials(configPath);
   const { openExamination } = await import('@riskrail/daemon');
+  (await import('../arguments/certificates.js')).trustSystemCertificates();
   print('Checking. Nothing will be placed, closed or cancelled.');
   return unwrap(await openExamination(config, credentials));
 }

@@ -18,6 +18,7 @@ export class Foreground {
     if (config.isErr()) return err(config.error);
     const credentials = await loadCredentials(configPath);
     if (credentials.isErr()) return err(credentials.error);
+    (await import('../arguments/certificates.js')).trustSystemCertificates();
     const started = await startDaemon({
       config: config.value,
       credentials: credentials.value,
