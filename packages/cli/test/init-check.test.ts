@@ -2,9 +2,11 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
+import { fakeClock } from '@riskrail/core';
 import { loadConfig } from '@riskrail/daemon';
 import { type Simulator, startSimulator } from '@riskrail/simulator';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
+import { findWarnings } from '../src/check/report.js';
 import { runCli } from '../src/program.js';
 
 let simulator: Simulator;
@@ -167,6 +169,15 @@ storage: { url: "postgres://me:s3cret@db/risk" }`,
     expect((await riskrail(['check', '--account', '100KTC-V2-7', 'EXPRESS-V2-8', 'PRAC-9'])).output).toMatch(
       /100KTC-V2-7: topstep-100k\n[\s\S]*EXPRESS-V2-8: topstep-50k\n.*for another account[\s\S]*PRAC-9 is not guarded\./,
     );
+  });
+
+  it.each([
+    ['2027-11-17', []],
+    ['2027-11-18', [expect.stringContaining('has run out for fomc:')]],
+  ])('warns of the news calendar by its clock, on %s', async (date, warnings) => {
+    writeFileSync(path(), 'preset: topstep');
+    const config = (await loadConfig(path()))._unsafeUnwrap();
+    expect(await findWarnings(config, fakeClock(Date.parse(date)))).toEqual(warnings);
   });
 
   it('ends with exit code 2, the line and a suggestion on a typo', async () => {

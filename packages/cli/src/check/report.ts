@@ -1,4 +1,4 @@
-import { newAccountState, systemClock } from '@riskrail/core';
+import { type Clock, newAccountState, systemClock } from '@riskrail/core';
 import { type Config, formatIssue, loadCredentials, openLiveConfig } from '@riskrail/daemon';
 import { rulesFor } from '@riskrail/engine';
 import { safeLine } from '../terminal/terminal.js';
@@ -29,8 +29,8 @@ export function describeSetup({
 }
 
 /** What the rules would put in the status of any account today, such as a calendar that has run out. */
-function datedWarnings({ settings, policy }: Config): string[] {
-  const blank = newAccountState({ id: 0, now: systemClock.now() });
+function datedWarnings({ settings, policy }: Config, now: number): string[] {
+  const blank = newAccountState({ id: 0, now });
   // A Combine's name brings in the rules that `preset: topstep` would pick.
   const rules = ['', '50KTC', ...Object.keys(policy.overrides)].flatMap((name) =>
     rulesFor(settings, { id: Number(name), name }),
@@ -39,14 +39,14 @@ function datedWarnings({ settings, policy }: Config): string[] {
 }
 
 /** The file's own doubts, a missing login, and the looser changes that a start now would hold back. */
-export async function findWarnings(config: Config): Promise<string[]> {
-  const warnings = [...config.warnings.map(formatIssue), ...datedWarnings(config)];
+export async function findWarnings(config: Config, clock: Clock = systemClock): Promise<string[]> {
+  const warnings = [...config.warnings.map(formatIssue), ...datedWarnings(config, clock.now())];
   const credentials = await loadCredentials(config.path);
   if (credentials.isErr()) warnings.push(...credentials.error.issues.map(formatIssue));
 
   const live = await openLiveConfig({
     config,
-    clock: systemClock,
+    clock,
     notify: ({ message }) => warnings.push(message),
   });
   if (live.isErr()) return [...warnings, live.error.message];
