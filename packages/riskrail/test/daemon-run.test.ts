@@ -23,6 +23,7 @@ describe.concurrent('riskrail run', { timeout: 90_000 }, () => {
     await second.prints('rules did not load');
     await second.prints('SIM-102 (102) is gone');
     expect((await desk.liveStatus()).configError).toMatch(/riskrail.yaml:\d/);
+    expect((await desk.command(['doctor'])).stdout).toMatch(/WARN +Accounts +Gone from this login.*102/);
     desk.trader.buy(101, MNQ, 1);
     await desk.venue.until(() => desk.venue.isFlat(101));
     expect(rulesOf(await desk.account(101))).toEqual(['daily_realized_loss']);

@@ -105,24 +105,26 @@ async function checkEverything(
   clock: Clock,
   hold: GatewayCheckOptions['hold'],
 ): Promise<Check[]> {
+  const stored = await withStorage(config, { login: credentials.userName, readOnly: true }, async (storage) =>
+    ok(await storage.loadAccounts()),
+  );
+  // A lock can be stored for an id that the gateway has never shown.
+  const seen = stored.unwrapOr([]).filter(({ balance, canTrade }) => balance !== null || canTrade !== null);
   const checks = await Promise.all([
     config.warnings.map(
       (issue): Check => ({ name: 'Config', outcome: 'warning', detail: formatIssue(issue) }),
     ),
-    gateway ? checkGateway(gateway, { hold, accounts: config.settings.accounts }) : LEFT_TO_GUARD,
-    checkStorage(config, credentials),
+    gateway ? checkGateway(gateway, { hold, seen, accounts: config.settings.accounts }) : LEFT_TO_GUARD,
+    checkStorage(config, stored),
     checkSyncedFolder(config.dataDir),
     checkAlerts(config, clock),
   ]);
   return checks.flat();
 }
 
-async function checkStorage(config: Config, { userName }: Credentials): Promise<Check> {
+function checkStorage(config: Config, read: Result<unknown, Failure>): Check {
   const name = 'Storage';
   const place = config.storage.url === null ? `SQLite, in ${config.dataDir}` : 'PostgreSQL';
-  const read = await withStorage(config, { login: userName, readOnly: true }, async (storage) =>
-    ok(await storage.loadAccounts()),
-  );
   return read.isOk()
     ? { name, outcome: 'ok', detail: place }
     : { name, outcome: 'failed', detail: read.error.message };

@@ -17,6 +17,8 @@ const SWITCHED_OFF = 'It is switched off in the config.';
 export interface GatewayCheckOptions {
   /** The config's. */
   readonly accounts: readonly AccountRef[] | undefined;
+  /** The accounts that earlier runs have stored. */
+  readonly seen: readonly AccountIdentity[];
   /** Takes each subscription, to end it once the caller has no more use for its traffic. */
   readonly hold: (stop: () => void) => void;
 }
@@ -26,7 +28,7 @@ export async function checkGateway(gateway: Gateway, options: GatewayCheckOption
   if (listed.isErr()) return [{ name: 'Login', outcome: 'failed', detail: listed.error.message }];
 
   const { user, market } = gateway;
-  const { accounts, check: accountsCheck } = checkAccounts(listed.value, options.accounts);
+  const { accounts, check: accountsCheck } = checkAccounts(listed.value, options);
   if (user.status().state !== 'off') {
     for (const { id } of accounts) options.hold(user.onAccount(id, () => {}));
   }
@@ -46,26 +48,24 @@ export async function checkGateway(gateway: Gateway, options: GatewayCheckOption
 
 function checkAccounts(
   listed: readonly AccountIdentity[],
-  wanted: readonly AccountRef[] | undefined,
+  { accounts: wanted, seen }: GatewayCheckOptions,
 ): { accounts: readonly AccountIdentity[]; check: Check } {
-  const name = 'Accounts';
   const accounts = listed.filter((account) => refsFor(wanted ?? ['*'], account).length > 0);
   const missing = wanted?.filter((ref) => !isAccountPattern(ref) && findAccount(listed, ref).isErr()) ?? [];
-  if (missing.length === 0 && accounts.length > 0) {
-    return { accounts, check: { name, outcome: 'ok', detail: accounts.map(titleOf).join(', ') } };
+  const unknown = missing.filter((ref) => findAccount(seen, ref).isErr());
+  const has = `It has ${listed.map(titleOf).join(', ') || 'no accounts'}.`;
+  const found = (outcome: Check['outcome'], detail: string): ReturnType<typeof checkAccounts> => ({
+    accounts,
+    check: { name: 'Accounts', outcome, detail },
+  });
+  if (listed.length + seen.length === 0) return found('failed', 'This login has no accounts.');
+  if (unknown.length > 0) return found('failed', `This login has no account ${unknown.join(', ')}. ${has}`);
+  if (missing.length > 0) {
+    const gone = `Gone from this login, as after a failure, a reset or a pass: ${missing.join(', ')}.`;
+    return found('warning', `${gone} ${has}`);
   }
-  const has = `It has ${listed.map(titleOf).join(', ')}.`;
-  if (missing.length === 0 && listed.length > 0) {
-    return {
-      accounts,
-      check: { name, outcome: 'warning', detail: `No account of this login fits yet. ${has}` },
-    };
-  }
-  const detail =
-    listed.length === 0
-      ? 'This login has no accounts.'
-      : `This login has no account ${missing.join(', ')}. ${has}`;
-  return { accounts, check: { name, outcome: 'failed', detail } };
+  if (accounts.length === 0) return found('warning', `No account of this login fits yet. ${has}`);
+  return found('ok', accounts.map(titleOf).join(', '));
 }
 
 async function checkHub(name: string, hub: UserFeed | MarketFeed): Promise<Check> {
