@@ -36,6 +36,7 @@ export class SessionKeeper {
 
   noteRow(): void {
     this.#health.noteRow();
+    this.#showSymptom();
   }
 
   noteStream(report: StreamReport): void {
@@ -57,9 +58,8 @@ export class SessionKeeper {
     const { clock, connections } = this.#context;
     const now = clock.now();
     this.#health.review(this.#roster.guards().map(({ state }) => state));
+    this.#showSymptom();
     const { symptom, isMute, isOnTrial } = this.#health;
-    this.#hasExplained &&= symptom !== null;
-    if (!this.#hasExplained) connections.sessionTrouble = isMute ? symptom : null;
     if (symptom === null || !connections.isRestUp || !isExchangeOpen(now)) {
       this.#ailingSince = null;
       return;
@@ -71,6 +71,13 @@ export class SessionKeeper {
     const obstacle = this.#knownObstacle() ?? this.#standingFinding();
     if (obstacle) this.#explain(symptom, obstacle);
     else void this.#logInIfFlat(symptom);
+  }
+
+  /** A stream that is cut short shows as down by itself. A mute one looks healthy. */
+  #showSymptom(): void {
+    const { symptom, isMute } = this.#health;
+    this.#hasExplained &&= symptom !== null;
+    if (!this.#hasExplained) this.#context.connections.sessionTrouble = isMute ? symptom : null;
   }
 
   #knownObstacle(): string | null {
