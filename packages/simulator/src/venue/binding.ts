@@ -1,6 +1,6 @@
 /** The part of a JSON Schema that binding goes by. */
 export interface Shape {
-  type?: string;
+  type?: string | string[];
   anyOf?: Shape[];
   items?: Shape;
   properties?: Record<string, Shape>;
@@ -16,7 +16,7 @@ export function asNumber(value: unknown): unknown {
 /** The value with its fields spelled, and its numbers typed, as the shape has them. It refuses nothing. */
 export function bound(value: unknown, shape: Shape): unknown {
   const { type, items, properties } = shape.anyOf?.[0] ?? shape;
-  if (type === 'number' || type === 'integer') return asNumber(value);
+  if ([type].flat().some((each) => each === 'number' || each === 'integer')) return asNumber(value);
   if (Array.isArray(value)) return items ? value.map((item) => bound(item, items)) : value;
   if (!properties || typeof value !== 'object' || value === null) return value;
   const fields = Object.entries(properties);
