@@ -15,7 +15,7 @@ import type { AccountRef, RuleSettings } from '../api/risk-manager.js';
 import { isGuarded, isNamed, namedRefs, scheduleOf } from '../api/settings.js';
 import type { Context } from '../guard/context.js';
 import { Guard } from '../guard/guard.js';
-import { isBacktest } from '../time/step.js';
+import { isBacktest, isTickDue } from '../time/step.js';
 import { Peers } from './peers.js';
 import { QuoteFeeds } from './quote-feeds.js';
 import { UnguardedWatch } from './unguarded-watch.js';
@@ -127,7 +127,9 @@ export class Roster {
   tick(at: number): void {
     const event = { type: 'clock.tick', at } as const;
     this.peers.tick();
-    for (const guard of this.byId.values()) guard.dispatch(event);
+    for (const guard of this.byId.values()) {
+      if (isTickDue(guard.state, at, this.#context.broker)) guard.dispatch(event);
+    }
     this.feeds.tick();
     this.keepWarm();
     if (!isBacktest(this.#context.broker)) this.#rehearse(at);
