@@ -79,9 +79,18 @@ it("takes the price at the day's start from bars when it was not running then", 
   venue.setPrice(ES, 5770);
   clock.jump(START + 5 * 60_000 - clock.now());
   venue.setPrice(ES, 5760);
+  const held = desk.faults.holdNextReply('History/retrieveBars');
   (await manager.start())._unsafeUnwrap();
+  expect(account().protectionReasons).toContainEqual(expect.stringContaining('when the trading day began'));
+  await held.reached;
+  held.release();
   await pass(6_000, () => venue.setPrice(ES, 5760));
-  expect(account()).toMatchObject({ locks: [], unrealizedPnl: -2000, rules: [{ used: 500 }] });
+  expect(account()).toMatchObject({
+    locks: [],
+    protection: 'full',
+    unrealizedPnl: -2000,
+    rules: [{ used: 500 }],
+  });
 });
 
 it('finds within two polls a trade that the list still lacked at start-up', async () => {

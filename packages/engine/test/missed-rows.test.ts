@@ -1,4 +1,10 @@
-import { dailyRealizedLoss, dailyUnrealizedLoss, profitGiveback, tradeManagement } from '@riskrail/rules';
+import {
+  dailyRealizedLoss,
+  dailyUnrealizedLoss,
+  noStopLossGrace,
+  profitGiveback,
+  tradeManagement,
+} from '@riskrail/rules';
 import { describe, expect, it } from 'vitest';
 import { ES, openDesk, until } from './desk.js';
 
@@ -50,6 +56,17 @@ describe('a list that lags while the stream says nothing', () => {
     trader.buy(101, ES, 1, { stopLossTicks: -20 });
     await pass(6_000);
     expect([account().positions.length, placings()]).toEqual([1, 0]);
+  });
+
+  it('does not hide a stop from its grace period when there is no stream', async () => {
+    const desk = await esDesk([noStopLossGrace({ gracePeriod: '10s' })], { client: { userHubUrl: false } });
+    await desk.start();
+    desk.venue.setListLag({ newOrdersMs: 3_000 });
+    desk.trader.buy(101, ES, 1);
+    await desk.pass(9_000);
+    desk.trader.sell(101, ES, 1, { type: 'stop', stopPrice: 5790 });
+    await desk.pass(3_000);
+    expect([desk.account().orders.length, desk.closes()]).toEqual([1, []]);
   });
 
   it('does not hide a target that was placed just before our stop filled', async () => {

@@ -16,6 +16,8 @@ const MOVES_HELD =
   'The rate budget is running low, so stops are being moved less often. Trail on fewer accounts, or use a trailing stop order';
 const EXITS_HELD =
   "The gateway's rate limit is holding back closes and cancels. Stop any other program that uses this login";
+const CARRY_UNKNOWN =
+  'A position was held when the trading day began, at a price that is not known yet, so the daily limits may be off';
 
 /** What the status is read from. */
 export interface RunState {
@@ -35,6 +37,10 @@ export function doubtAbout(run: RunState, { state, reader, preset }: Guard): str
   return reader.isBehind ? 'The account is being read again, as events may have been missed' : null;
 }
 
+function isCarryUnknown({ ledger }: Guard['state']): boolean {
+  return Object.values(ledger.carry?.positions ?? {}).some(({ isExact }) => !isExact);
+}
+
 function statusOf(run: RunState, guard: Guard, shared: readonly string[]): AccountStatus {
   const { state, rules, reader } = guard;
   const { isRestUp } = run.context.connections;
@@ -50,6 +56,7 @@ function statusOf(run: RunState, guard: Guard, shared: readonly string[]): Accou
     run.context.probe.isBiting ? EXITS_HELD : null,
     ...state.positions.map((position) => run.roster.feeds.troubleWith(position)),
     unidentifiedIn(state, state.orders),
+    isCarryUnknown(state) ? CARRY_UNKNOWN : null,
     ...doubts,
     ...rules.map((rule) => problemOf(rule, state)),
   ];

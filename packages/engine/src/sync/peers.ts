@@ -62,10 +62,13 @@ export class Peers {
   }
 
   #readFor(guard: Guard): void {
-    for (const { accountIds } of Object.values(guard.state.ledger.confirming)) {
+    const { confirming, isPolled } = guard.state.ledger;
+    for (const [name, { accountIds }] of Object.entries(confirming)) {
+      // With no stream, only the order history shows a stop that the open list lags behind. A price cannot wait for it.
+      const isThorough = isPolled && guard.rules.some((rule) => rule.name === name && !rule.onQuotes);
       for (const id of accountIds) {
         const reader = this.#guards.get(id)?.reader;
-        if (reader && !reader.isReading) void reader.read('full', 'verify');
+        if (reader && !reader.isReading) void reader.read(isThorough ? 'thorough' : 'full', 'verify');
       }
     }
   }
