@@ -33,7 +33,7 @@ const MAY_IMPORT: Record<string, string[]> = {
 /** These do no I/O, and run in a browser. */
 const PURE = ['core', 'rules'];
 /** Copied into the build, so that users do not install them. */
-const BUNDLED = ['ky', 'preact'];
+const BUNDLED = ['ky', 'preact', 'uqr'];
 
 /** Contract ids are the broker's own. Only these places may guess a product from one, where no instrument is at hand. */
 const MAY_READ_IDS =

@@ -16,7 +16,12 @@ export function accountArgument(): Argument {
 }
 
 /** For a command that takes `[account]` or `--all`. */
-export function needOneOrAll(account: AccountRef | undefined, all: boolean | undefined): void {
-  if (account === undefined && !all) failUsage('Name the account, or give --all.');
-  if (account !== undefined && all) failUsage('Give an account or --all, not both.');
+export function needOneOrAll(
+  command: string,
+  account: AccountRef | undefined,
+  all: boolean | undefined,
+): void {
+  const hint = `\`riskrail ${command} --help\` shows how to use it.`;
+  if (account === undefined && !all) failUsage(`Name the account, or give --all. ${hint}`);
+  if (account !== undefined && all) failUsage(`Give an account or --all, not both. ${hint}`);
 }

@@ -19,7 +19,7 @@ export function flattenCommand(): Command {
 }
 
 async function flatten(account: AccountRef | undefined, options: FlattenOptions): Promise<void> {
-  needOneOrAll(account, options.all);
+  needOneOrAll('flatten', account, options.all);
   const { findDaemon, flattenDirectly } = await import('@riskrail/daemon');
   const found = await findDaemon(options.config);
   // A file that cannot be read must not stand in the way of an exit.

@@ -29,7 +29,7 @@ export function lockCommand(): Command {
 }
 
 async function lock(account: AccountRef | undefined, options: LockOptions): Promise<void> {
-  needOneOrAll(account, options.all);
+  needOneOrAll('lock', account, options.all);
   if (options.for === undefined && !options.today) failUsage('Say for how long: --for 30m, or --today.');
   const reason = options.reason?.trim() || undefined;
   if (reason && reason.length > MAX_REASON_LENGTH)

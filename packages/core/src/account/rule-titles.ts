@@ -15,7 +15,7 @@ const TITLES: ReadonlyMap<string, string> = new Map(
     daily_realized_profit: 'Daily profit target',
     trailing_drawdown: 'Maximum loss limit',
     profit_giveback: 'Profit giveback limit',
-    hedge_guard: 'No hedging',
+    hedge_guard: 'Hedge guard',
     orphan_exits: 'Leftover exits',
     weekly_loss: 'Weekly loss limit',
     news_guard: 'News releases',
