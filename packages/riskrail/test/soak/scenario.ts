@@ -75,6 +75,7 @@ export interface Scenario extends Setting, RuleSet {
   /** Which of Riskrail's closes, counting from 1, a crash follows within milliseconds. 0 for none. */
   readonly fatalClose: number;
   readonly hasUserStream: boolean;
+  readonly hasAdmin: boolean;
   /** A rule and a listener throw on the first account's events. */
   readonly hasBadCode: boolean;
 }
@@ -114,6 +115,7 @@ export function scenarioOf(seed: number): Scenario {
     ...setting,
     ...drawRules(seed, setting),
     hasUserStream: dice.chance(0.95),
+    hasAdmin: new Dice(seed, 'admin').chance(0.12),
     hasBadCode: dice.chance(0.1),
     fatalClose: dice.chance(0.15) ? dice.between(1, 3) : 0,
     spells: Array.from({ length: spells }, () => drawSpell(dice, dice.pick(setting.sittings))),

@@ -2,7 +2,7 @@ import type { ActorDraw } from './actor.js';
 
 /** Someone who lifts the locks of an account that has been flattened, so that the trader can go on. */
 export const drawAdmin: ActorDraw = (dice, world, books) => {
-  if (!dice.chance(0.12)) return null;
+  if (!world.scenario.hasAdmin) return null;
   return {
     pauseMs: () => dice.between(1_000, 5_000),
     move(manager) {

@@ -8,6 +8,8 @@ import type { Book } from './book.js';
 export class Carry {
   /** The process was up, and hearing this contract's fills and prices. */
   readonly wasSeen: boolean;
+  /** With no mark at all, a position counts from its entry. */
+  readonly #mayLackBars: boolean;
   readonly #book: Book;
   readonly #dayStart: number;
   /** One opening trade for each contract held, oldest first. */
@@ -28,6 +30,7 @@ export class Carry {
     const { mark, heard } = book.prices;
     const lastTrade = exactly(book.prices.bar()?.last ?? mark.low);
     this.wasSeen = heard?.mark === mark && !world.wasTroubledSince(dayStart - 10_000);
+    this.#mayLackBars = world.scenario.spells.some(({ fault }) => fault === 'network down');
     this.#book = book;
     this.#dayStart = dayStart;
     this.#lots = lots;
@@ -42,8 +45,7 @@ export class Carry {
       const perPoint = directionOf(lot.side) * pointValue;
       pnl = plus(pnl, scaled(mark, perPoint, -lot.price * perPoint));
     }
-    // With no mark at all, a position counts from its entry.
-    return side === 'heard' && !this.wasSeen ? hull(pnl, exactly(0)) : pnl;
+    return side === 'heard' && !this.wasSeen && this.#mayLackBars ? hull(pnl, exactly(0)) : pnl;
   }
 
   /** The part of it that these trades have closed. Lots close first in, first out. */

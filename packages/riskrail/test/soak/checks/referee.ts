@@ -84,6 +84,7 @@ export class Referee {
     if (after.tasks !== before.tasks || event.type === 'close.sent') {
       for (const book of this.books.of(after.id)) this.#aftermaths.get(book)?.noteTasks(after);
     }
+    if (event.type === 'quote.updated') this.#view.checkMark(event.quote, after);
     if (event.type === 'close.sent') this.writes.checkCancelsLeft(after);
   }
 

@@ -1,5 +1,12 @@
 /** The state that rules are shown may lag the venue, but is never made up and never goes back. */
-import { type AccountEvent, type AccountState, isMatched, positionIn, toMicros } from '@riskrail/core';
+import {
+  type AccountEvent,
+  type AccountState,
+  isMatched,
+  positionIn,
+  type Quote,
+  toMicros,
+} from '@riskrail/core';
 import { short } from '../trace.js';
 import type { World } from '../world.js';
 import { type Book, netOf } from './book.js';
@@ -26,6 +33,14 @@ export class ViewCheck {
     if (state.positions === before?.positions) return;
     for (const book of this.#books.of(state.id))
       this.#checkPosition(event, state, book, before === undefined);
+  }
+
+  /** Given the state after a quote: no mark lies beyond a side that the quote shows. */
+  checkMark({ contractId, bid, ask, at }: Quote, state: AccountState): void {
+    const { mark = null, prices } = positionIn(state, contractId) ?? {};
+    if (mark === null || prices?.bookAt !== at) return;
+    if ((bid && mark < bid) || (ask && mark > ask))
+      this.#world.fail('mark outside the book', `${state.id} has ${mark} for ${bid} to ${ask}`);
   }
 
   #checkTrades(state: AccountState): void {
