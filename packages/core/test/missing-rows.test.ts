@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { carriedPnl, type Position, plannedSize, refOf } from '../src/index.js';
-import { type Account, loaded, lockout, rule, SECOND } from './account.js';
+import { type Account, HOUR, loaded, lockout, rule, SECOND } from './account.js';
 import { MNQ, type Row } from './book.js';
 
 function unseen(account: Account, size: number) {
@@ -113,4 +113,13 @@ it('does not close what a trim has left for the open loss of the whole position'
   account.send({ type: 'close.sent', closeId: 1, position: account.ref(MNQ), size: 2 });
   unseen(account, -2);
   expect(planned(account.quote(MNQ, 20990).read())).toBe(1);
+});
+
+it("cancels the trader's stop when our target has filled before a restart on the next day", () => {
+  const account = loaded().trade(MNQ, 1);
+  const stop = account.place(MNQ, -1, { stopPrice: 20900 });
+  const target = account.place(MNQ, -1, { limitPrice: 21100, tag: 'rr-guard-1' });
+  account.restart().clock.jump(24 * HOUR);
+  account.book.fill(target, 21100);
+  expect(account.wait(SECOND).read().cancels()).toEqual([stop.id]);
 });

@@ -23,8 +23,10 @@ export function withDayOf(state: AccountState, at: number): AccountState {
   const next = withTrades(moved, state.ledger.recentTrades);
 
   const { ownOrderIds, waivers, notices } = state.ledger;
+  // After a restart the orders have yet to be read, and only the note of a position's exits names them.
+  const notedIds = state.ledger.notedPositions.flatMap(({ exits }) => exits.map(({ orderId }) => orderId));
   const isInUse = (id: number): boolean =>
-    next.orders.some((order) => order.id === id) || !!executionOf(next, id);
+    next.orders.some((order) => order.id === id) || notedIds.includes(id) || !!executionOf(next, id);
   return withLedger(next, {
     balanceProbe: null,
     startMove: undefined,

@@ -47,7 +47,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
     { seed: 1 },
     PLAN,
     'isClosing(state, position.contractId)',
-    'false',
+    'state.ledger.closes.some((close) => close.sentAt === state.now)',
   ),
   safeguard(
     'No close while a read shows ours still working',
@@ -89,14 +89,14 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'A refused close is retried within 5 s',
-    { seed: 1, needs: ['copier follower'] },
+    { seed: 32, needs: ['copier follower'] },
     'enforcement/src/retry-delay.ts',
     'Math.min(LONGEST_RETRY_MS, leftOfGapMs, FIRST_RETRY_MS * 2 ** (tries - 1))',
     '8_000',
   ),
   safeguard(
     'A failing close raises an alert',
-    { seed: 1, needs: ['copier follower'] },
+    { seed: 32, needs: ['copier follower'] },
     SENDER,
     'if (isRefused) this.#noteFailure(',
     'if (false) this.#noteFailure(',
@@ -138,7 +138,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'Exits shrink after a partial close',
-    { seed: 1, needs: ['max_contracts'] },
+    { seed: 4, needs: ['max_contracts'] },
     MISFITS,
     'state.tasks.some((task) => isFitting(task, position))',
     'false',
@@ -167,7 +167,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'An old read leaves a newer position alone',
-    { seed: 1, needs: ['slow replies'] },
+    { seed: 131, needs: ['slow replies'] },
     'core/src/reduce/read.ts',
     '!isCurrent || ',
     '',

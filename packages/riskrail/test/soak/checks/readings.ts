@@ -194,7 +194,7 @@ export class Readings {
 
   /** The process knew that it was missing rows, had asked for the fill, or was sent the price that filled an exit that it knew of. */
   #isSuspected(book: Book, trade: VenueTrade, view: AccountState): boolean {
-    if (trade.at < this.#world.gapAt) return true;
+    if (Math.max(trade.at, view.ledger.readAt) < this.#world.gapAt) return true;
     if (trade.origin === 'api_close' && view.ledger.closes.some((close) => !close.resolved)) return true;
     const held = positionIn(view, book.market.contractId);
     const known = view.orders.filter((order) => order.contractId === trade.contractId);
