@@ -209,7 +209,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'A failed read is not flat',
-    { seed: 1, needs: ['http 5xx'] },
+    { seed: 14, needs: ['http 5xx'] },
     'engine/src/guard/account-lists.ts',
     '[broker.positions(id, priority, spender),',
     '[broker.positions(id, priority, spender).then((read) => read.orElse(() => ok({ rows: [], complete: true }))),',
@@ -223,7 +223,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'Accounts are polled',
-    { seed: 1, needs: ['silent stream'] },
+    { seed: 123, needs: ['silent stream'] },
     'engine/src/sync/poller.ts',
     'if (this.#cancelTimer) this.#readInNeed();',
     '',
@@ -369,7 +369,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'Locks survive a crash',
-    { seed: 1, needs: ['"fault":"crash"'] },
+    { seed: 7, needs: ['"fault":"crash"'] },
     SAVED,
     'locks: saved.locks,',
     'locks: [],',
@@ -390,7 +390,7 @@ export const SAFEGUARDS: readonly Safeguard[] = [
   ),
   safeguard(
     'An exit passes a lock',
-    { seed: 1 },
+    { seed: 2 },
     'engine/src/orders/check-order.ts',
     'return isExit(situation.state,',
     'return situation.state.locks.length === 0 && isExit(situation.state,',

@@ -269,7 +269,8 @@ export class WriteCheck {
   #checkArrival(sent: Sent): void {
     const world = this.#world;
     const { book } = sent;
-    // A bot answers for its own requests.
+    // A bot answers for its own requests, and its change of an order is a move of the trader's.
+    if (sent.spender === 'bot' && sent.kind === 'modify') book.traderMoves++;
     if (sent.spender === 'bot') return;
     const fault = faultOf(sent, book, (orderId) => this.#isLeftover(book, orderId));
     if (fault === null) return;
