@@ -40,7 +40,7 @@ export function calmPrice(index: number): number {
 }
 
 /**
- * All sixteen rules, each in the form that looks at every quote if it has one. With `locksOut`, a breach flattens the
+ * Every rule, each in the form that looks at every quote if it has one. With `locksOut`, a breach flattens the
  * whole account, in place of closing the one position.
  */
 export function everyRule({ locksOut = false } = {}): object {
@@ -53,12 +53,17 @@ export function everyRule({ locksOut = false } = {}): object {
       limit: LIMITS.openLoss,
       enforcement: locksOut ? 'close_all_and_lockout' : 'close_position',
     },
+    evaluation_target: { target: 30_000, starting_balance: BALANCE },
     hedge_guard: {},
     max_contracts: { limit: LIMITS.contracts },
     max_contracts_per_instrument: { limits: { MNQ: LIMITS.mnqContracts } },
     max_unrealized_profit: { target: LIMITS.openProfit },
+    news_guard: {},
     no_stop_loss_grace: { grace_period: '10m' },
+    order_limits: { max_size: 100, price_band_ticks: 40, max_per_minute: 60, duplicate_within: '2s' },
+    orphan_exits: {},
     profit_giveback: { activate_at: LIMITS.givebackFrom, max_giveback: LIMITS.giveback },
+    risk_at_stop: { max_per_trade: 5_000, within_room: true },
     session_block_outside: { start: '08:30', end: '15:10' },
     symbol_blocks: { blocked_symbols: ['CL'] },
     trade_frequency_limit: {
@@ -73,6 +78,7 @@ export function everyRule({ locksOut = false } = {}): object {
       trailing_stop: { activation_ticks: LIMITS.trailFromTicks, distance_ticks: 100 },
     },
     trailing_drawdown: { max_loss: LIMITS.drawdown, starting_balance: BALANCE, trail: 'intraday' },
+    weekly_loss: { limit: 50_000, include_unrealized: true },
   };
 }
 
