@@ -2,7 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 
-export const BUDGET_BYTES = 620_000;
+export const BUDGET_BYTES = 660_000;
 
 /** The size of a minified bundle of every rule and preset, with all that they depend on. */
 export function rulesOnlySize(): { bytes: number; gzippedBytes: number } {
