@@ -87,15 +87,11 @@ export const quickReentry: SoakRule<{ within: string; cooldown: string }> = {
   weight: 0.4,
   draw: (dice) => ({ within: seconds(dice.between(1, 5)), cooldown: seconds(dice.between(3, 10)) }),
   judge({ within, cooldown }, { trades, now }, find) {
-    const losers = new Set(
-      trades.filter((trade) => (trade.profitAndLoss ?? 0) < 0).map(({ orderId }) => orderId),
-    );
     for (const entry of trades) {
       const until = entry.at + msIn(cooldown);
       if (entry.profitAndLoss !== null || until <= now) continue;
-      const isQuick = trades.some(
-        ({ id, orderId, at }) => losers.has(orderId) && id < entry.id && entry.at - at <= msIn(within),
-      );
+      const exits = exitsAmong(trades.filter(({ id }) => id < entry.id));
+      const isQuick = exits.some(({ result, lastAt }) => result < 0 && entry.at - lastAt <= msIn(within));
       if (isQuick) find.lock('possible', { kind: 'cooldown', until, fromTradeId: entry.id });
     }
   },
