@@ -105,6 +105,15 @@ test('bars of every length tell the same past, and today is part past and part l
   expect(barsOf(venue, { unit: 4, limit: 1, includePartialBar: false })).toEqual([yesterday]);
 });
 
+test('a product that is first used hours after the start has bars up to that moment', () => {
+  const { venue, clock } = openVenue();
+  const gold = 'CON.F.US.GCE.H27';
+  clock.advance(2 * 3_600_000);
+  const bars = barsOf(venue, { contractId: gold, startTime: '2027-01-12T16:00:00Z' });
+  expect(bars).toHaveLength(60);
+  expect(bars[0]).toMatchObject({ t: '2027-01-12T16:59:00+00:00', c: venue.prices(gold).last });
+});
+
 test('the random market takes in a product once it is used', () => {
   const { venue, clock, marketEvents } = openVenue();
   const gold = 'CON.F.US.GCE.H27';

@@ -21,14 +21,12 @@ export class Exchange {
   maxTradeRows = Number.POSITIVE_INFINITY;
   readonly #markets = new Map<string, Market>();
   readonly #seed: number;
-  readonly #openedAt: number;
   readonly #random: Random;
   readonly #shuffleRows: boolean;
 
   constructor(clock: SimulatorClock, seed: number, shuffleRows: boolean) {
     this.clock = clock;
     this.#seed = seed;
-    this.#openedAt = clock.now();
     this.#random = seededRandom(seed);
     this.#shuffleRows = shuffleRows;
   }
@@ -66,7 +64,8 @@ export class Exchange {
   }
 
   pastOf(contractId: string): PastPrices {
-    return new PastPrices(this.contract(contractId), this.#seed, this.#openedAt);
+    const { contract, firstUsedAt } = this.market(contractId);
+    return new PastPrices(contract, this.#seed, firstUsedAt);
   }
 
   market(contractId: string): Market {

@@ -41,6 +41,8 @@ const depthRow = (timestamp: string, type: number, price: number, volume: number
 /** One contract's prices, and the orders that wait on them. */
 export class Market {
   readonly contract: Contract;
+  /** Its seeded past ends here, and its tape begins. */
+  readonly firstUsedAt: number;
   readonly tape = new Tape();
   readonly workingOrders = new Set<VenueOrder>();
   open = true;
@@ -56,7 +58,7 @@ export class Market {
   constructor(contract: Contract, now: number) {
     this.contract = contract;
     this.bid = this.ask = this.last = this.#high = this.#low = contract.price;
-    this.#quotedAt = now;
+    this.#quotedAt = this.firstUsedAt = now;
   }
 
   /** The price at which a market order of this side trades. */

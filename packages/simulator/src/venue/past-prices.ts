@@ -1,4 +1,4 @@
-/** The time before a venue opened: one seeded walk, backwards from each contract's first price. */
+/** The time before a contract was first used: one seeded walk, backwards from its first price. */
 import { type Contract, fromTicks, toTicks } from './contracts.js';
 import { seededRandom } from './random.js';
 
@@ -68,7 +68,7 @@ export class PastPrices {
     const most = Math.max(1, first * LARGEST_MOVE);
     const wick = (): number => Math.round((random() * most) / 2);
     let at = this.endsAt - (this.endsAt % MINUTE_MS);
-    // The minute in which the venue opened stands still until then.
+    // The minute in which the past ends stands still until then.
     if (at < this.endsAt) yield { at, o: first, h: first, l: first, c: first, v: 60 };
     for (let c = first; at - MINUTE_MS > after; ) {
       at -= MINUTE_MS;
