@@ -78,6 +78,27 @@ it('uses topstep-50k when no rules are given, and says so', async () => {
   expect((await json(EXAMPLE, '--daily-loss', '500')).evaluation).toBeNull();
 });
 
+it('takes an export for a topstep-50k where the config picks presets by name', async () => {
+  const config = saved('riskrail.yaml', `preset: topstep\n${DAILY_LOSS}`);
+  const report = await json(EXAMPLE, '-c', config);
+  expect(report.evaluation.preset).toBe('topstep-50k');
+  expect(report.notes.join()).toMatch(/taken to be a topstep-50k. --preset/);
+  expect(report.rules.find(({ rule }) => rule === 'daily_realized_loss').description).toContain('$500');
+  expect((await json(EXAMPLE, '-c', config, '--account', 'PRAC-1')).evaluation).toBeNull();
+});
+
+it("judges by a plugin's preset that has no name of its own", async () => {
+  const account = { stage: 'evaluation', size: 9_000, startingBalance: 9_000, maxLoss: 500, target: 500 };
+  const rules = { trailing_drawdown: { maxLoss: 400, startingBalance: 9_000 } };
+  saved(
+    'acme.mjs',
+    `export const acme = ${JSON.stringify({ description: 'Acme', asOf: '2026-11', account, rules })};`,
+  );
+  const config = saved('riskrail.yaml', 'plugins: [./acme.mjs]\npreset: acme\n');
+  expect((await json(EXAMPLE, '-c', config)).evaluation.preset).toBe('acme');
+  expect((await json(EXAMPLE, '-c', config, '--preset', 'acme')).evaluation.preset).toBe('acme');
+});
+
 it("reads a workbook, and judges it by the config's preset", async () => {
   const workbook = fileURLToPath(new URL('../../replay/test/workbooks/as-exported.xlsx', import.meta.url));
   expect(await json(workbook, '-c', saved('riskrail.yaml', 'preset: topstep-100k\n'))).toMatchObject({

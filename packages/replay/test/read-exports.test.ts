@@ -181,7 +181,8 @@ describe('copied accounts', () => {
     const example = exampleExport();
     const pasted = example + example.slice(example.indexOf('\n') + 1).replace(/^17/gm, '19');
     const split = [CLEAN, copy(`${HEADER}\n${lines[1]}\n${lines[2].replaceAll('11/30', '11/29')}`)];
-    for (const contents of [[pasted], split]) {
+    const short = [lines[0], lines[1], lines[2], copy(lines[1]), copy(lines[2])].join('\n');
+    for (const contents of [[pasted], [short], split]) {
       expect(all(...contents)._unsafeUnwrap().notes).toEqual([
         expect.stringMatching(/copied accounts.*one account/),
       ]);

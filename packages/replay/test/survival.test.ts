@@ -95,6 +95,21 @@ describe('an evaluation', () => {
     });
   });
 
+  it("goes by the firm's figures where another preset states them", () => {
+    const account = { stage: 'evaluation', size: 25_000, startingBalance: 25_000, maxLoss: 1_500 } as const;
+    const rules = { trailing_drawdown: { maxLoss: 1_200, startingBalance: 25_000 } };
+    const acme = (more) =>
+      presetRules({
+        name: 'acme',
+        description: 'Acme',
+        asOf: '2026-11',
+        rules,
+        account: { ...account, ...more },
+      });
+    expect(judged([-1_300, 2_800], acme({ target: 1_500 })).evaluation.actual.outcome).toBe('passed');
+    expect(judged([100], acme({}))).toMatchObject({ evaluation: null, funded: null });
+  });
+
   it('is null without a preset that has a target', () => {
     expect(judged([100], []).evaluation).toBeNull();
     expect(judged([100], presetRules('topstep-50k-xfa')).evaluation).toBeNull();

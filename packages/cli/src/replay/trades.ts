@@ -36,6 +36,12 @@ import { expandWildcards } from './wildcards.js';
 
 const DEFAULT_PRESET = 'topstep-50k';
 
+/** The rules to replay, and what the report should say of how they were chosen. */
+interface Chosen {
+  readonly settings: RuleSettings;
+  readonly notes: readonly string[];
+}
+
 /** The preset adds no rule here. It says by whose limits the account passes or fails. */
 function exampleSettings(): RuleSettings {
   const rules = [
@@ -47,7 +53,7 @@ function exampleSettings(): RuleSettings {
 }
 
 /** For a trader who has given no rules at all. */
-function defaultRules({ name }: NamedAccount): { readonly settings: RuleSettings; readonly notes: string[] } {
+function defaultRules({ name }: NamedAccount): Chosen {
   const preset = (presetsCalledFor(name)[0] ?? DEFAULT_PRESET) as PresetName;
   const others = '--preset names another, and --daily-loss or --config tries your own.';
   return {
@@ -98,13 +104,27 @@ async function readHistory(
 }
 
 /** `preset: topstep` goes by a name, which an export lacks. */
-function presetNotes(settings: RuleSettings, account: NamedAccount): string[] {
+function withPresetPicked(
+  settings: RuleSettings,
+  account: NamedAccount,
+  options: ReplayCommandOptions,
+): Chosen {
   const { preset, guesser } = accountRules(settings, account);
-  if (guesser) return [`The account is taken to be a ${preset}. --preset states another size.`];
-  if (preset !== null || !settings.preset) return [];
-  return [
-    'No preset was replayed, as topstep picks one by name. Add --preset topstep-50k, or --account with a name such as 50KTC.',
-  ];
+  if (guesser)
+    return { settings, notes: [`The account is taken to be a ${preset}. --preset states another size.`] };
+  if (preset !== null || !settings.preset) return { settings, notes: [] };
+  if (options.from !== undefined || typeof options.account === 'string') {
+    return {
+      settings,
+      notes: [
+        `No preset was replayed, as topstep has none for the name ${account.name}. Add --preset ${DEFAULT_PRESET}.`,
+      ],
+    };
+  }
+  return {
+    settings: { ...settings, preset: { ...settings.preset, candidates: () => [DEFAULT_PRESET] } },
+    notes: [`An export names no account, so it is taken to be a ${DEFAULT_PRESET}. --preset names another.`],
+  };
 }
 
 async function writePage(path: string, page: string): Promise<void> {
@@ -132,9 +152,7 @@ export async function replayTrades(paths: readonly string[], options: ReplayComm
   let output: string;
   try {
     const { history: read, account } = await readHistory(paths, config, options, onProgress);
-    const { settings, notes } = chosen
-      ? { settings: chosen, notes: presetNotes(chosen, account) }
-      : defaultRules(account);
+    const { settings, notes } = chosen ? withPresetPicked(chosen, account, options) : defaultRules(account);
     const history = { ...read, notes: [...read.notes, ...notes] };
     const report = replayHistory(history, settings, { account, balance, onProgress });
     if (html !== undefined) {

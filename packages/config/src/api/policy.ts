@@ -77,7 +77,7 @@ export function takeOn(
   rules: ReadonlyMap<string, RuleKind>,
   ownPresets: ReadonlyMap<string, Preset>,
 ): void {
-  for (const [name, preset] of ownPresets) presetsByName.set(name, preset);
+  for (const [name, preset] of ownPresets) presetsByName.set(name, { ...preset, name });
   // A preset may name a rule that its plugin does not export.
   const named = [...ownPresets.values()].flatMap((preset) => Object.keys(preset.rules));
   const unexported = named.filter((name) => !findRule(name)).flatMap((name) => lastDefined(name) ?? []);
@@ -124,7 +124,7 @@ function rulesOf(policy: AccountPolicy): Rule[] {
     if (!rule) throw new TypeError(`The options of ${name} are not valid`);
     return rule;
   });
-  return policy.preset ? markedAs(policy.preset, rules) : rules;
+  return policy.preset ? markedAs(policy.preset, rules, pluginPresets.get(policy.preset)?.account) : rules;
 }
 
 function pickerOf(policy: AccountPolicy): PresetPicker | undefined {

@@ -84,6 +84,13 @@ export interface Rule {
   /** The preset that it is part of. */
   readonly preset?: {
     readonly name: string;
+    /** The firm's own figures, where the preset states them. Its rules may act ahead of these. */
+    readonly account?: {
+      readonly stage: 'evaluation' | 'funded';
+      readonly startingBalance: number;
+      readonly maxLoss: number;
+      readonly target?: number;
+    };
     /** The preset that an account's name calls for, when that is another. */
     likelyInstead(accountName: string): string | null;
   };

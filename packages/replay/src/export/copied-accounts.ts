@@ -9,7 +9,7 @@ const COPY_LAG_MS = 1_000;
 /** Fewer may be one order's lots that someone split between two files. */
 const SURE_COPIES = 3;
 /** One order can fill as several rows that are alike, but hardly every order does. */
-const DOUBLED = { trades: 5, share: 0.9 };
+const DOUBLED = { trades: 2, share: 0.9 };
 
 /** One export: a file, or the rows under one header of a file that joins several. */
 interface Part {

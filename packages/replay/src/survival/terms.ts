@@ -36,27 +36,28 @@ export function followsBalance({ name }: Pick<Rule, 'name'>): boolean {
   return name === trailingDrawdown.ruleName || name === evaluationTarget.ruleName;
 }
 
-/** A built-in preset has the firm's figures, whatever the trader laid over it. Another is known only by its rules. */
-function firmFigures(name: string, rules: readonly Rule[]): Figures {
+/** A built-in preset has the firm's figures, whatever the trader laid over it. Another's rules fill in what it does not state. */
+function firmFigures({ name, account }: NonNullable<Rule['preset']>, rules: readonly Rule[]): Figures {
   const builtIn = Object.values<Preset>(presets).find((preset) => preset.name === name);
   if (builtIn) {
     const consistency = builtIn.rules.evaluation_target?.consistency;
     return { ...builtIn.account, consistency: typeof consistency === 'number' ? consistency : undefined };
   }
   const drawdown = figuresOf(rules, trailingDrawdown.ruleName);
-  return drawdown.trail === 'end_of_day'
-    ? { ...figuresOf(rules, evaluationTarget.ruleName), ...drawdown }
-    : {};
+  if (drawdown.trail !== 'end_of_day') return {};
+  const figures = { ...figuresOf(rules, evaluationTarget.ruleName), ...drawdown, ...account };
+  // Without its target, an evaluation would be taken for a funded account.
+  return account?.stage === 'evaluation' && figures.target === undefined ? {} : figures;
 }
 
 /** Null unless the rules are those of a preset whose floor trails the end of each day. */
 export function termsOf(rules: readonly Rule[]): Terms | null {
-  const preset = rules.findLast((rule) => rule.preset)?.preset?.name;
+  const preset = rules.findLast((rule) => rule.preset)?.preset;
   if (preset === undefined) return null;
   const { startingBalance, maxLoss, target, consistency = null } = firmFigures(preset, rules);
   if (startingBalance === undefined || maxLoss === undefined) return null;
   return {
-    preset,
+    preset: preset.name,
     startingBalance: toMicros(startingBalance),
     maxLoss: toMicros(maxLoss),
     target: target === undefined ? null : toMicros(target),

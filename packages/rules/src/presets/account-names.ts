@@ -1,5 +1,6 @@
 /** What Topstep's name for an account says about it. The gateway says nothing else of its stage or size. */
 import type { Rule } from '@riskrail/core';
+import type { PresetAccount } from './define-preset.js';
 
 /** Smallest first. */
 export const FUNDED_PRESETS = ['topstep-50k-xfa', 'topstep-100k-xfa', 'topstep-150k-xfa'] as const;
@@ -16,12 +17,15 @@ export function isPractice(accountName: string): boolean {
 }
 
 /** Marks rules as those of a preset, for the status, and so that an account whose name contradicts it is noticed. */
-export function markedAs(preset: string, rules: readonly Rule[]): Rule[] {
+export function markedAs(preset: string, rules: readonly Rule[], account?: PresetAccount): Rule[] {
   function likelyInstead(accountName: string): string | null {
     const calledFor = preset.startsWith('topstep-') ? presetsCalledFor(accountName) : [];
     return calledFor.includes(preset)
       ? null
       : (calledFor.find((each) => each === `${preset}-xfa`) ?? calledFor[0] ?? null);
   }
-  return rules.map((rule) => ({ ...rule, preset: { name: preset, likelyInstead } }));
+  return rules.map((rule) => ({
+    ...rule,
+    preset: { name: preset, ...(account && { account }), likelyInstead },
+  }));
 }

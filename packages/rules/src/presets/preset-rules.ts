@@ -41,9 +41,9 @@ function presetNamed(name: PresetName): Preset {
  * presetRules('topstep-50k', { max_contracts: { limit: 2 }, hedge_guard: false });
  */
 export function presetRules(preset: PresetName | Preset, overrides: PresetOverrides = {}): Rule[] {
-  const { name, rules } =
+  const { name, rules, account } =
     typeof preset === 'object' && preset?.rules ? preset : presetNamed(preset as PresetName);
   // Spread first, so that the rules keep the preset's order.
   const made = rulesFrom({ ...rules, ...mergeOptions(rules, overrides) });
-  return name === undefined ? made : markedAs(name, made);
+  return name === undefined ? made : markedAs(name, made, account);
 }
