@@ -92,17 +92,17 @@ describe("the day's starting balance", () => {
   });
 
   it.each([
-    ['is carried into the next day', 30 * SECOND, 49_700],
-    ['is read afresh after a sleep through the reset', MINUTE, null],
+    ['is carried into the next day', 2 * SECOND, 49_700],
+    ['is read afresh after a sleep through the reset', 5 * SECOND, null],
     ['is read afresh after the clock is put back a day', -24 * HOUR, null],
   ])('%s', (_, silenceMs, startBalance) => {
-    const account = settle(loaded([], '2026-11-02T16:59:50-06:00'), 50_000).roundTrip(-300);
+    const account = settle(loaded([], '2026-11-02T16:59:59-06:00'), 50_000).roundTrip(-300);
     expect(account.wait(silenceMs).state.startBalance).toBe(startBalance);
   });
 
   it('is not made up at a reset when it was never known', () => {
-    const account = loaded([], '2026-11-02T16:59:50-06:00').roundTrip(-300);
-    expect(account.wait(30 * SECOND).state.startBalance).toBeNull();
+    const account = loaded([], '2026-11-02T16:59:59-06:00').roundTrip(-300);
+    expect(account.wait(2 * SECOND).state.startBalance).toBeNull();
   });
 });
 

@@ -7,7 +7,7 @@ import { carryInto } from './carry.js';
 import { withTrades } from './trades.js';
 
 /** After a longer silence, such as a sleep, the day that ended may have had fills that were never seen. */
-const MAX_SILENCE_MS = 60_000;
+const MAX_SILENCE_MS = 3_000;
 
 export function isSameDay(state: AccountState, at: number): boolean {
   return at >= state.day.start && at < state.day.end;
