@@ -231,6 +231,7 @@ describe('refuses, naming the cause', () => {
       ['\n'.repeat(exportLimits.rows) + CLEAN, /at most 500,000 rows/],
       [CLEAN + ','.repeat(20_001), /line 6 is over 20,000 characters/],
       ['x'.repeat(20_001), /line 1 is over 20,000 characters/],
+      [`${CLEAN}x${','.repeat(256)}`, /line 6 has over 256 columns/],
       [CLEAN + 'x,,,,,,,,,,,,\n'.repeat(20_001), /at most 20,000 lines that are not trades/],
       [new Uint8Array(exportLimits.bytes + 1), /at most 100 MB/],
     ].map(([content, message]) => [message, () => content]),

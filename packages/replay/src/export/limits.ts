@@ -5,6 +5,7 @@ import { counted } from '../history/wording.js';
 export const exportLimits = { bytes: 100_000_000, rows: 500_000 } as const;
 
 export const MAX_LINE_CHARACTERS = 20_000;
+export const MAX_COLUMNS = 256;
 
 export const tooManyBytes = (counting = ''): BadInput =>
   new BadInput(
@@ -22,6 +23,12 @@ export const lineTooLong = (line: number): BadInput =>
   new BadInput(
     'too_large',
     `line ${line} is over ${counted(MAX_LINE_CHARACTERS, 'character')} long, which is the limit. Use the file that TopstepX exported.`,
+  );
+
+export const tooManyColumns = (line: number): BadInput =>
+  new BadInput(
+    'too_large',
+    `line ${line} has over ${counted(MAX_COLUMNS, 'column')}, which is the limit. Use the file that TopstepX exported.`,
   );
 
 /** The lines of a text, less one for its header. It stops at the first limit that is passed, before any parsing. */

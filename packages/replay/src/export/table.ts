@@ -1,7 +1,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { BadInput, quoted } from '../history/bad-input.js';
 import { counted } from '../history/wording.js';
-import { MAX_LINE_CHARACTERS } from './limits.js';
+import { MAX_COLUMNS, MAX_LINE_CHARACTERS, tooManyColumns } from './limits.js';
 
 const REQUIRED = [
   'ContractName',
@@ -119,6 +119,7 @@ function eachRecord(text: string, header: Header, visit: (cells: string[], line:
       max_record_size: MAX_LINE_CHARACTERS,
       on_record: (cells: string[], { lines }) => {
         lastLine = header.lineIndex + lines;
+        if (cells.length > MAX_COLUMNS) throw tooManyColumns(lastLine);
         visit(cells.map(cleaned), lastLine);
         return null;
       },
