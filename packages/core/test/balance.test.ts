@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import type { Account as AccountRow } from '../src/index.js';
-import { type Account, HOUR, loaded, MINUTE, SECOND } from './account.js';
+import { type Account, HOUR, loaded, SECOND } from './account.js';
 import { MNQ } from './book.js';
 
 function streamed(fields: Partial<AccountRow>) {
