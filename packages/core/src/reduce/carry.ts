@@ -65,7 +65,12 @@ function carriedContracts(state: AccountState, isFirstRead: boolean): string[] {
   const held = state.positions.filter(({ openedAt }) => openedAt < state.day.start);
   const trades = isFirstRead ? state.trades : [];
   const firstTrades = new Map(trades.toReversed().map((trade) => [trade.contractId, trade]));
-  const closed = [...firstTrades.values()].filter((trade) => trade.profitAndLoss !== null);
+  // An exit alone may only lack its entry's row, and must not have its loss put down to yesterday.
+  const wasTraded = ({ contractId }: Trade): boolean =>
+    state.ledger.recentTrades.some((trade) => trade.contractId === contractId && trade.at < state.day.start);
+  const closed = [...firstTrades.values()].filter(
+    (trade) => trade.profitAndLoss !== null && wasTraded(trade),
+  );
   return [...held, ...closed].map(({ contractId }) => contractId);
 }
 
