@@ -32,10 +32,10 @@ it('guards with plugins from a bare folder, replays them, and keeps a dropped ru
 
   const daemon = await desk.run();
   desk.trader.sell(101, MNQ, 2);
-  await daemon.prints('Enforced no_shorts');
+  await daemon.prints('Enforced No shorts');
   expect(desk.venue.isFlat(101)).toBe(true);
   await daemon.interrupt();
-  expect((await desk.command(['replay', '--journal', 'today'])).stdout).toContain('Breach of no_shorts');
+  expect((await desk.command(['replay', '--journal', 'today'])).stdout).toContain('Breach of No shorts');
 
   await desk.saveConfig(RULES);
   expect((await desk.command(['check'])).stdout).toMatch(/Not in force yet: no_shorts turned off/);
