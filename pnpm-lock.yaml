@@ -454,6 +454,9 @@ importers:
 
   packages/signalr-server:
     dependencies:
+      '@types/ws':
+        specifier: ^8.18.2
+        version: 8.18.2
       ws:
         specifier: ^8.23.4
         version: 8.23.4

@@ -94,6 +94,8 @@ function dependencyProblem(owner: Package, name: string, range: string): string 
     return isNeeded ? null : 'no package needs';
   }
   if (isOurs(name)) return mayImport(owner, name) ? null : 'it may not import';
+  // Declarations that need these are no part of the root package's.
+  if (name.startsWith('@types/')) return null;
   return rootPackage.manifest.dependencies?.[name] === range
     ? null
     : `the root package must list as ${range}`;

@@ -87,7 +87,7 @@ export type CallName =
 
 export type RequestOf<Name extends CallName> = z.output<(typeof SCHEMAS)[Name]>;
 
-export const isCallName = (name: string): name is CallName => Object.hasOwn(SCHEMAS, name);
+const isCallName = (name: string): name is CallName => Object.hasOwn(SCHEMAS, name);
 
 const CALL_NAMES = new Map(Object.keys(SCHEMAS).map((name) => [name.toLowerCase(), name as CallName]));
 

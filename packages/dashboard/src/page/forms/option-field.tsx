@@ -25,7 +25,7 @@ export function fallbackOf(
   return [...new Set((texts.length > 0 ? texts : fallback === null ? [] : [fallback]).map(say))].join(' or ');
 }
 
-export function OptionField(props: Props): JSX.Element {
+function OptionField(props: Props): JSX.Element {
   const { field, value, inherited, onChange } = props;
   const { label, hint, fallback } = field;
   const text = textOf(value);
