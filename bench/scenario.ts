@@ -60,7 +60,7 @@ export function everyRule({ locksOut = false } = {}): object {
     max_unrealized_profit: { target: LIMITS.openProfit },
     news_guard: {},
     no_stop_loss_grace: { grace_period: '10m' },
-    order_limits: { max_size: 100, price_band_ticks: 40, max_per_minute: 60, duplicate_within: '2s' },
+    order_limits: { max_size: 100, price_band_ticks: 4_000 },
     orphan_exits: {},
     profit_giveback: { activate_at: LIMITS.givebackFrom, max_giveback: LIMITS.giveback },
     risk_at_stop: { max_per_trade: 5_000, within_room: true },

@@ -11,6 +11,7 @@ const ROUND_TRIPS = [10, 2_500];
 const rules = {
   ...everyRule(),
   trade_frequency_limit: { limits: { per_minute: 9_000, per_hour: 9_000, per_session: 9_000 } },
+  order_limits: { max_size: 100, price_band_ticks: 40, max_per_minute: 60, duplicate_within: '2s' },
   trailing_drawdown: { max_loss: 20_000, starting_balance: 50_000, trail: 'intraday' },
 };
 
